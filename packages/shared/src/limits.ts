@@ -1,0 +1,31 @@
+const KiB = 1024;
+const MiB = 1024 * KiB;
+
+/** Every limit that input can run into, with its reason. `docs/limits.md` lists them for users. */
+export const limits = {
+  /** A bundle is held whole by the driver, the store and every executor. */
+  bundleBytes: 32 * MiB,
+  /** The largest gRPC message is a submit, which carries a bundle. Everything else travels in fragments. */
+  messageBytes: 33 * MiB,
+  /** Small enough that a heartbeat never waits long behind one. */
+  fragmentBytes: 1 * MiB,
+  /** A key is copied into every block and blob that mentions it. */
+  keyBytes: 64 * KiB,
+  /** A key's state is rewritten whole whenever it changes. */
+  valueBytes: 64 * MiB,
+  /** Encoders recurse, so depth is bounded by the call stack. */
+  nestingDepth: 100,
+  /** A line is held whole, so a file without line breaks must not be taken for one line. */
+  lineBytes: 16 * MiB,
+  /** Job names become folder names and Redis key prefixes. */
+  nameLength: 100,
+  /** Every partition costs a task and a blob in each batch. */
+  partitions: 4096,
+} as const;
+
+/** Writes a size as people read it, such as `64 KiB`. */
+export function formatBytes(bytes: number): string {
+  const units = ["bytes", "KiB", "MiB", "GiB", "TiB"];
+  const power = Math.min(units.length - 1, Math.floor(Math.log2(Math.max(1, bytes)) / 10));
+  return `${Number((bytes / 1024 ** power).toFixed(1))} ${units[power]}`;
+}

@@ -1,0 +1,82 @@
+/** Data that survives `JSON.stringify`. Splits and positions are stored, so they are made of this. */
+export type Json = string | number | boolean | null | readonly Json[] | { readonly [key: string]: Json | undefined };
+
+/**
+ * Where a stream's records come from. The driver plans which input belongs to a batch, and executors read it.
+ *
+ * Every process builds its own copy of a source, so constructing one must not open anything.
+ */
+export interface Source<T, Split extends Json = Json, Position extends Json = Json> {
+  /** Such as `textFileStream`. Positions are filed under the kind and the source's place among its kind. */
+  readonly kind: string;
+  /** Called on the driver when the job starts or resumes. */
+  open(context: SourceContext): SourcePlanner<Split, Position> | Promise<SourcePlanner<Split, Position>>;
+  /**
+   * Called on an executor. Yields the split's records in order, a few thousand at a time. A split may be read again
+   * after a failure, and must give the same records or throw.
+   */
+  read(split: Split, context: ReadContext): AsyncIterable<readonly T[]> | Iterable<readonly T[]>;
+  /** Called on an executor when the job ends there, to release what `read` keeps open. */
+  close?(): void | Promise<void>;
+}
+
+export interface SourcePlanner<Split extends Json = Json, Position extends Json = Json> {
+  /**
+   * Chooses the input that follows `request.positions`. Calls never overlap. A range counts only once a later
+   * request's positions show it: a planner must not assume that what it returned was committed.
+   */
+  plan(request: RangeRequest<Position>): SourceRange<Split, Position> | Promise<SourceRange<Split, Position>>;
+  /** Stops taking in new input. Resolves once all that was received is in the journal. `plan` may still be called. */
+  stopReceiving?(): Promise<void>;
+  close?(): void | Promise<void>;
+}
+
+export interface RangeRequest<Position extends Json = Json> {
+  /** The batch time, in epoch milliseconds. */
+  readonly time: number;
+  /** What the last commit holds for this source. */
+  readonly positions: ReadonlyMap<string, Position>;
+  /** About how much input the batch can take. A range passes it only to make progress at all. */
+  readonly budgetBytes: number;
+}
+
+export interface SourceRange<Split extends Json = Json, Position extends Json = Json> {
+  /** One task each, in source order. Cut by size, to about 1 MiB, and never by the size of the cluster. */
+  readonly splits: readonly Split[];
+  /** The positions that change when the batch commits. `null` forgets one. */
+  readonly advance: readonly (readonly [key: string, position: Position | null])[];
+  /** Journal blocks that the splits cover. They are deleted when the batch commits. */
+  readonly consumes?: readonly string[];
+  /** The size of the range, which backpressure compares with the time that the batch took. */
+  readonly bytes: number;
+  /** True when no input is known to exist beyond this range. */
+  readonly drained: boolean;
+  /** How much input is known to wait beyond this range. */
+  readonly lagBytes?: number;
+}
+
+export interface SourceContext {
+  /** Relative paths are taken from here: the folder from which the job was started or submitted. */
+  readonly directory: string;
+  readonly journal: Journal;
+  /** Writes to the driver's log. */
+  warn(message: string): void;
+}
+
+/** Durable room for input that cannot be fetched twice, such as what a socket delivers. */
+export interface Journal {
+  /** Resolves once the block is in the store, and waits while the store is away. Blocks keep the order of calls. */
+  append(bytes: Uint8Array): Promise<void>;
+  /** The stored blocks that no commit has consumed, oldest first, those of earlier runs included. */
+  blocks(): readonly JournalBlock[];
+}
+
+export interface JournalBlock {
+  readonly id: string;
+  readonly bytes: number;
+}
+
+export interface ReadContext {
+  /** Fetches journal blocks, in the order asked. */
+  readBlocks(ids: readonly string[]): Promise<Uint8Array[]>;
+}
