@@ -1,0 +1,83 @@
+import { readdir, readFile, stat, unlink } from "node:fs/promises";
+import { join } from "node:path";
+import { draftTarget, replaceFile, syncFolder, unlessMissing } from "./durable-files.js";
+
+/** Enough to keep Node's thread pool busy, and far from any limit on open files. */
+const filesAtOnce = 8;
+
+/** A job's blobs, a file each. A blob's file appears only when it is whole. */
+export class BlobFolder {
+  constructor(readonly path: string) {}
+
+  async write(blobs: ReadonlyMap<string, Uint8Array>): Promise<void> {
+    await mapFiles([...blobs], ([name, bytes]) => replaceFile(this.fileOf(name), bytes));
+    await syncFolder(this.path);
+  }
+
+  read(names: readonly string[]): Promise<(Uint8Array | undefined)[]> {
+    return mapFiles(names, async (name) => {
+      const bytes = await unlessMissing(readFile(this.fileOf(name)));
+      if (bytes === undefined) return undefined;
+      // A slice of Node's shared pool would not be safe to transfer.
+      return bytes.length === bytes.buffer.byteLength ? new Uint8Array(bytes.buffer) : new Uint8Array(bytes);
+    });
+  }
+
+  async firstMissing(names: readonly string[]): Promise<string | undefined> {
+    const found = await mapFiles(names, (name) => unlessMissing(stat(this.fileOf(name))));
+    return names.find((_, index) => found[index] === undefined);
+  }
+
+  async list(): Promise<string[]> {
+    return (await this.entries()).flatMap((entry) => blobOfFile(entry) ?? []);
+  }
+
+  async delete(names: readonly string[]): Promise<void> {
+    await mapFiles(names, (name) => unlessMissing(unlink(this.fileOf(name))));
+  }
+
+  /** Deletes the blobs that are not kept, and returns how many. Unfinished writes go too. Foreign files stay. */
+  async sweep(keep: (name: string) => boolean): Promise<number> {
+    const entries = await this.entries();
+    const drafts = entries.filter((entry) => blobOfFile(draftTarget(entry) ?? "") !== undefined);
+    const doomed = entries.flatMap((entry) => blobOfFile(entry) ?? []).filter((name) => !keep(name));
+    await mapFiles(drafts, (draft) => unlessMissing(unlink(join(this.path, draft))));
+    await this.delete(doomed);
+    return doomed.length;
+  }
+
+  private async entries(): Promise<string[]> {
+    return (await unlessMissing(readdir(this.path))) ?? [];
+  }
+
+  private fileOf(name: string): string {
+    return join(this.path, `${name}.blob`);
+  }
+}
+
+function blobOfFile(entry: string): string | undefined {
+  return /^([a-z0-9-]{1,100})\.blob$/.exec(entry)?.[1];
+}
+
+/** Keeps the order. After a failure it starts nothing more, and rejects once nothing is still running. */
+async function mapFiles<Item, Result>(
+  items: readonly Item[],
+  work: (item: Item) => Promise<Result>,
+): Promise<Result[]> {
+  const results = Array.from<Result>({ length: items.length });
+  const failures: unknown[] = [];
+  let next = 0;
+  const lane = async (): Promise<void> => {
+    while (next < items.length && failures.length === 0) {
+      const index = next++;
+      try {
+        results[index] = await work(items[index]!);
+      } catch (error) {
+        failures.push(error);
+      }
+    }
+  };
+  await Promise.all(Array.from({ length: filesAtOnce }, lane));
+  if (failures.length > 0) throw failures[0];
+  return results;
+}

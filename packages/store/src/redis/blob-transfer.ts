@@ -1,0 +1,53 @@
+import type { Client } from "./client.js";
+import type { JobKeys } from "./keys.js";
+import { scripts } from "./scripts.js";
+
+/** Redis holds a transaction whole before it runs, and checks its memory only between transactions. */
+const transactionBytes = 8 * 1024 * 1024;
+/** Redis builds a reply whole in its memory. With blobs of 8 MiB, this keeps one to 256 MiB. */
+const blobsPerReply = 32;
+
+/** Sends all transactions at once, so that they share a round trip. The bytes never pass through Lua. */
+export async function writeBlobs(client: Client, keys: JobKeys, blobs: ReadonlyMap<string, Uint8Array>): Promise<void> {
+  const groups: Map<string, Buffer>[] = [];
+  let room = -1;
+  for (const [name, bytes] of blobs) {
+    if (bytes.length > room) {
+      groups.push(new Map());
+      room = transactionBytes;
+    }
+    // ioredis would write any other Uint8Array as text.
+    groups.at(-1)!.set(name, Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length));
+    room -= bytes.length;
+  }
+  // Even after a failure, the caller may reuse its buffers only when nothing is left to send.
+  const outcomes = await Promise.allSettled(groups.map((group) => writeGroup(client, keys, group)));
+  for (const outcome of outcomes) if (outcome.status === "rejected") throw outcome.reason;
+}
+
+async function writeGroup(client: Client, keys: JobKeys, blobs: Map<string, Buffer>): Promise<void> {
+  const replies = await client
+    .multi()
+    .hset(keys[3], blobs)
+    // By source, since a cache miss inside a transaction would not stop the write before it.
+    .eval(scripts.disown.source, keys.length, ...keys)
+    .exec()
+    .catch((error: Error & { previousErrors?: Error[] }) => {
+      throw error.previousErrors?.[0] ?? error;
+    });
+  for (const [error] of replies ?? []) if (error) throw error;
+}
+
+export async function readBlobs(
+  client: Client,
+  keys: JobKeys,
+  names: readonly string[],
+): Promise<(Uint8Array | undefined)[]> {
+  const blobs: (Uint8Array | undefined)[] = [];
+  for (let start = 0; start < names.length; start += blobsPerReply) {
+    const reply = await client.hmgetBuffer(keys[3], ...names.slice(start, start + blobsPerReply));
+    // Replies are slices of the parser's shared buffer. A copy is aligned, and safe to keep or transfer.
+    for (const bytes of reply) blobs.push(bytes === null ? undefined : new Uint8Array(bytes));
+  }
+  return blobs;
+}

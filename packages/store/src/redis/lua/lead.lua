@@ -1,0 +1,30 @@
+#!lua flags=allow-oom
+-- Takes or renews the lease. Its end is a field, not a TTL, so that no volatile-* policy can evict it.
+--
+-- Keys:      store
+-- Arguments: holder, time to live in ms, the epoch held before or ""
+-- Results:   {"leader", epoch}, {"taken", holder}
+--include prelude
+
+local STORE = KEYS[1]
+local holder, ttl_ms, held = ARGV[1], tonumber(ARGV[2]), tonumber(ARGV[3])
+
+check_format(STORE)
+local lease = redis.call("HMGET", STORE, "holder", "epoch", "expires")
+local current, epoch, expires = lease[1], tonumber(lease[2]) or 0, tonumber(lease[3]) or 0
+local now = now_ms()
+
+if held and held > epoch then
+  -- Redis has lost writes: whichever lease it remembers had ended before the caller's began.
+  epoch = held
+elseif current ~= holder then
+  if current and expires > now then
+    return { "taken", current }
+  end
+  if held ~= epoch then
+    epoch = math.max(epoch + 1, now)
+  end
+end
+
+redis.call("HSET", STORE, "format", FORMAT, "holder", holder, "epoch", digits(epoch), "expires", digits(now + ttl_ms))
+return { "leader", digits(epoch) }

@@ -1,0 +1,14 @@
+#!lua flags=allow-oom
+-- Sets, renews or lifts a reader's pin, and forgets the pins that ran out. An unknown job gets no key.
+--
+-- Keys:      head, fields, named, blobs, pins
+-- Arguments: reader, time to live in ms (0 lifts the pin)
+-- Results:   none
+--include prelude
+
+check_format(HEAD)
+if redis.call("EXISTS", HEAD) == 1 then
+  local now = now_ms()
+  redis.call("ZADD", PINS, digits(now + tonumber(ARGV[2])), ARGV[1])
+  redis.call("ZREMRANGEBYSCORE", PINS, "-inf", digits(now))
+end

@@ -1,0 +1,142 @@
+import { messageOf } from "@millrace/shared";
+import { checkBlobNames } from "../blob-names.js";
+import { formatVersion, NewerFormatError } from "../format.js";
+import type { Leadership, Manifest, Store, Update, UpdateResult } from "../store.js";
+import type { RedisAddress } from "./address.js";
+import { readBlobs, writeBlobs } from "./blob-transfer.js";
+import { isCluster } from "./client.js";
+import { Connection } from "./connection.js";
+import { jobKeys, jobListKey, storeKey } from "./keys.js";
+import { decodeManifest, encodeText, encodeUpdate, type ManifestReply } from "./manifest-codec.js";
+import { type Script, scripts } from "./scripts.js";
+import { warningsFrom } from "./warnings.js";
+
+export async function openRedisStore(address: RedisAddress): Promise<Store> {
+  const connection = new Connection(address);
+  try {
+    const format = await connection.request(undefined, (client) => client.hget(storeKey(address.prefix), "format"));
+    if (Number(format) > formatVersion) throw new NewerFormatError(`Redis at ${address.description}`, Number(format));
+  } catch (error) {
+    await connection.close();
+    throw error;
+  }
+  return new RedisStore(address, connection);
+}
+
+class RedisStore implements Store {
+  readonly location: string;
+  readonly description: string;
+  private readonly prefix: string;
+
+  constructor(
+    address: RedisAddress,
+    private readonly connection: Connection,
+  ) {
+    this.location = address.location;
+    this.description = address.description;
+    this.prefix = address.prefix;
+  }
+
+  warnings(): Promise<string[]> {
+    return this.connection.request(undefined, async (client) => {
+      const checks = (isCluster(client) ? client.nodes("master") : [client]).map(async (node) => {
+        const { host, port } = node.options;
+        const where = isCluster(client) ? `Redis node ${host}:${port}` : `Redis at ${this.description}`;
+        try {
+          return warningsFrom(await node.info(), where);
+        } catch (error) {
+          if (!/^NOPERM|unknown command/.test(messageOf(error))) throw error;
+          return [`${where} does not allow INFO, so its persistence and eviction are unchecked. Grant +info.`];
+        }
+      });
+      return (await Promise.all(checks)).flat();
+    });
+  }
+
+  async lead(holder: string, ttlMs: number, held?: number): Promise<Leadership> {
+    const args = [holder, String(ttlMs), String(held ?? "")];
+    const [kind, value] = await this.run<["leader" | "taken", string]>(scripts.lead, [storeKey(this.prefix)], args);
+    return kind === "leader" ? { kind, epoch: Number(value) } : { kind, holder: value, expires: true };
+  }
+
+  async resign(holder: string): Promise<void> {
+    await this.run(scripts.resign, [storeKey(this.prefix)], [holder]);
+  }
+
+  /**
+   * In a Cluster the list is in another slot than the jobs, so the two cannot change together. A job is listed before
+   * it is made and unlisted after it is removed, and entries with nothing behind them are left out here.
+   */
+  listJobs(): Promise<string[]> {
+    return this.connection.request(undefined, async (client) => {
+      const listed = await client.hkeys(jobListKey(this.prefix));
+      const keyCounts = await Promise.all(listed.map((job) => client.exists(jobKeys(this.prefix, job))));
+      return listed.filter((_, index) => keyCounts[index] !== 0).sort();
+    });
+  }
+
+  async read(job: string): Promise<Manifest | undefined> {
+    const reply = await this.runOn<ManifestReply | null>(job, scripts.read, []);
+    return reply === null ? undefined : decodeManifest(reply);
+  }
+
+  async claim(job: string, epoch: number, revision: string): Promise<Manifest | "fenced"> {
+    const keys = jobKeys(this.prefix, job);
+    await this.run(scripts.list, [jobListKey(this.prefix)], [job, String(epoch)]);
+    const args = [String(epoch), encodeText(revision)];
+    const reply = await this.run<ManifestReply | "fenced">(scripts.claim, keys, args, job);
+    return reply === "fenced" ? reply : decodeManifest(reply);
+  }
+
+  async update(job: string, update: Update): Promise<UpdateResult> {
+    checkBlobNames(update.blobs.keys());
+    const [kind, name] = await this.runOn<[UpdateResult["kind"], string]>(job, scripts.update, encodeUpdate(update));
+    return kind === "missing-blob" ? { kind, name } : { kind };
+  }
+
+  async remove(job: string, epoch: number): Promise<"removed" | "fenced"> {
+    const result = await this.runOn<"removed" | "fenced">(job, scripts.remove, [String(epoch)]);
+    if (result === "removed") await this.run(scripts.unlist, [jobListKey(this.prefix)], [job, String(epoch)]);
+    return result;
+  }
+
+  async putBlobs(job: string, blobs: ReadonlyMap<string, Uint8Array>): Promise<void> {
+    checkBlobNames(blobs.keys());
+    const keys = jobKeys(this.prefix, job);
+    await this.connection.request(job, (client) => writeBlobs(client, keys, blobs));
+  }
+
+  async getBlobs(job: string, names: readonly string[]): Promise<(Uint8Array | undefined)[]> {
+    checkBlobNames(names);
+    const keys = jobKeys(this.prefix, job);
+    return this.connection.request(job, (client) => readBlobs(client, keys, names));
+  }
+
+  collect(job: string, revision: string): Promise<number> {
+    return this.runOn<number>(job, scripts.collect, [encodeText(revision)]);
+  }
+
+  async pin(job: string, reader: string, ttlMs: number): Promise<void> {
+    await this.runOn(job, scripts.pin, [reader, String(ttlMs)]);
+  }
+
+  close(): Promise<void> {
+    return this.connection.close();
+  }
+
+  private async runOn<Reply>(job: string, script: Script, args: string[]): Promise<Reply> {
+    return this.run<Reply>(script, jobKeys(this.prefix, job), args, job);
+  }
+
+  private run<Reply>(script: Script, keys: string[], args: string[], job?: string): Promise<Reply> {
+    const rest = [String(keys.length)].concat(keys, args);
+    return this.connection.request(job, async (client) => {
+      try {
+        return (await client.call("evalsha", [script.sha].concat(rest))) as Reply;
+      } catch (error) {
+        if (!messageOf(error).startsWith("NOSCRIPT")) throw error;
+        return (await client.call("eval", [script.source].concat(rest))) as Reply;
+      }
+    });
+  }
+}

@@ -1,0 +1,65 @@
+/** The rules that the memory and folder stores share. The scripts in `redis/lua` follow the same ones. */
+import type { Manifest, Update, UpdateResult } from "./store.js";
+
+export interface JobState {
+  epoch: number;
+  revision: string;
+  readonly fields: Map<string, string>;
+  readonly blobs: Map<string, string>;
+}
+
+type Edits = Iterable<readonly [name: string, value: string | null]>;
+
+export interface Change {
+  readonly epoch: number;
+  readonly revision: string;
+  readonly fields: Edits;
+  readonly blobs: Edits;
+}
+
+export function emptyJob(): JobState {
+  return { epoch: 0, revision: "", fields: new Map(), blobs: new Map() };
+}
+
+/** A copy, which later changes leave alone. */
+export function manifestOf({ revision, fields, blobs }: JobState): Manifest {
+  return { revision, fields: new Map(fields), blobs: new Map(blobs) };
+}
+
+/** The answer to an update that must not be applied, or `undefined` for one that is next in line. */
+export function verdictOn(update: Update, state: JobState): UpdateResult | undefined {
+  if (state.epoch > update.epoch) return { kind: "fenced" };
+  if (state.revision === update.to) return { kind: "applied" };
+  return state.revision === update.from ? undefined : { kind: "diverged" };
+}
+
+export function changeOf({ epoch, to, fields, blobs }: Update): Change {
+  return { epoch, revision: to, fields, blobs };
+}
+
+export function namedBy(update: Update): string[] {
+  return [...update.blobs.keys()].filter((name) => update.blobs.get(name) !== null);
+}
+
+export function droppedBy(update: Update): string[] {
+  return [...update.blobs.keys()].filter((name) => update.blobs.get(name) === null);
+}
+
+export function applyChange(state: JobState, change: Change): void {
+  state.epoch = change.epoch;
+  state.revision = change.revision;
+  edit(state.fields, change.fields);
+  edit(state.blobs, change.blobs);
+}
+
+function edit(entries: Map<string, string>, edits: Edits): void {
+  for (const [name, value] of edits) {
+    if (value === null) entries.delete(name);
+    else entries.set(name, value);
+  }
+}
+
+/** The epoch for one who takes a free lease. New epochs follow the clock, so that they rise even after data loss. */
+export function nextEpoch(previous: number, held: number | undefined): number {
+  return held !== undefined && held >= previous ? held : Math.max(previous + 1, Date.now());
+}
