@@ -1,0 +1,142 @@
+// Every search here starts where an earlier one ended, so no line takes more than linear time.
+import { numberAt, timeAt, timeLength } from "./log-time.js";
+
+/** One request from an Apache or nginx log. Text is as logged, so a field that the server left blank is `-`. */
+export interface AccessLog {
+  /** An IPv4 or IPv6 address, or a host name. */
+  readonly ipAddress: string;
+  readonly clientIdentd: string;
+  readonly userId: string;
+  readonly time: Date;
+  /** Empty for a request that has none, such as `-`. */
+  readonly method: string;
+  /** The whole request, if that has no method. */
+  readonly endpoint: string;
+  /** Empty for a request that has none. */
+  readonly protocol: string;
+  readonly responseCode: number;
+  /** 0 for a size of `-`. */
+  readonly contentSize: number;
+  /** `undefined` in the common format. */
+  readonly referrer: string | undefined;
+  /** `undefined` in the common format. */
+  readonly userAgent: string | undefined;
+}
+
+/** More digits than a number holds exactly. */
+const sizeDigits = 15;
+
+/** Reads a line in the common or combined format. Gives `undefined` unless it is sound up to the response's size. */
+export function parseAccessLog(line: string): AccessLog | undefined {
+  let bracket = -1;
+  let time = NaN;
+  while (Number.isNaN(time)) {
+    bracket = line.indexOf(" [", bracket + 1);
+    if (bracket < 0) return undefined;
+    if (line.startsWith('] "', bracket + 2 + timeLength)) time = timeAt(line, bracket + 2);
+  }
+  const client = clientOf(line, bracket);
+  if (client === undefined) return undefined;
+
+  // Old servers leave quotes in a request unescaped, so the request ends at the quote that a status follows.
+  const requestStart = bracket + 2 + timeLength + 3;
+  let requestEnd = nextQuote(line, requestStart);
+  while (requestEnd >= 0 && !hasStatusAt(line, requestEnd + 1)) requestEnd = nextQuote(line, requestEnd + 1);
+  if (requestEnd < 0) return undefined;
+
+  const sizeStart = requestEnd + 6;
+  let sizeEnd = sizeStart;
+  while (line.charCodeAt(sizeEnd) > 32) sizeEnd++;
+  const sizeLength = sizeEnd - sizeStart;
+  const contentSize = sizeLength === 1 && line[sizeStart] === "-" ? 0 : numberAt(line, sizeStart, sizeLength);
+  if (sizeLength === 0 || sizeLength > sizeDigits || Number.isNaN(contentSize)) return undefined;
+
+  const request = requestOf(unescaped(line, requestStart, requestEnd));
+  const headers = headersOf(line, sizeEnd);
+  return {
+    ipAddress: client.ipAddress,
+    clientIdentd: client.clientIdentd,
+    userId: client.userId,
+    time: new Date(time),
+    method: request.method,
+    endpoint: request.endpoint,
+    protocol: request.protocol,
+    responseCode: numberAt(line, requestEnd + 2, 3),
+    contentSize,
+    referrer: headers.referrer,
+    userAgent: headers.userAgent,
+  };
+}
+
+/** Reads `[virtual-host] client[, proxy…] identd user`, which ends at `end`. A user's name may have spaces. */
+function clientOf(line: string, end: number): Pick<AccessLog, "ipAddress" | "clientIdentd" | "userId"> | undefined {
+  let start = 0;
+  while (line.charCodeAt(start) <= 32 || line[start] === "\ufeff") start++;
+  let first = line.indexOf(" ", start);
+  let second = line.indexOf(" ", first + 1);
+  if (second < 0 || second >= end) return undefined;
+
+  const third = line.indexOf(" ", second + 1);
+  if (third < end && line[first - 1] !== ",") {
+    const word = line.slice(first + 1, second);
+    const isClient = /[.:]/.test(word) || (word !== "-" && line.startsWith(" - ", second));
+    if (isClient) [start, first, second] = [first + 1, second, third];
+  }
+  const ipAddress = line.slice(start, line[first - 1] === "," ? first - 1 : first);
+  while (line[first - 1] === "," && second < end) [first, second] = [second, line.indexOf(" ", second + 1)];
+  if (second >= end) return undefined;
+  return { ipAddress, clientIdentd: line.slice(first + 1, second), userId: line.slice(second + 1, end) };
+}
+
+function requestOf(request: string): Pick<AccessLog, "method" | "endpoint" | "protocol"> {
+  const first = request.indexOf(" ");
+  if (first < 0) return { method: "", endpoint: request, protocol: "" };
+  const method = request.slice(0, first);
+  const last = request.lastIndexOf(" ");
+  if (last > first && request.startsWith("HTTP/", last + 1)) {
+    return { method, endpoint: request.slice(first + 1, last), protocol: request.slice(last + 1) };
+  }
+  return { method, endpoint: request.slice(first + 1), protocol: "" };
+}
+
+/** Reads ` "referrer" "agent"` at `at`, or as much of it as there is. */
+function headersOf(line: string, at: number): Pick<AccessLog, "referrer" | "userAgent"> {
+  if (!line.startsWith(' "', at)) return { referrer: undefined, userAgent: undefined };
+  const quote = nextQuote(line, at + 2);
+  if (quote < 0) return { referrer: unescaped(line, at + 2, line.length), userAgent: undefined };
+  if (line.startsWith(' "', quote + 1)) {
+    return { referrer: unescaped(line, at + 2, quote), userAgent: quoted(line, quote + 3) };
+  }
+  // The referrer lacks its closing quote, so this one opens the agent.
+  if (line[quote - 1] === " " && quote + 1 < line.length) {
+    return { referrer: unescaped(line, at + 2, quote - 1), userAgent: quoted(line, quote + 1) };
+  }
+  return { referrer: unescaped(line, at + 2, quote), userAgent: undefined };
+}
+
+function hasStatusAt(line: string, at: number): boolean {
+  return line[at] === " " && line[at + 4] === " " && !Number.isNaN(numberAt(line, at + 1, 3));
+}
+
+/** The next quote that no backslash escapes, or -1. */
+function nextQuote(line: string, from: number): number {
+  for (let quote = line.indexOf('"', from); quote >= 0; quote = line.indexOf('"', quote + 1)) {
+    let backslashes = 0;
+    while (line[quote - 1 - backslashes] === "\\") backslashes++;
+    if (backslashes % 2 === 0) return quote;
+  }
+  return -1;
+}
+
+/** The text up to the closing quote, or to the end of a line that was cut. */
+function quoted(line: string, start: number): string {
+  const quote = nextQuote(line, start);
+  return unescaped(line, start, quote < 0 ? line.length : quote);
+}
+
+/** Undoes Apache's and nginx's escapes of quotes and backslashes. Other bytes stay escaped: their encoding is unknown. */
+function unescaped(line: string, start: number, end: number): string {
+  const text = line.slice(start, end);
+  if (!text.includes("\\")) return text;
+  return text.replace(/\\(?:["\\]|x22|x5C)/g, (escape) => (escape === '\\"' || escape === "\\x22" ? '"' : "\\"));
+}

@@ -1,0 +1,62 @@
+import { statSync, type BigIntStats } from "node:fs";
+import { homedir, tmpdir } from "node:os";
+import { codeOf, messageOf, MillraceError } from "@millrace/shared";
+
+/** What `stat` says about a regular file. */
+export type FileFacts = {
+  readonly identity: string;
+  readonly size: number;
+  /** Epoch milliseconds, with a fraction. */
+  readonly modified: number;
+};
+
+export function factsOf(stats: BigIntStats): FileFacts {
+  return { identity: identityOf(stats), size: Number(stats.size), modified: Number(stats.mtimeNs / 1000n) / 1000 };
+}
+
+/**
+ * `inode:birth`, in decimal, with the birth in nanoseconds or 0. It survives a rename. The birth tells a file from
+ * a deleted one whose inode it took over. The device is left out, because its number changes from mount to mount.
+ * This text is stored in checkpoints.
+ */
+export function identityOf(stats: BigIntStats): string {
+  return `${stats.ino}:${hasBirthTimes() ? stats.birthtimeNs : 0}`;
+}
+
+let birthTimes: boolean | undefined;
+
+/** Where `statx` is missing or forbidden, Node reports the change time as the birth, and that moves on every write. */
+function hasBirthTimes(): boolean {
+  birthTimes ??= [process.execPath, tmpdir(), homedir(), "/"].some((path) => {
+    try {
+      const stats = statSync(path, { bigint: true });
+      return stats.birthtimeNs !== stats.ctimeNs;
+    } catch {
+      return false;
+    }
+  });
+  return birthTimes;
+}
+
+/** Follows links, and gives `undefined` where there is nothing. */
+export function statIfPresent(path: string): BigIntStats | undefined {
+  try {
+    return statSync(path, { bigint: true, throwIfNoEntry: false });
+  } catch (error) {
+    if (isAbsence(error)) return undefined;
+    throw unreadable(path, error);
+  }
+}
+
+export function isAbsence(error: unknown): boolean {
+  const code = codeOf(error);
+  return code === "ENOENT" || code === "ENOTDIR" || code === "ELOOP";
+}
+
+export function unreadable(path: string, cause: unknown): MillraceError {
+  return new MillraceError(
+    "input",
+    `Cannot read ${path}: ${messageOf(cause)}. Make it readable for the user that runs Millrace, or move it away.`,
+    { cause },
+  );
+}

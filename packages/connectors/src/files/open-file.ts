@@ -1,0 +1,83 @@
+import { createHash } from "node:crypto";
+import { closeSync, constants, fstatSync, openSync, readSync } from "node:fs";
+import { factsOf, isAbsence, unreadable, type FileFacts } from "./file-facts.js";
+
+/** Part of the stored format: see `fingerprint`. */
+const edgeBytes = 1024;
+
+/**
+ * A regular file, read by offset. Calls are synchronous: they run on the job's own thread, and for small reads a trip
+ * through the thread pool costs several times the read.
+ */
+export class OpenFile {
+  private constructor(
+    readonly path: string,
+    private readonly descriptor: number,
+  ) {}
+
+  /** Gives `undefined` if no regular file is there. */
+  static open(path: string): OpenFile | undefined {
+    let descriptor: number;
+    try {
+      // Without O_NONBLOCK, opening a named pipe would hang the thread.
+      descriptor = openSync(path, constants.O_RDONLY | constants.O_NONBLOCK);
+    } catch (error) {
+      if (isAbsence(error)) return undefined;
+      throw unreadable(path, error);
+    }
+    if (fstatSync(descriptor).isFile()) return new OpenFile(path, descriptor);
+    closeSync(descriptor);
+    return undefined;
+  }
+
+  /** Opens the file if it passes `test`. */
+  static openIf(path: string, test: (file: OpenFile) => boolean): OpenFile | undefined {
+    const file = OpenFile.open(path);
+    let passed = false;
+    try {
+      passed = file !== undefined && test(file);
+      return passed ? file : undefined;
+    } finally {
+      if (!passed) file?.close();
+    }
+  }
+
+  facts(): FileFacts {
+    try {
+      return factsOf(fstatSync(this.descriptor, { bigint: true }));
+    } catch (error) {
+      throw unreadable(this.path, error);
+    }
+  }
+
+  /** The bytes from `start` to `end`, or fewer if the file ends before. */
+  read(start: number, end: number): Buffer {
+    const bytes = Buffer.allocUnsafe(Math.max(0, end - start));
+    let filled = 0;
+    try {
+      while (filled < bytes.length) {
+        const count = readSync(this.descriptor, bytes, filled, bytes.length - filled, start + filled);
+        if (count === 0) break;
+        filled += count;
+      }
+    } catch (error) {
+      throw unreadable(this.path, error);
+    }
+    return bytes.subarray(0, filled);
+  }
+
+  /**
+   * Recognises a range by its first and last KiB: the first 16 characters of their SHA-256 in base64url. A range of up
+   * to 2 KiB is hashed whole, once. Checkpoints store this, so it must never change.
+   */
+  fingerprint(start: number, end: number): string {
+    const hash = createHash("sha256");
+    if (end - start <= 2 * edgeBytes) hash.update(this.read(start, end));
+    else hash.update(this.read(start, start + edgeBytes)).update(this.read(end - edgeBytes, end));
+    return hash.digest("base64url").slice(0, 16);
+  }
+
+  close(): void {
+    closeSync(this.descriptor);
+  }
+}

@@ -1,0 +1,128 @@
+import { MillraceError } from "@millrace/shared";
+import type { OpenFile } from "../files/open-file.js";
+import { withoutMark, type LineScreen } from "../journal/line-screen.js";
+import { detectEncoding } from "../text/detect-encoding.js";
+import type { LineAssembler } from "../text/line-assembler.js";
+import { endingOf } from "../text/line-breaks.js";
+import { tuning } from "../tuning.js";
+import { startsAsMarked } from "./rotated-files.js";
+import type { Bookmark } from "./tail-position.js";
+
+/** A quarter of a split, so that a small budget can still be kept. */
+const stepBytes = tuning.splitBytes / 4;
+
+/** One generation of a log, held open so that it can be finished after a rename or a deletion. */
+export class FollowedFile {
+  /** After the last whole line. */
+  bookmark: Bookmark;
+  /** After the last byte read, which may be in the middle of a line. */
+  head: Bookmark;
+  /** Set for the copy of a truncated log. Nothing writes to it, and its last line goes on in the next file. */
+  isCopy = false;
+  /** When the file last grew or lost its name. */
+  activeAt = Date.now();
+  private lines: LineAssembler;
+
+  constructor(
+    private file: OpenFile,
+    private readonly screen: LineScreen,
+    from?: Bookmark,
+  ) {
+    const offset = from?.offset ?? 0;
+    const { identity, modified } = file.facts();
+    this.head = from ? { ...from, identity } : { identity, offset, fingerprint: file.fingerprint(0, 0), modified };
+    this.bookmark = this.head;
+    this.lines = screen.assembler(endingOf(file.read(Math.max(0, offset - 1), offset), "bytes"));
+  }
+
+  get unreadBytes(): number {
+    return Math.max(0, this.file.facts().size - this.head.offset);
+  }
+
+  get hasBytes(): boolean {
+    return this.file.facts().size > 0;
+  }
+
+  get pendingBytes(): number {
+    return this.lines.pendingBytes;
+  }
+
+  get modified(): number {
+    return this.file.facts().modified;
+  }
+
+  /** Whether the unfinished line began in an earlier file, where no bookmark of this one can point. */
+  get holdsInheritedLine(): boolean {
+    return this.lines.pendingBytes > this.head.offset;
+  }
+
+  get isIntact(): boolean {
+    return startsAsMarked(this.file, this.head);
+  }
+
+  /** Whether this file starts with all that `other` holds, as it does between a copy and the truncation. */
+  contains(other: OpenFile): boolean {
+    const { size } = other.facts();
+    return this.file.fingerprint(0, size) === other.fingerprint(0, size);
+  }
+
+  /** Reads on, and gives the lines that this completes. Gives `undefined` at the end, or after a truncation. */
+  step(): Buffer | undefined {
+    const { size, modified } = this.file.facts();
+    const start = this.head.offset;
+    const bytes = this.file.read(start, Math.min(size, start + stepBytes));
+    if (bytes.length === 0) return undefined;
+    if (start === 0) refuseUtf16(bytes, this.file.path);
+    const markAt = (offset: number): Bookmark => {
+      return { identity: this.head.identity, offset, fingerprint: this.file.fingerprint(0, offset), modified };
+    };
+    const lineEnd = Math.max(bytes.lastIndexOf(0x0a), bytes.lastIndexOf(0x0d)) + 1;
+    const head = markAt(start + bytes.length);
+    const bookmark = lineEnd > 0 ? markAt(start + lineEnd) : this.bookmark;
+    // Checked last, so that a truncation during any of the reads shows.
+    if (!this.isIntact || this.file.facts().size < head.offset) return undefined;
+
+    const whole = this.lines.push(bytes);
+    const lines = this.screen.valid(this.bookmark.offset === 0 ? withoutMark(whole) : whole);
+    this.head = head;
+    this.bookmark = bookmark;
+    this.activeAt = Date.now();
+    return lines;
+  }
+
+  /** Reads on in a copy of what this file held. */
+  moveTo(copy: OpenFile): void {
+    this.file.close();
+    this.file = copy;
+    const { identity } = copy.facts();
+    this.head = { ...this.head, identity };
+    this.bookmark = { ...this.bookmark, identity };
+  }
+
+  /** Records that the file is still empty at a later time. */
+  touch(modified: number): void {
+    this.bookmark = this.head = { ...this.head, modified };
+  }
+
+  /** Closes the file, and leaves its unfinished line for `next` to complete. */
+  handOver(next: FollowedFile): void {
+    next.lines = this.lines;
+    this.close();
+  }
+
+  /** Closes the file, and gives its last line if that has no break. */
+  finish(): Buffer {
+    this.close();
+    const rest = this.bookmark.offset === 0 ? withoutMark(this.lines.flush()) : this.lines.flush();
+    return rest.length === 0 ? rest : this.screen.valid(Buffer.concat([rest, Buffer.from("\n")]));
+  }
+
+  close(): void {
+    this.file.close();
+  }
+}
+
+function refuseUtf16(start: Buffer, path: string): void {
+  if ((detectEncoding(start, path)?.name ?? "utf-8") === "utf-8") return;
+  throw new MillraceError("input", `${path} is in UTF-16, and tailFile reads UTF-8. Read it with textFileStream.`);
+}

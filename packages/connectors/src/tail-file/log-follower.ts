@@ -1,0 +1,183 @@
+import { MillraceError } from "@millrace/shared";
+import { identityOf, statIfPresent } from "../files/file-facts.js";
+import { OpenFile } from "../files/open-file.js";
+import type { LineScreen } from "../journal/line-screen.js";
+import { tuning } from "../tuning.js";
+import { FollowedFile } from "./followed-file.js";
+import { findRotated, neighboursOf, rotatedAfter, startsAsMarked, type Neighbour } from "./rotated-files.js";
+import type { Bookmark } from "./tail-position.js";
+
+/** Reads a log through its rotations, oldest generation first. */
+export class LogFollower {
+  /** Generations that no longer have the log's name. */
+  private rotated: FollowedFile[] = [];
+  private live: FollowedFile | undefined;
+  private waiting = false;
+
+  constructor(
+    private readonly path: string,
+    private readonly screen: LineScreen,
+    private readonly warn: (message: string) => void,
+  ) {}
+
+  /** Where reading would resume, or `undefined` while a line spans two files and no bookmark can describe that. */
+  get bookmarks(): Bookmark[] | undefined {
+    return this.files.some((file) => file.holdsInheritedLine) ? undefined : this.files.map((file) => file.bookmark);
+  }
+
+  /** The unfinished line of the live file is left out: it is not input until its break is written. */
+  get lagBytes(): number {
+    const unfinished = this.rotated.reduce((sum, file) => sum + (file.isCopy ? 0 : file.pendingBytes), 0);
+    return this.files.reduce((sum, file) => sum + file.unreadBytes, unfinished);
+  }
+
+  private get files(): FollowedFile[] {
+    return this.live ? [...this.rotated, this.live] : this.rotated;
+  }
+
+  /** Finds the files of a stored position again, and the generations that were rotated since. */
+  resume(bookmarks: readonly Bookmark[]): void {
+    const last = bookmarks.at(-1);
+    if (last === undefined) return;
+    const neighbours = neighboursOf(this.path);
+    let newest: Neighbour | number = last.modified;
+    for (const bookmark of bookmarks) {
+      const isLive = (file: OpenFile): boolean => bookmark === last && startsAsMarked(file, bookmark);
+      let live = OpenFile.openIf(this.path, (file) => file.facts().identity === bookmark.identity && isLive(file));
+      const found = live ? undefined : findRotated(this.path, bookmark, neighbours);
+      // A folder that was copied or remounted has the same log under a new identity.
+      if (!live && found?.neighbour.identity !== bookmark.identity) live = OpenFile.openIf(this.path, isLive);
+      if (live) {
+        found?.file.close();
+        this.live = new FollowedFile(live, this.screen, bookmark);
+        return;
+      }
+      if (found === undefined) {
+        this.warnOfLoss();
+        continue;
+      }
+      const file = new FollowedFile(found.file, this.screen, bookmark);
+      file.isCopy = found.neighbour.identity !== bookmark.identity && bookmark === last;
+      this.rotated.push(file);
+      if (bookmark === last) newest = found.neighbour;
+    }
+    this.openLive();
+    this.queue(rotatedAfter(newest, neighbours), this.rotated.at(-1)?.isCopy ?? false);
+  }
+
+  /** Notices a rotation. Call it before each run of `step`s. */
+  look(): void {
+    const stats = statIfPresent(this.path);
+    if (stats && !stats.isFile()) {
+      throw new MillraceError(
+        "input",
+        `tailFile follows one regular file, and ${this.path} is not one. For a folder, use textFileStream.`,
+      );
+    }
+    const live = this.live;
+    if (live === undefined) this.openLive();
+    else if (!live.isIntact) this.followTruncation(live);
+    else if (stats && identityOf(stats) !== live.head.identity) this.followRename(live, Number(stats.size));
+    else if (live.head.offset === 0) this.followUnseenTruncation(live);
+  }
+
+  /** Gives the next lines, which may be none while a long one is read, or `undefined` when nothing more is there. */
+  step(): Buffer | undefined {
+    const files = this.files;
+    for (const [index, file] of files.entries()) {
+      const lines = file.step();
+      if (lines) return lines;
+      if (file === this.live) break;
+      const next = files[index + 1];
+      // A writer keeps its old file until it is told to reopen, and some of its processes may be slow to.
+      const isLeft = file.pendingBytes > 0 || files.slice(index + 1).some((later) => later.hasBytes);
+      const isDone = file.isCopy || (isLeft && Date.now() - file.activeAt >= tuning.settleMs);
+      if (next === undefined || !isDone) continue;
+      this.rotated = this.rotated.filter((other) => other !== file);
+      if (!file.isCopy || next.head.offset > 0) return file.finish();
+      file.handOver(next);
+      return Buffer.alloc(0);
+    }
+    return undefined;
+  }
+
+  close(): void {
+    for (const file of this.files) file.close();
+    this.rotated = [];
+    this.live = undefined;
+  }
+
+  private openLive(): void {
+    const file = OpenFile.open(this.path);
+    this.live = file && new FollowedFile(file, this.screen);
+    const waiting = this.files.length === 0;
+    if (waiting && !this.waiting) this.warn(`${this.path} does not exist. Waiting for it to appear.`);
+    this.waiting = waiting;
+  }
+
+  private followRename(old: FollowedFile, newSize: number): void {
+    // Until the new file has bytes, the writer may not have left the old one, however long that takes.
+    if (newSize === 0) return;
+    const neighbours = neighboursOf(this.path);
+    const renamed = neighbours.find(({ identity }) => identity === old.head.identity);
+    if (renamed === undefined && old.head.offset > 0) {
+      // An editor or rsync puts a longer version in the log's place. That is the same log, and not a rotation.
+      const saved = OpenFile.openIf(this.path, (file) => startsAsMarked(file, old.head));
+      if (saved) return old.moveTo(saved);
+    }
+    old.activeAt = Date.now();
+    this.rotated.push(old);
+    this.openLive();
+    this.queue(rotatedAfter(renamed ?? old.modified, neighbours), false);
+  }
+
+  private followTruncation(old: FollowedFile): void {
+    const neighbours = neighboursOf(this.path);
+    // The log may have been read past the end of its copy, which is then of no use.
+    const copy = findRotated(this.path, old.head, neighbours);
+    this.openLive();
+    if (copy) {
+      old.moveTo(copy.file);
+      old.isCopy = true;
+      this.rotated.push(old);
+      this.queue(rotatedAfter(copy.neighbour, neighbours), true);
+      return;
+    }
+    this.warn(
+      `${this.path} was truncated, and no copy beside it goes on from where it was read. ` +
+        `Lines written just before may be lost. Rotating by rename is safe.`,
+    );
+    if (this.live) old.handOver(this.live);
+    else old.close();
+  }
+
+  /** A log that was empty at the last look may have been written, copied and truncated since. */
+  private followUnseenTruncation(live: FollowedFile): void {
+    const { modified } = live;
+    if (modified === live.head.modified) return;
+    this.queue(rotatedAfter(live.head.modified, neighboursOf(this.path)), true);
+    live.touch(modified);
+  }
+
+  private queue(generations: readonly Neighbour[], areCopies: boolean): void {
+    for (const { path, identity } of generations) {
+      if (this.files.some(({ head }) => head.identity === identity)) continue;
+      if (/\.(gz|bz2|xz|zst|zip)$/.test(path)) {
+        this.warn(`${path} was compressed before it could be followed, so it is not read. Use delaycompress.`);
+        continue;
+      }
+      const file = OpenFile.openIf(path, (opened) => !(areCopies && this.live?.contains(opened)));
+      if (file === undefined) continue;
+      const followed = new FollowedFile(file, this.screen);
+      followed.isCopy = areCopies;
+      this.rotated.push(followed);
+    }
+  }
+
+  private warnOfLoss(): void {
+    this.warn(
+      `${this.path} was rotated while the job was stopped, and the earlier file is no longer beside it, so its last ` +
+        `lines may be lost. Keep rotated files in the same folder and uncompressed until they have been read.`,
+    );
+  }
+}

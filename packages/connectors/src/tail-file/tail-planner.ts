@@ -1,0 +1,134 @@
+import type { JournalBlock, RangeRequest, SourceContext, SourcePlanner, SourceRange } from "@millrace/shared";
+import { splitsOf, totalBytes, withinBudget, type JournalSplit } from "../journal/journal-splits.js";
+import { LineScreen } from "../journal/line-screen.js";
+import { checkVersion } from "../stored-version.js";
+import { tuning } from "../tuning.js";
+import { LogFollower } from "./log-follower.js";
+import { tailKey, type TailPosition } from "./tail-position.js";
+
+/** Lines that were read and are not committed, with the position that follows them. */
+interface Chunk {
+  readonly bytes: number;
+  readonly position: TailPosition;
+  /** Until they are in the journal. */
+  lines: Buffer | undefined;
+  block?: JournalBlock;
+}
+
+/**
+ * A range commits its blocks together with the position that follows them, so the committed position alone says what
+ * has counted. A restart reads on from there, and drops the blocks of the earlier run unread. The journal is what lets
+ * a batch be replayed after the log has been truncated, and executors need not see the file.
+ */
+export class TailPlanner implements SourcePlanner<JournalSplit, TailPosition> {
+  private readonly screen: LineScreen;
+  private readonly follower: LogFollower;
+  private chunks: Chunk[] = [];
+  /** After the newest chunk. Unset until the first plan shows where to start. */
+  private position: TailPosition | undefined;
+  private timer: NodeJS.Timeout | undefined;
+  private storing: Promise<void> = Promise.resolve();
+  private failure: { readonly error: unknown } | undefined;
+  private stopped = false;
+
+  constructor(
+    path: string,
+    private readonly context: SourceContext,
+  ) {
+    const warn = (message: string): void => context.warn(message);
+    this.screen = new LineScreen(path, warn);
+    this.follower = new LogFollower(path, this.screen, warn);
+  }
+
+  async plan(request: RangeRequest<TailPosition>): Promise<SourceRange<JournalSplit, TailPosition>> {
+    const committed = request.positions.get(tailKey) ?? { v: 1, sequence: 0, files: [] };
+    checkVersion("tailFile", committed);
+    if (this.position === undefined || committed.sequence > this.position.sequence) this.start(committed);
+    this.chunks = this.chunks.filter(({ position }) => position.sequence > committed.sequence);
+    this.poll();
+    this.screen.report();
+    if (this.failure && this.chunks.length === 0) throw this.failure.error;
+
+    const taken = withinBudget(this.chunks, request.budgetBytes);
+    await this.store(taken);
+    const blocks = taken.flatMap(({ block }) => block ?? []);
+    const later = this.chunks.slice(taken.length);
+    const kept = new Set(later.map(({ block }) => block?.id));
+    const last = taken.at(-1);
+    const lagBytes = totalBytes(later) + (this.stopped ? 0 : this.follower.lagBytes);
+    return {
+      splits: splitsOf(blocks),
+      advance: last ? [[tailKey, last.position]] : [],
+      consumes: this.context.journal.blocks().flatMap(({ id }) => (kept.has(id) ? [] : id)),
+      bytes: totalBytes(blocks),
+      drained: lagBytes === 0 && !this.failure,
+      lagBytes,
+    };
+  }
+
+  async stopReceiving(): Promise<void> {
+    this.poll();
+    this.close();
+    await this.store([...this.chunks]);
+  }
+
+  close(): void {
+    this.stopped = true;
+    clearInterval(this.timer);
+    this.follower.close();
+  }
+
+  private start(committed: TailPosition): void {
+    this.chunks = [];
+    this.follower.close();
+    if (!this.stopped) {
+      this.follower.resume(committed.files);
+      this.timer ??= setInterval(() => this.poll(), tuning.tailPollMs);
+    }
+    this.position = committed;
+  }
+
+  /** Runs between batches too, so that lines are safe from a truncation soon after they are written. */
+  private poll(): void {
+    if (this.stopped || this.position === undefined) return;
+    try {
+      this.follower.look();
+      for (let room = tuning.receiverBytes - totalBytes(this.chunks); room > 0;) {
+        const lines = this.follower.step();
+        this.position = this.record(lines, this.position);
+        if (lines === undefined) break;
+        // Steps that give nothing count too, so that a huge run of bad lines cannot hold the thread.
+        room -= Math.max(lines.length, tuning.decodeBytes);
+      }
+      this.failure = undefined;
+    } catch (error) {
+      this.failure = { error };
+    }
+  }
+
+  private record(lines: Buffer | undefined, before: TailPosition): TailPosition {
+    const bytes = lines?.length ?? 0;
+    const files = this.follower.bookmarks ?? before.files;
+    if (bytes === 0 && JSON.stringify(files) === JSON.stringify(before.files)) return before;
+    const position: TailPosition = { v: 1, sequence: before.sequence + 1, files };
+    this.chunks.push({ bytes, position, lines: bytes > 0 ? lines : undefined });
+    return position;
+  }
+
+  /** One call at a time, because the journal shows a new block's id only by its place in the list. */
+  private store(chunks: readonly Chunk[]): Promise<void> {
+    const { journal } = this.context;
+    const append = async (): Promise<void> => {
+      const unstored = chunks.flatMap((chunk) => (chunk.lines ? { chunk, lines: chunk.lines } : []));
+      if (unstored.length === 0) return;
+      await Promise.all(unstored.map(({ lines }) => journal.append(lines)));
+      const blocks = journal.blocks().slice(-unstored.length);
+      for (const [index, { chunk }] of unstored.entries()) {
+        chunk.block = blocks[index];
+        chunk.lines = undefined;
+      }
+    };
+    this.storing = this.storing.then(append, append);
+    return this.storing;
+  }
+}

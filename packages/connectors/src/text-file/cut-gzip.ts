@@ -1,0 +1,71 @@
+import { constants, gunzipSync } from "node:zlib";
+import type { OpenFile } from "../files/open-file.js";
+import { tuning } from "../tuning.js";
+import type { Cut, CutRequest } from "./cut.js";
+import { damagedGzip } from "./file-errors.js";
+import type { Piece } from "./stored-forms.js";
+
+/** Deflate expands about 1,000 times at most, so a sample costs at most 8 MiB. */
+const sampleBytes = 8 * 1024;
+
+/**
+ * Cuts gzip at arbitrary compressed offsets, so that the driver need not inflate it. The format fixes how much text
+ * each prefix of the file gives, and a piece has the lines that its bytes complete.
+ */
+export function cutGzip({ file, from, settled, budgetBytes, mustProgress }: CutRequest): Cut {
+  const { size, identity, closedAt } = from;
+  const { expansion, complete } = sample(file, size);
+  const closes = settled || complete;
+  const pieces: { piece: Piece; bytes: number }[] = [];
+  let remaining = budgetBytes;
+  let start = from.offset;
+  let closed = closedAt;
+
+  while (start < size || (closes && closed !== size)) {
+    let room = Math.floor(Math.min(tuning.splitBytes, remaining) / expansion);
+    if (room === 0 && mustProgress && pieces.length === 0) room = 1;
+    if (room === 0 && start < size) return { pieces, to: { offset: start, closedAt: closed }, full: true };
+    const end = Math.min(size, start + room);
+    if (closes && end === size) closed = size;
+    const piece: Piece = {
+      path: file.path,
+      identity,
+      start,
+      end,
+      fingerprint: file.fingerprint(0, end),
+      format: "gzip",
+      closedAt,
+      closes: closed === size || undefined,
+    };
+    const bytes = Math.floor((end - start) * expansion);
+    pieces.push({ piece, bytes });
+    remaining = Math.max(0, remaining - bytes);
+    start = end;
+  }
+  return { pieces, to: { offset: start, closedAt: closed }, full: false };
+}
+
+/** `complete` is true for a file that the sample shows to be whole and to end in a line break: it need not settle. */
+function sample(file: OpenFile, size: number): { expansion: number; complete: boolean } {
+  const bytes = file.read(0, Math.min(size, sampleBytes));
+  let text: Buffer;
+  try {
+    text = gunzipSync(bytes, { finishFlush: constants.Z_SYNC_FLUSH });
+  } catch (error) {
+    throw damagedGzip(file.path, error);
+  }
+  return {
+    expansion: Math.max(1, text.length / Math.max(1, bytes.length)),
+    // A zero byte may mean UTF-16, where a final 0x0a can be half of a character.
+    complete: size <= sampleBytes && text.at(-1) === 0x0a && !text.includes(0) && isWhole(bytes),
+  };
+}
+
+function isWhole(gzip: Buffer): boolean {
+  try {
+    gunzipSync(gzip);
+    return true;
+  } catch {
+    return false;
+  }
+}

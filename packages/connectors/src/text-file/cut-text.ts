@@ -1,0 +1,73 @@
+import { limits } from "@millrace/shared";
+import type { OpenFile } from "../files/open-file.js";
+import { unitBytes, type Layout } from "../text/encoding.js";
+import { afterFirstBreak, afterLastBreak, endingOf, leftoverBreakBytes } from "../text/line-breaks.js";
+import { tuning } from "../tuning.js";
+import type { Cut, CutRequest } from "./cut.js";
+import { lineTooLong } from "./file-errors.js";
+import type { Piece } from "./stored-forms.js";
+
+/** Even, so that a peek stays on UTF-16 units. */
+const peekBytes = 4096;
+
+/** Cuts plain text between lines, peeking only around each cut. The first line starts at `markBytes`. */
+export function cutText(request: CutRequest, layout: Layout, markBytes: number): Cut {
+  const { file, from, settled } = request;
+  const { size, identity, format } = from;
+  const width = unitBytes(layout);
+  const pieces: { piece: Piece; bytes: number }[] = [];
+  let remaining = request.budgetBytes;
+  let start = Math.max(from.offset, markBytes);
+
+  if (from.skipLine) {
+    const end = breakAfter(file, start, size, layout);
+    if (end === undefined) return { pieces, to: { offset: size - (size % width), skipLine: true }, full: false };
+    start = end;
+  }
+  const stop = (full: boolean): Cut => ({ pieces, to: { offset: start, skipLine: undefined }, full });
+
+  while (start < size) {
+    if (start > markBytes) {
+      const around = file.read(start - width, Math.min(size, start + 2 * width));
+      start += leftoverBreakBytes(around.subarray(width), layout, endingOf(around.subarray(0, width), layout));
+      if (start === size) break;
+    }
+    const room = Math.min(tuning.splitBytes, remaining);
+    const target = Math.min(size, start + room - (room % width));
+    let end = target === size && settled ? size : breakBefore(file, start, target, layout);
+    end ??= breakAfter(file, target, Math.min(size, start + limits.lineBytes + width), layout);
+    if (end === undefined && size - start > limits.lineBytes) {
+      // The lines before it are good, and are committed before the job stops.
+      if (pieces.length > 0) return stop(true);
+      throw lineTooLong(file.path, `from byte ${start} on`);
+    }
+    if (end === undefined && !settled) break;
+    end ??= size;
+    if (end - start > remaining && !(request.mustProgress && pieces.length === 0)) return stop(true);
+
+    const piece = { path: file.path, identity, start, end, fingerprint: file.fingerprint(start, end), format };
+    pieces.push({ piece, bytes: end - start });
+    remaining = Math.max(0, remaining - (end - start));
+    start = end;
+  }
+  return stop(false);
+}
+
+/** The offset after the last break between `start` and `end`. */
+function breakBefore(file: OpenFile, start: number, end: number, layout: Layout): number | undefined {
+  for (let to = end - ((end - start) % unitBytes(layout)); to > start; to -= peekBytes) {
+    const from = Math.max(start, to - peekBytes);
+    const found = afterLastBreak(file.read(from, to), layout);
+    if (found >= 0) return from + found;
+  }
+  return undefined;
+}
+
+/** The offset after the first break between `start` and `end`. */
+function breakAfter(file: OpenFile, start: number, end: number, layout: Layout): number | undefined {
+  for (let from = start; from < end; from += peekBytes) {
+    const found = afterFirstBreak(file.read(from, Math.min(end, from + peekBytes)), layout);
+    if (found >= 0) return from + found;
+  }
+  return undefined;
+}

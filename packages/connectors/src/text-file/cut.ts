@@ -1,0 +1,22 @@
+import type { OpenFile } from "../files/open-file.js";
+import type { FilePosition, Piece } from "./stored-forms.js";
+
+/** A file whose unread bytes are to be cut into pieces. */
+export interface CutRequest {
+  readonly file: OpenFile;
+  /** With the file's present facts. */
+  readonly from: FilePosition;
+  /** Whether the file has been unchanged for long enough to take its end as the end of a line. */
+  readonly settled: boolean;
+  /** What is left of the batch's budget. */
+  readonly budgetBytes: number;
+  /** Whether the first piece is to be taken even if it passes the budget. */
+  readonly mustProgress: boolean;
+}
+
+export interface Cut {
+  readonly pieces: readonly { readonly piece: Piece; readonly bytes: number }[];
+  readonly to: Pick<FilePosition, "offset" | "closedAt" | "skipLine">;
+  /** Whether it was the budget that ended the cut. */
+  readonly full: boolean;
+}

@@ -1,0 +1,142 @@
+import { join } from "node:path";
+import { isKind, type RangeRequest, type SourceContext, type SourcePlanner, type SourceRange } from "@millrace/shared";
+import { checkVersion } from "../stored-version.js";
+import type { Encoding } from "../text/encoding.js";
+import { tuning } from "../tuning.js";
+import { FileWatch, sameFacts, type Listing } from "./file-watch.js";
+import { matchFiles, type KnownFile, type Match } from "./match-files.js";
+import { planFile, skipFile, type FilePlan } from "./plan-file.js";
+import { PositionChanges } from "./position-changes.js";
+import { RangeBuilder } from "./range-builder.js";
+import {
+  folderKey,
+  isFullyRead,
+  type FilePosition,
+  type TextFilePosition,
+  type TextFileSplit,
+} from "./stored-forms.js";
+
+export interface FileSettings {
+  readonly path: string;
+  readonly encoding: Encoding | undefined;
+  readonly newFilesOnly: boolean;
+  readonly settleMs: number;
+}
+
+/** Plans from the committed positions and the folder alone, so a range that was never committed leaves no trace. */
+export class FilePlanner implements SourcePlanner<TextFileSplit, TextFilePosition> {
+  private readonly watch: FileWatch;
+  /** For `newFilesOnly`, until the first commit: the sizes at the start, by identity. */
+  private readonly sizesAtStart = new Map<string, number>();
+
+  constructor(
+    private readonly settings: FileSettings,
+    private readonly context: SourceContext,
+  ) {
+    this.watch = new FileWatch(settings.path, context.directory, (message) => context.warn(message));
+    if (!settings.newFilesOnly) return;
+    for (const { facts } of this.watch.list().files.values()) this.sizesAtStart.set(facts.identity, facts.size);
+  }
+
+  plan(request: RangeRequest<TextFilePosition>): SourceRange<TextFileSplit, TextFilePosition> {
+    if (request.positions.has(folderKey)) this.sizesAtStart.clear();
+    const listing = this.watch.list();
+    const changes = new PositionChanges(request);
+    const { matches, missing, rewritten, unsure } = matchFiles(listing, filePositions(request.positions));
+    changes.noteAbsences(listing, missing);
+    for (const { key, position } of rewritten) {
+      this.context.warn(
+        `${join(listing.root, position.path)} was truncated or rewritten, so it is read from its start.`,
+      );
+      changes.forget(key);
+    }
+    for (const { path } of unsure) this.watch.recheck(path);
+
+    const range = new RangeBuilder(request.budgetBytes);
+    let drained = unsure.length === 0;
+    let lagBytes = 0;
+    let filesLeft: number = tuning.filesPerBatch;
+    for (const match of matches.toSorted(oldestFirst)) {
+      const known = this.update(match, listing, changes);
+      let position = known?.position;
+      if (position && isFullyRead(position)) continue;
+
+      const plan = filesLeft > 0 ? this.planFile(match, position, listing, range) : undefined;
+      if (plan === "blocked") {
+        filesLeft = 0;
+      } else if (plan) {
+        for (const { piece, bytes } of plan.pieces) range.add(piece, bytes);
+        if (plan.pieces.length > 0) filesLeft--;
+        // Newer files must not overtake one that did not fit.
+        if (plan.full) filesLeft = 0;
+        if (progressed(position, plan.position)) {
+          if (plan.guessed) this.warnOfGuess(listing, plan.position);
+          changes.set(known?.key ?? changes.newKey(), plan.position);
+        }
+        position = plan.position;
+      }
+      drained &&= position !== undefined && isFullyRead(position);
+      lagBytes += Math.max(0, position ? position.size - position.offset : match.file.facts.size);
+    }
+    return { splits: range.splits, advance: changes.advance, bytes: range.bytes, drained, lagBytes };
+  }
+
+  /** Brings a file's position up to date with its name and facts, whether or not this batch has room for it. */
+  private update({ file, known }: Match, listing: Listing, changes: PositionChanges): KnownFile | undefined {
+    if (known) {
+      const before = known.position;
+      if (before.path === file.path && sameFacts(before, file.facts) && before.missingSince === undefined) return known;
+      return changes.set(known.key, { ...before, ...file.facts, path: file.path, missingSince: undefined });
+    }
+    const size = Math.min(file.facts.size, this.sizesAtStart.get(file.facts.identity) ?? 0);
+    const skipped = size > 0 ? skipFile(listing.root, file, size, this.settings.encoding) : undefined;
+    return skipped && changes.set(changes.newKey(), skipped);
+  }
+
+  private planFile(
+    { file }: Match,
+    before: FilePosition | undefined,
+    { root }: Listing,
+    range: RangeBuilder,
+  ): FilePlan | "blocked" | undefined {
+    try {
+      const plan = planFile({
+        root,
+        listed: file,
+        before,
+        encoding: this.settings.encoding,
+        settled: Date.now() - file.changedAt >= this.settings.settleMs,
+        budgetBytes: range.remainingBytes,
+        mustProgress: range.isEmpty,
+      });
+      if (plan === undefined || !sameFacts(plan.position, file.facts)) this.watch.recheck(file.path);
+      return plan;
+    } catch (error) {
+      // The input before a bad file is committed first. The error comes when that file is next in line.
+      if (range.isEmpty || !isKind(error, "input")) throw error;
+      return "blocked";
+    }
+  }
+
+  private warnOfGuess({ root }: Listing, { path, format }: FilePosition): void {
+    this.context.warn(
+      `${join(root, path)} has no byte-order mark, but its zero bytes show ${format}, so it is read as that. ` +
+        `Set the encoding option to say otherwise.`,
+    );
+  }
+}
+
+function* filePositions(positions: ReadonlyMap<string, TextFilePosition>): Generator<readonly [string, FilePosition]> {
+  for (const [key, position] of positions) {
+    checkVersion("textFileStream", position);
+    if ("path" in position) yield [key, position];
+  }
+}
+
+function progressed(before: FilePosition | undefined, after: FilePosition): boolean {
+  return after.offset !== (before?.offset ?? 0) || after.closedAt !== before?.closedAt;
+}
+
+function oldestFirst({ file: a }: Match, { file: b }: Match): number {
+  return a.facts.modified - b.facts.modified || (a.path < b.path ? -1 : 1);
+}

@@ -1,0 +1,133 @@
+import { join } from "node:path";
+import { factsOf, identityOf, statIfPresent, type FileFacts } from "../files/file-facts.js";
+import { tuning } from "../tuning.js";
+import { selectFiles } from "./file-selection.js";
+import { FolderWalk } from "./folder-walk.js";
+
+export interface WatchedFile {
+  /** Relative to the listing's root. */
+  readonly path: string;
+  readonly facts: FileFacts;
+  /** The latest time at which the file can have changed. A modification time in the future does not count. */
+  readonly changedAt: number;
+}
+
+export interface Listing {
+  readonly root: string;
+  /** Unset while the root does not exist. */
+  readonly rootIdentity: string | undefined;
+  /** By path. A file with several names appears once. Valid until the next listing. */
+  readonly files: ReadonlyMap<string, WatchedFile>;
+}
+
+interface Entry extends WatchedFile {
+  /** Device and inode, which all names of a file share. */
+  readonly place: string;
+  checkedIn: number;
+}
+
+/**
+ * Keeps the facts of every selected file. A listing checks new names, recently changed files and a fixed share of the
+ * rest, so a small folder is always exact and a huge one costs little more.
+ */
+export class FileWatch {
+  private readonly walk = new FolderWalk((message) => this.warnOnce(message));
+  private readonly warned = new Set<string>();
+  private readonly files = new Map<string, Entry>();
+  private readonly byPlace = new Map<string, Entry>();
+  /** Paths to check in the next listing, whatever their turn. */
+  private active = new Set<string>();
+  private names: (readonly string[])[] = [];
+  private sweep: string[] = [];
+  private root = "";
+  private round = 0;
+  private waiting = false;
+
+  constructor(
+    private readonly path: string,
+    private readonly directory: string,
+    private readonly warn: (message: string) => void,
+  ) {}
+
+  list(): Listing {
+    const selection = selectFiles(this.path, this.directory);
+    if (selection.root !== this.root) for (const path of this.files.keys()) this.forget(path);
+    this.root = selection.root;
+    this.round++;
+    const root = statIfPresent(this.root);
+    if (root === undefined && !this.waiting) this.warn(`${this.root} does not exist. Waiting for it to appear.`);
+    this.waiting = root === undefined;
+
+    const due = this.active;
+    this.active = new Set();
+    if (this.sweep.length === 0 || this.files.size <= tuning.sweepFiles) {
+      this.sweep = [...this.files.keys()];
+      this.walk.distrust();
+    }
+    for (const path of this.sweep.splice(-tuning.sweepFiles)) due.add(path);
+    this.takeNames(this.walk.names(selection), due);
+    for (const path of due) this.check(path);
+    return { root: this.root, rootIdentity: root && identityOf(root), files: this.files };
+  }
+
+  /** Has the next listing check a file that turned out to differ from its facts. */
+  recheck(path: string): void {
+    this.active.add(path);
+  }
+
+  private takeNames(names: (readonly string[])[], due: Set<string>): void {
+    if (names.length === this.names.length && names.every((files, index) => files === this.names[index])) return;
+    this.names = names;
+    const present = new Set<string>();
+    for (const files of names) for (const path of files) present.add(path);
+    for (const path of this.files.keys()) if (!present.has(path)) this.forget(path);
+    for (const path of due) if (!present.has(path)) due.delete(path);
+    for (const path of present) if (!this.files.has(path)) due.add(path);
+  }
+
+  private check(path: string): void {
+    const before = this.files.get(path);
+    if (before?.checkedIn === this.round) return;
+    const stats = statIfPresent(join(this.root, path));
+    this.forget(path);
+    if (!stats?.isFile()) {
+      if (stats) this.warnOnce(`${join(this.root, path)} is not read, because it is not a regular file.`);
+      this.active.add(path);
+      return;
+    }
+    const place = stats.ino === 0n ? path : `${stats.dev}:${stats.ino}`;
+    // Another name for the same file is either a link, or out of date after a rename.
+    const other = this.byPlace.get(place);
+    if (other) this.check(other.path);
+    if (this.byPlace.has(place)) {
+      this.active.add(path);
+      return;
+    }
+    const now = Date.now();
+    const facts = factsOf(stats);
+    const unchanged = before !== undefined && sameFacts(before.facts, facts);
+    const changedAt = unchanged ? before.changedAt : Math.min(now, facts.modified);
+    const entry = { path, facts, changedAt, place, checkedIn: this.round };
+    this.files.set(path, entry);
+    this.byPlace.set(place, entry);
+    // A flood of new files must not make every later batch check them all.
+    const grew = before !== undefined && !unchanged;
+    if (grew || (now - changedAt < tuning.activeMs && this.active.size < tuning.sweepFiles)) this.active.add(path);
+  }
+
+  private forget(path: string): void {
+    const entry = this.files.get(path);
+    if (entry === undefined) return;
+    this.files.delete(path);
+    this.byPlace.delete(entry.place);
+  }
+
+  private warnOnce(message: string): void {
+    if (!this.warned.has(message)) this.warn(message);
+    this.warned.add(message);
+  }
+}
+
+export function sameFacts(a: FileFacts, b: FileFacts): boolean {
+  return a.size === b.size && a.modified === b.modified && a.identity === b.identity;
+}

@@ -1,0 +1,83 @@
+import type { OpenFile } from "../files/open-file.js";
+import { detectionBytes } from "../text/detect-encoding.js";
+import type { Encoding } from "../text/encoding.js";
+import { LineAssembler } from "../text/line-assembler.js";
+import { damagedGzip, lineTooLong } from "./file-errors.js";
+import { encodingOf, textFormatOf } from "./file-format.js";
+import { Inflater } from "./inflater.js";
+
+/** Deflate expands about 1,000 times at most, so a step holds at most 32 MiB of text. */
+const stepBytes = 32 * 1024;
+
+/** A place in a gzip file, with all that is needed to read on from there. */
+export class GzipCursor {
+  offset = 0;
+  private readonly inflater = new Inflater();
+  private readonly lines: LineAssembler;
+
+  private constructor(
+    private readonly path: string,
+    readonly encoding: Encoding,
+    private markBytes: number,
+  ) {
+    this.lines = new LineAssembler(encoding.layout, () => {
+      throw lineTooLong(path, `near compressed byte ${this.offset}`);
+    });
+  }
+
+  static async open(file: OpenFile, option: Encoding | undefined): Promise<GzipCursor> {
+    const { format, markBytes } = textFormatOf(await textStart(file), file.path, option);
+    return new GzipCursor(file.path, encodingOf(format, option), markBytes);
+  }
+
+  /** Moves to `end`, giving the lines that the bytes on the way complete. */
+  async *advance(file: OpenFile, end: number): AsyncGenerator<Buffer> {
+    while (this.offset < end) {
+      const next = Math.min(end, this.offset + stepBytes);
+      const texts = await inflate(this.inflater, file, this.offset, next);
+      this.offset = next;
+      for (const text of texts) {
+        const mark = Math.min(this.markBytes, text.length);
+        this.markBytes -= mark;
+        yield this.lines.push(text.subarray(mark));
+      }
+    }
+  }
+
+  /** Gives the line that has no break yet. */
+  flush(): Buffer {
+    return this.lines.flush();
+  }
+
+  /** Throws unless the file is whole at this place. The cursor cannot move afterwards. */
+  async end(): Promise<void> {
+    await this.inflater.end().catch((error: unknown) => {
+      throw damagedGzip(this.path, error);
+    });
+  }
+
+  close(): void {
+    this.inflater.close();
+  }
+}
+
+function inflate(inflater: Inflater, file: OpenFile, start: number, end: number): Promise<Buffer[]> {
+  return inflater.push(file.read(start, end)).catch((error: unknown) => {
+    throw damagedGzip(file.path, error);
+  });
+}
+
+/** Enough of the text to show its encoding, wherever the first piece ends. */
+async function textStart(file: OpenFile): Promise<Buffer> {
+  const inflater = new Inflater();
+  const { size } = file.facts();
+  let text = Buffer.alloc(0);
+  try {
+    for (let at = 0; at < size && text.length < detectionBytes; at += detectionBytes) {
+      text = Buffer.concat([text, ...(await inflate(inflater, file, at, Math.min(size, at + detectionBytes)))]);
+    }
+    return text;
+  } finally {
+    inflater.close();
+  }
+}

@@ -1,0 +1,109 @@
+import type { OpenFile } from "../files/open-file.js";
+import { decodeLines } from "../text/decode-lines.js";
+import type { Encoding } from "../text/encoding.js";
+import { countBreaks } from "../text/line-breaks.js";
+import { changedFile, invalidBytes } from "./file-errors.js";
+import { GzipCursor } from "./gzip-cursor.js";
+import { holds } from "./piece-locator.js";
+import type { Piece } from "./stored-forms.js";
+
+/** Each holds zlib's window and one unfinished line. */
+const parkedCursors = 16;
+
+interface Parked {
+  readonly cursor: GzipCursor;
+  /** The piece at whose end the cursor stands. */
+  readonly after: Piece;
+}
+
+/** Thrown inside the reader only, which then has to find the line's number. */
+class InvalidLine extends Error {
+  constructor(
+    readonly index: number,
+    readonly line: Buffer,
+  ) {
+    super("invalid line");
+  }
+}
+
+/**
+ * Reads pieces of gzip files. Gzip cannot be entered in the middle, so cursors are kept between pieces: an executor
+ * inflates a file about once, however many splits and batches it spans.
+ */
+export class GzipReader {
+  private readonly parked: Parked[] = [];
+
+  constructor(private readonly option: Encoding | undefined) {}
+
+  async *read(file: OpenFile, piece: Piece): AsyncGenerator<string[]> {
+    const cursor = this.unpark(file, piece) ?? (await GzipCursor.open(file, this.option));
+    let reusable = false;
+    let delivered = 0;
+    const invalid = (index: number, line: Buffer): Error => new InvalidLine(index, line);
+    try {
+      await seek(cursor, file, piece);
+      for await (const bytes of linesOf(cursor, file, piece)) {
+        let count = 0;
+        for (const records of decodeLines(bytes, cursor.encoding, invalid)) {
+          count += records.length;
+          yield records;
+        }
+        delivered += count;
+      }
+      if (!holds(file, piece)) throw changedFile(piece);
+      reusable = !piece.closes;
+    } catch (error) {
+      if (!(error instanceof InvalidLine)) throw error;
+      const lineNumber = (await this.linesBefore(file, piece)) + delivered + error.index + 1;
+      throw invalidBytes(file.path, lineNumber, error.line, cursor.encoding);
+    } finally {
+      if (reusable) this.park({ cursor, after: piece });
+      else cursor.close();
+    }
+  }
+
+  close(): void {
+    for (const { cursor } of this.parked.splice(0)) cursor.close();
+  }
+
+  private park(parked: Parked): void {
+    if (this.parked.push(parked) > parkedCursors) this.parked.shift()?.cursor.close();
+  }
+
+  /** Takes the cursor that stands nearest before the piece. */
+  private unpark(file: OpenFile, piece: Piece): GzipCursor | undefined {
+    const nearest = this.parked
+      .filter(({ after }) => after.identity === piece.identity && after.end <= piece.start)
+      .sort((a, b) => b.after.end - a.after.end)
+      .find(({ after }) => holds(file, after));
+    if (nearest) this.parked.splice(this.parked.indexOf(nearest), 1);
+    return nearest?.cursor;
+  }
+
+  private async linesBefore(file: OpenFile, piece: Piece): Promise<number> {
+    const cursor = await GzipCursor.open(file, this.option);
+    let count = 0;
+    try {
+      for await (const bytes of cursor.advance(file, piece.start)) count += countBreaks(bytes, cursor.encoding.layout);
+      return count;
+    } finally {
+      cursor.close();
+    }
+  }
+}
+
+/** Passes over what earlier pieces delivered, including a last line that was taken before members were appended. */
+async function seek(cursor: GzipCursor, file: OpenFile, { start, closedAt }: Piece): Promise<void> {
+  if (closedAt !== undefined && cursor.offset <= closedAt) {
+    for await (const _ of cursor.advance(file, closedAt));
+    cursor.flush();
+  }
+  for await (const _ of cursor.advance(file, start));
+}
+
+async function* linesOf(cursor: GzipCursor, file: OpenFile, piece: Piece): AsyncGenerator<Buffer> {
+  yield* cursor.advance(file, piece.end);
+  if (!piece.closes) return;
+  await cursor.end();
+  yield cursor.flush();
+}

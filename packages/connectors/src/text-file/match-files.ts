@@ -1,0 +1,103 @@
+import { join } from "node:path";
+import { OpenFile } from "../files/open-file.js";
+import { sameFacts, type Listing, type WatchedFile } from "./file-watch.js";
+import { isFullyRead, type FilePosition } from "./stored-forms.js";
+
+export interface KnownFile {
+  readonly key: string;
+  readonly position: FilePosition;
+}
+
+export interface Match {
+  readonly file: WatchedFile;
+  /** Unset for a file that has never been read. */
+  readonly known?: KnownFile;
+}
+
+export interface Matching {
+  /** The files that are new, moved, changed or not fully read. */
+  readonly matches: readonly Match[];
+  /** Positions whose file is not in the listing. */
+  readonly missing: readonly KnownFile[];
+  /** Positions whose file is still there, but no longer starts with what was read. */
+  readonly rewritten: readonly KnownFile[];
+  /** Files that changed between the listing and a look at their content. They wait for the next batch. */
+  readonly unsure: readonly WatchedFile[];
+}
+
+/**
+ * Decides which listed file is which known one. A file continues a position if it still starts with the bytes that
+ * were read, and has either the same identity (it was renamed) or, failing that, the same path (it was copied,
+ * remounted or saved by an editor). Equal content alone means nothing: two files may well have the same lines.
+ */
+export function matchFiles(listing: Listing, positions: Iterable<readonly [string, FilePosition]>): Matching {
+  const matches: Match[] = [];
+  const rewritten: KnownFile[] = [];
+  const unsure: WatchedFile[] = [];
+  const placed = new Set<WatchedFile>();
+  const unplaced = new Set<KnownFile>();
+
+  for (const [key, position] of positions) {
+    const file = listing.files.get(position.path);
+    if (file === undefined || !sameFacts(file.facts, position) || placed.has(file)) {
+      unplaced.add({ key, position });
+      continue;
+    }
+    placed.add(file);
+    if (!isFullyRead(position) || position.missingSince !== undefined) matches.push({ file, known: { key, position } });
+  }
+  if (placed.size === listing.files.size) return { matches, missing: [...unplaced], rewritten, unsure };
+
+  const pair = (sameIdentity: boolean): void => {
+    const candidates = groupBy(unplaced, ({ position }) => (sameIdentity ? position.identity : position.path));
+    if (candidates.size === 0) return;
+    for (const file of listing.files.values()) {
+      if (placed.has(file)) continue;
+      for (const known of candidates.get(sameIdentity ? file.facts.identity : file.path) ?? []) {
+        if (!unplaced.has(known) || (!sameIdentity && wasDeliveredAgain(file, known.position))) continue;
+        const verdict = compare(join(listing.root, file.path), file, known.position);
+        if (verdict === "differs") {
+          if (sameIdentity && known.position.path === file.path && unplaced.delete(known)) rewritten.push(known);
+          continue;
+        }
+        if (verdict === "continues") matches.push({ file, known });
+        else unsure.push(file);
+        unplaced.delete(known);
+        placed.add(file);
+        break;
+      }
+    }
+  };
+  pair(true);
+  pair(false);
+  for (const file of listing.files.values()) if (!placed.has(file) && file.facts.size > 0) matches.push({ file });
+  return { matches, missing: [...unplaced], rewritten, unsure };
+}
+
+/** A name that a batch saw deleted, and that was then written afresh, is new input even if its lines are the same. */
+function wasDeliveredAgain(file: WatchedFile, position: FilePosition): boolean {
+  // Some ways of copying keep the time only to the second.
+  const sameTime = Math.floor(file.facts.modified / 1000) === Math.floor(position.modified / 1000);
+  const keptTime = file.facts.modified === position.modified || (sameTime && file.facts.modified % 1000 === 0);
+  return position.missingSince !== undefined && !keptTime;
+}
+
+function compare(path: string, listed: WatchedFile, position: FilePosition): "continues" | "differs" | "unsure" {
+  const file = OpenFile.openIf(path, (opened) => opened.facts().identity === listed.facts.identity);
+  if (file === undefined) return "unsure";
+  try {
+    return file.fingerprint(0, position.offset) === position.fingerprint ? "continues" : "differs";
+  } finally {
+    file.close();
+  }
+}
+
+function groupBy<T>(items: Iterable<T>, keyOf: (item: T) => string): Map<string, T[]> {
+  const groups = new Map<string, T[]>();
+  for (const item of items) {
+    const group = groups.get(keyOf(item));
+    if (group) group.push(item);
+    else groups.set(keyOf(item), [item]);
+  }
+  return groups;
+}

@@ -1,0 +1,40 @@
+import { tuning } from "../tuning.js";
+import type { Piece, TextFileSplit } from "./stored-forms.js";
+
+/** Packs pieces into splits, and keeps count of a batch's budget. */
+export class RangeBuilder {
+  private readonly packed: Piece[][] = [];
+  private lastSplitBytes = Infinity;
+  private total = 0;
+
+  constructor(private readonly budgetBytes: number) {}
+
+  get splits(): readonly TextFileSplit[] {
+    return this.packed;
+  }
+
+  get bytes(): number {
+    return this.total;
+  }
+
+  /** An empty range takes its first piece whatever the budget. */
+  get isEmpty(): boolean {
+    return this.packed.length === 0;
+  }
+
+  get remainingBytes(): number {
+    return Math.max(0, Math.floor(this.budgetBytes - this.total));
+  }
+
+  /** `bytes` is the size of the piece's text, which for gzip is an estimate. */
+  add(piece: Piece, bytes: number): void {
+    const cost = Math.max(bytes, tuning.fileCostBytes);
+    if (this.lastSplitBytes + cost > tuning.splitBytes) {
+      this.packed.push([]);
+      this.lastSplitBytes = 0;
+    }
+    this.packed.at(-1)?.push(piece);
+    this.lastSplitBytes += cost;
+    this.total += bytes;
+  }
+}

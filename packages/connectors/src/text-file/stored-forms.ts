@@ -1,0 +1,59 @@
+// What textFileStream puts into checkpoints. Later releases must read all of it, so fields are only ever added.
+import type { FileFacts } from "../files/file-facts.js";
+import type { UnicodeName } from "../text/encoding.js";
+
+/** The key of the `FolderPosition`. Every other key is an opaque name for one file, and survives its renames. */
+export const folderKey = "folder";
+
+/** Present from the first commit on, which is how `newFilesOnly` tells a first start from a restart. */
+export type FolderPosition = {
+  readonly v: 1;
+  /** The folder in which files were last seen, to tell an emptied folder from an empty mount point. */
+  readonly identity: string;
+};
+
+/** How far a file has been read. The facts are as last seen: while they hold, the file need not be opened. */
+export type FilePosition = FileFacts & {
+  readonly v: 1;
+  /** Relative to the watched folder, with forward slashes, so that the folder may move. */
+  readonly path: string;
+  /** The bytes that have been read, as they lie on disk. */
+  readonly offset: number;
+  /** Of the bytes up to `offset`. */
+  readonly fingerprint: string;
+  /** What the file showed about itself. Without it, the `encoding` option applies. */
+  readonly format?: UnicodeName | "gzip";
+  /** For gzip: the last offset at which the stream was taken to be complete. */
+  readonly closedAt?: number;
+  /** `newFilesOnly` passed over the start of the line at `offset`, so its rest is passed over too. */
+  readonly skipLine?: true;
+  /** The time of the first batch that did not find the file. */
+  readonly missingSince?: number;
+};
+
+export type TextFilePosition = FolderPosition | FilePosition;
+
+/** A byte range of one file. */
+export type Piece = {
+  /** Absolute. */
+  readonly path: string;
+  /** Finds the file again after a rename. */
+  readonly identity: string;
+  /** In plain text, both ends lie between lines. In gzip, a piece has the lines that its bytes complete. */
+  readonly start: number;
+  readonly end: number;
+  /** Of the bytes from `start` to `end`, or for gzip from 0 to `end`. */
+  readonly fingerprint: string;
+  readonly format?: UnicodeName | "gzip";
+  /** For gzip: as in the position before this piece. */
+  readonly closedAt?: number;
+  /** For gzip: the stream must be complete at `end`, and its last line needs no break. */
+  readonly closes?: true;
+};
+
+/** Small files share a split, so that they do not cost a task each. */
+export type TextFileSplit = readonly Piece[];
+
+export function isFullyRead(position: FilePosition): boolean {
+  return (position.format === "gzip" ? position.closedAt : position.offset) === position.size;
+}

@@ -1,0 +1,60 @@
+import { MillraceError, type Source } from "@millrace/shared";
+import { encodingNamed } from "../text/encoding.js";
+import { tuning } from "../tuning.js";
+import { encodingOf } from "./file-format.js";
+import { FilePlanner, type FileSettings } from "./file-planner.js";
+import { GzipReader } from "./gzip-reader.js";
+import { PieceLocator } from "./piece-locator.js";
+import { readText } from "./read-text.js";
+import type { TextFilePosition, TextFileSplit } from "./stored-forms.js";
+
+export interface TextFileOptions {
+  /** The encoding of files that have no byte-order mark, such as `windows-1252`. The default is UTF-8. */
+  readonly encoding?: string;
+  /** Passes over what the files hold when the job first starts. A restart misses nothing. The default is false. */
+  readonly newFilesOnly?: boolean;
+  /** How long a file must stay unchanged before a last line without a break is taken. The default is 5 seconds. */
+  readonly settleMs?: number;
+}
+
+/** Every line of every file in a folder, a glob or a single file, once. */
+export function textFileSource(path: string, options: TextFileOptions = {}): Source<string> {
+  const settings = settingsOf(path, options);
+  const locator = new PieceLocator();
+  const gzip = new GzipReader(settings.encoding);
+  const source: Source<string, TextFileSplit, TextFilePosition> = {
+    kind: "textFileStream",
+    open: (context) => new FilePlanner(settings, context),
+    async *read(split) {
+      for (const piece of split) {
+        const file = locator.open(piece);
+        try {
+          if (piece.format === "gzip") yield* gzip.read(file, piece);
+          else yield* readText(file, piece, encodingOf(piece.format, settings.encoding));
+        } finally {
+          file.close();
+        }
+      }
+    },
+    close: () => gzip.close(),
+  };
+  return source;
+}
+
+function settingsOf(path: string, options: TextFileOptions): FileSettings {
+  if (typeof path !== "string" || path === "") throw wrong(`needs the path of a folder, a file or a glob`);
+  if (/^[a-z][a-z0-9]+:\/\//i.test(path))
+    throw wrong(`takes a path, not the URL ${path}. Mount the storage as a folder`);
+  if (typeof options !== "object" || options === null) throw wrong(`takes its options as an object`);
+  const { encoding, newFilesOnly = false, settleMs = tuning.settleMs, ...others } = options;
+  const [unknown] = Object.keys(others);
+  if (unknown) throw wrong(`has no option "${unknown}". Its options are encoding, newFilesOnly and settleMs`);
+  if (encoding !== undefined && typeof encoding !== "string") throw wrong(`needs a name as its encoding option`);
+  if (typeof newFilesOnly !== "boolean") throw wrong(`needs true or false as its newFilesOnly option`);
+  if (typeof settleMs !== "number" || !(settleMs >= 0)) throw wrong(`needs 0 or more as its settleMs option`);
+  return { path, encoding: encoding === undefined ? undefined : encodingNamed(encoding), newFilesOnly, settleMs };
+}
+
+function wrong(problem: string): MillraceError {
+  return new MillraceError("usage", `textFileStream ${problem}.`);
+}

@@ -1,0 +1,47 @@
+import { tuning } from "../tuning.js";
+import { unitBytes, type Encoding } from "./encoding.js";
+import { afterFirstBreak, eachLine, endingOf, leftoverBreakBytes } from "./line-breaks.js";
+
+/** Builds the error for a line that is invalid in its encoding. `index` counts lines from the start of the bytes. */
+export type InvalidLine = (index: number, line: Buffer) => Error;
+
+/** Turns whole lines into records, a chunk at a time. The last line needs no break. */
+export function* decodeLines(bytes: Buffer, encoding: Encoding, invalid: InvalidLine): Generator<string[]> {
+  let decoded = 0;
+  for (let start = 0; start < bytes.length;) {
+    const chunk = bytes.subarray(start, chunkEnd(bytes, start, encoding));
+    const text = encoding.decode(chunk);
+    if (text === undefined) {
+      const lines = [...eachLine(chunk, encoding.layout)];
+      const index = lines.findIndex((line) => encoding.decode(line) === undefined);
+      throw invalid(decoded + index, lines[index] ?? chunk);
+    }
+    const lines = splitLines(text);
+    decoded += lines.length;
+    start += chunk.length;
+    yield lines;
+  }
+}
+
+function chunkEnd(bytes: Buffer, start: number, { layout }: Encoding): number {
+  const end = afterFirstBreak(bytes, layout, start + tuning.decodeBytes);
+  if (end < 0) return bytes.length;
+  const ending = endingOf(bytes.subarray(end - unitBytes(layout), end), layout);
+  return end + leftoverBreakBytes(bytes.subarray(end), layout, ending);
+}
+
+function splitLines(text: string): string[] {
+  const lines = text.includes("\r") ? text.split(/\r\n?|\n/) : text.split("\n");
+  if (lines.at(-1) === "") lines.pop();
+  return lines;
+}
+
+/** The start of a line as it is safe to show in a message, with other bytes than printable ASCII escaped. */
+export function previewOf(line: Buffer): string {
+  const shown = 60;
+  const text = line
+    .toString("latin1", 0, shown)
+    .replace(/[\r\n]+$/, "")
+    .replace(/[^ -~]/g, (byte) => `\\x${byte.charCodeAt(0).toString(16).padStart(2, "0")}`);
+  return `"${text}${line.length > shown ? "…" : ""}"`;
+}

@@ -1,0 +1,44 @@
+import { MillraceError } from "@millrace/shared";
+import type { UnicodeName } from "./encoding.js";
+
+/** How much of a text's start `detectEncoding` looks at. */
+export const detectionBytes = 1024;
+
+export interface Detected {
+  readonly name: UnicodeName;
+  /** The length of the byte-order mark, or 0 if the text has none. */
+  readonly markBytes: number;
+}
+
+/** What the start of a text shows about its encoding, if anything. */
+export function detectEncoding(start: Buffer, path: string): Detected | undefined {
+  const mark = start.toString("hex", 0, 4);
+  if (mark === "fffe0000" || mark === "0000feff") {
+    throw new MillraceError("input", `${path} is in UTF-32, which Millrace does not read. Convert it to UTF-8.`);
+  }
+  if (mark.startsWith("efbbbf")) return { name: "utf-8", markBytes: 3 };
+  if (mark.startsWith("fffe")) return { name: "utf-16le", markBytes: 2 };
+  if (mark.startsWith("feff")) return { name: "utf-16be", markBytes: 2 };
+  return detectUnmarkedUtf16(start.subarray(0, detectionBytes));
+}
+
+/**
+ * Latin, Greek, Cyrillic, Hebrew and Arabic text in UTF-16 can be valid UTF-8 too, and would be misread without an
+ * error. It shows itself by a control byte in the same half of most units, which text in other encodings never has.
+ */
+function detectUnmarkedUtf16(start: Buffer): Detected | undefined {
+  const units = start.length >> 1;
+  let little = 0;
+  let big = 0;
+  for (let at = 0; at + 1 < start.length; at += 2) {
+    const firstIsHigh = start.readUInt8(at) < 8;
+    const secondIsHigh = start.readUInt8(at + 1) < 8;
+    if (secondIsHigh && !firstIsHigh) little++;
+    if (firstIsHigh && !secondIsHigh) big++;
+  }
+  // Single digits between \x01 separators have the same rhythm, but no zero bytes.
+  if (!start.includes(0)) return undefined;
+  if (little > units / 2) return { name: "utf-16le", markBytes: 0 };
+  if (big > units / 2) return { name: "utf-16be", markBytes: 0 };
+  return undefined;
+}
