@@ -3,7 +3,7 @@ import type { OpenFile } from "../files/open-file.js";
 import { withoutMark, type LineScreen } from "../journal/line-screen.js";
 import { detectEncoding } from "../text/detect-encoding.js";
 import type { LineAssembler } from "../text/line-assembler.js";
-import { endingOf } from "../text/line-breaks.js";
+import { afterLastBreak, endingOf } from "../text/line-breaks.js";
 import { tuning } from "../tuning.js";
 import { startsAsMarked } from "./rotated-files.js";
 import type { Bookmark } from "./tail-position.js";
@@ -76,7 +76,7 @@ export class FollowedFile {
     const markAt = (offset: number): Bookmark => {
       return { identity: this.head.identity, offset, fingerprint: this.file.fingerprint(0, offset), modified };
     };
-    const lineEnd = Math.max(bytes.lastIndexOf(0x0a), bytes.lastIndexOf(0x0d)) + 1;
+    const lineEnd = afterLastBreak(bytes, "bytes");
     const head = markAt(start + bytes.length);
     const bookmark = lineEnd > 0 ? markAt(start + lineEnd) : this.bookmark;
     // Checked last, so that a truncation during any of the reads shows.

@@ -22,7 +22,8 @@ export class LogFollower {
 
   /** Where reading would resume, or `undefined` while a line spans two files and no bookmark can describe that. */
   get bookmarks(): Bookmark[] | undefined {
-    return this.files.some((file) => file.holdsInheritedLine) ? undefined : this.files.map((file) => file.bookmark);
+    if (this.files.some((file) => file.holdsInheritedLine)) return undefined;
+    return this.files.map(({ bookmark, isCopy }) => ({ ...bookmark, copy: isCopy || undefined }));
   }
 
   /** The unfinished line of the live file is left out: it is not input until its break is written. */
@@ -57,7 +58,7 @@ export class LogFollower {
         continue;
       }
       const file = new FollowedFile(found.file, this.screen, bookmark);
-      file.isCopy = found.neighbour.identity !== bookmark.identity && bookmark === last;
+      file.isCopy = bookmark.copy ?? (found.neighbour.identity !== bookmark.identity && bookmark === last);
       this.rotated.push(file);
       if (bookmark === last) newest = found.neighbour;
     }

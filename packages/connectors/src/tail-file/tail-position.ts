@@ -11,6 +11,8 @@ export type Bookmark = {
   readonly fingerprint: string;
   /** The file's modification time as last seen. Rotated files that are newer have not been read. */
   readonly modified: number;
+  /** The file is the copy of a truncated log, so its last line goes on in the next file. */
+  readonly copy?: true;
 };
 
 export type TailPosition = {

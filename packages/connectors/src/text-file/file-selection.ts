@@ -26,19 +26,22 @@ export function selectFiles(path: string, directory: string): FileSelection {
   }
   if (stats === undefined) {
     const { base, glob, isGlob } = picomatch.scan(path.replaceAll(sep, "/"), { unescape: true, nonegate: true });
-    if (isGlob) return globSelection(resolve(directory, base), glob.replace(/\/+$/, ""));
+    if (isGlob) return globSelection(resolve(directory, base), glob);
   }
   return { kind: "folder", root: literal, takes: () => true, enters: () => false };
 }
 
 /** As in Spark, a folder that the glob matches stands for the files directly in it. */
-function globSelection(root: string, glob: string): FileSelection {
+function globSelection(root: string, pattern: string): FileSelection {
+  const glob = pattern.replace(/\/+$/, "");
+  const foldersOnly = glob !== pattern;
   const matches = picomatch(glob, { nonegate: true });
   const depth = glob.includes("**") ? Infinity : glob.split("/").length;
   return {
     kind: "glob",
     root,
-    takes: (file) => matches(file) || (file.includes("/") && matches(file.slice(0, file.lastIndexOf("/")))),
+    takes: (file) =>
+      (!foldersOnly && matches(file)) || (file.includes("/") && matches(file.slice(0, file.lastIndexOf("/")))),
     enters: (folder) => folder.split("/").length < depth || matches(folder),
   };
 }

@@ -19,6 +19,8 @@ export class GzipCursor {
     private readonly path: string,
     readonly encoding: Encoding,
     private markBytes: number,
+    /** Whether the file was so short that more of it may yet show another encoding. */
+    readonly isProvisional: boolean,
   ) {
     this.lines = new LineAssembler(encoding.layout, () => {
       throw lineTooLong(path, `near compressed byte ${this.offset}`);
@@ -26,8 +28,13 @@ export class GzipCursor {
   }
 
   static async open(file: OpenFile, option: Encoding | undefined): Promise<GzipCursor> {
-    const { format, markBytes } = textFormatOf(await textStart(file), file.path, option);
-    return new GzipCursor(file.path, encodingOf(format, option), markBytes);
+    const start = await textStart(file);
+    const { format, markBytes } = textFormatOf(start, file.path, option);
+    return new GzipCursor(file.path, encodingOf(format, option), markBytes, start.length < detectionBytes);
+  }
+
+  get pendingBytes(): number {
+    return this.lines.pendingBytes;
   }
 
   /** Moves to `end`, giving the lines that the bytes on the way complete. */
@@ -49,11 +56,17 @@ export class GzipCursor {
     return this.lines.flush();
   }
 
-  /** Throws unless the file is whole at this place. The cursor cannot move afterwards. */
-  async end(): Promise<void> {
-    await this.inflater.end().catch((error: unknown) => {
-      throw damagedGzip(this.path, error);
-    });
+  /** Gives an error unless the file is whole at this place. The cursor cannot move afterwards. */
+  end(): Promise<Error | undefined> {
+    return this.inflater.end().then(
+      () => undefined,
+      (error: unknown) => damagedGzip(this.path, error),
+    );
+  }
+
+  /** Moves to `end`, passing over the lines on the way. */
+  async skipTo(file: OpenFile, end: number): Promise<void> {
+    for await (const _ of this.advance(file, end));
   }
 
   close(): void {

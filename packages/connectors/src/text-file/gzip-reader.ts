@@ -41,7 +41,7 @@ export class GzipReader {
     let delivered = 0;
     const invalid = (index: number, line: Buffer): Error => new InvalidLine(index, line);
     try {
-      await seek(cursor, file, piece);
+      await this.seek(cursor, file, piece);
       for await (const bytes of linesOf(cursor, file, piece)) {
         let count = 0;
         for (const records of decodeLines(bytes, cursor.encoding, invalid)) {
@@ -51,7 +51,7 @@ export class GzipReader {
         delivered += count;
       }
       if (!holds(file, piece)) throw changedFile(piece);
-      reusable = !piece.closes;
+      reusable = !piece.closes && !cursor.isProvisional;
     } catch (error) {
       if (!(error instanceof InvalidLine)) throw error;
       const lineNumber = (await this.linesBefore(file, piece)) + delivered + error.index + 1;
@@ -90,20 +90,32 @@ export class GzipReader {
       cursor.close();
     }
   }
-}
 
-/** Passes over what earlier pieces delivered, including a last line that was taken before members were appended. */
-async function seek(cursor: GzipCursor, file: OpenFile, { start, closedAt }: Piece): Promise<void> {
-  if (closedAt !== undefined && cursor.offset <= closedAt) {
-    for await (const _ of cursor.advance(file, closedAt));
-    cursor.flush();
+  /** Passes over what earlier pieces delivered, including a last line that was taken before members were appended. */
+  private async seek(cursor: GzipCursor, file: OpenFile, { start, closedAt }: Piece): Promise<void> {
+    if (closedAt !== undefined && cursor.offset <= closedAt) {
+      await cursor.skipTo(file, closedAt);
+      if (cursor.pendingBytes > 0 && (await this.isWholeAt(file, closedAt))) cursor.flush();
+    }
+    await cursor.skipTo(file, start);
   }
-  for await (const _ of cursor.advance(file, start));
+
+  private async isWholeAt(file: OpenFile, offset: number): Promise<boolean> {
+    const cursor = await GzipCursor.open(file, this.option);
+    try {
+      await cursor.skipTo(file, offset);
+      return (await cursor.end()) === undefined;
+    } finally {
+      cursor.close();
+    }
+  }
 }
 
 async function* linesOf(cursor: GzipCursor, file: OpenFile, piece: Piece): AsyncGenerator<Buffer> {
   yield* cursor.advance(file, piece.end);
   if (!piece.closes) return;
-  await cursor.end();
-  yield cursor.flush();
+  const truncation = await cursor.end();
+  if (truncation === undefined) yield cursor.flush();
+  // A file that has grown since was a copy that had stalled. Later pieces take it from here.
+  else if (file.facts().size <= piece.end) throw truncation;
 }

@@ -16,15 +16,21 @@ function unitAt(bytes: Buffer, at: number, layout: Layout): number | undefined {
 /** The offset just after the first CR or LF at or after `from`, or -1. */
 export function afterFirstBreak(bytes: Buffer, layout: Layout, from = 0): number {
   const width = unitBytes(layout);
-  for (let at = from; at < bytes.length; at += width) {
+  // The native search wins on a long line, but would run far ahead for a break that the text never uses.
+  const near = layout === "bytes" ? Math.min(bytes.length, from + 256) : bytes.length;
+  for (let at = from; at < near; at += width) {
     const unit = unitAt(bytes, at, layout);
     if (unit === LF || unit === CR) return at + width;
   }
-  return -1;
+  if (near === bytes.length) return -1;
+  const lf = bytes.indexOf(LF, near);
+  const cr = bytes.subarray(0, lf < 0 ? undefined : lf).indexOf(CR, near);
+  return cr >= 0 ? cr + 1 : lf >= 0 ? lf + 1 : -1;
 }
 
 /** The offset just after the last CR or LF, or -1. */
 export function afterLastBreak(bytes: Buffer, layout: Layout): number {
+  if (layout === "bytes") return Math.max(bytes.lastIndexOf(LF), bytes.lastIndexOf(CR)) + 1 || -1;
   const width = unitBytes(layout);
   for (let at = bytes.length - (bytes.length % width) - width; at >= 0; at -= width) {
     const unit = unitAt(bytes, at, layout);

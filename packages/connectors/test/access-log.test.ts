@@ -1,0 +1,114 @@
+import { existsSync } from "node:fs";
+import { fileURLToPath } from "node:url";
+import fc from "fast-check";
+import { describe, expect, it } from "vitest";
+import { parseAccessLog, textFileSource, type AccessLog } from "../src/index.js";
+import { SourceRun } from "./source-run.js";
+
+const time = "[10/Oct/2024:13:55:36 -0730]";
+const rest = `${time} "GET / HTTP/1.1" 200 5`;
+const request = (text: string): string => `10.0.0.1 - - ${time} "${text}" 400 0`;
+const tail = (text: string): string => `10.0.0.1 - - ${rest}${text}`;
+
+it("reads a combined line", () => {
+  expect(parseAccessLog(`10.0.0.1 id ann ${time} "GET /a?b=1 HTTP/2.0" 304 - "http://r/" "Agent (x)"`)).toEqual({
+    ipAddress: "10.0.0.1",
+    clientIdentd: "id",
+    userId: "ann",
+    time: new Date("2024-10-10T21:25:36Z"),
+    method: "GET",
+    endpoint: "/a?b=1",
+    protocol: "HTTP/2.0",
+    responseCode: 304,
+    contentSize: 0,
+    referrer: "http://r/",
+    userAgent: "Agent (x)",
+  });
+});
+
+it.each<[string, Partial<AccessLog>]>([
+  [`2001:db8::1 - - ${rest}`, { ipAddress: "2001:db8::1", contentSize: 5, referrer: undefined }],
+  [`host.example - Ann B. Lee ${rest}`, { ipAddress: "host.example", userId: "Ann B. Lee" }],
+  [`10.0.0.1 - ann [ops] ${rest}`, { ipAddress: "10.0.0.1", userId: "ann [ops]" }],
+  [`www.example:443 10.0.0.1 - ann ${rest}`, { ipAddress: "10.0.0.1", clientIdentd: "-", userId: "ann" }],
+  [`www.example localhost - - ${rest}`, { ipAddress: "localhost", userId: "-" }],
+  [`10.0.0.1, 10.0.0.2, 10.0.0.3 - ann ${rest}`, { ipAddress: "10.0.0.1", clientIdentd: "-", userId: "ann" }],
+  [`\ufeff  10.0.0.1 - - ${rest}\r`, { ipAddress: "10.0.0.1", contentSize: 5 }],
+  [request("-"), { method: "", endpoint: "-", protocol: "", responseCode: 400 }],
+  [request(""), { method: "", endpoint: "", protocol: "" }],
+  [request("GET /old"), { method: "GET", endpoint: "/old", protocol: "" }],
+  [request("GET /a b c HTTP/1.0"), { endpoint: "/a b c", protocol: "HTTP/1.0" }],
+  [request('GET /\\" 200 1 \\\\ HTTP/1.1'), { endpoint: '/" 200 1 \\', responseCode: 400 }],
+  [request('GET /"raw" HTTP/1.1'), { endpoint: '/"raw"' }],
+  [request("GET /\\x22\\xc3 HTTP/1.1"), { endpoint: '/"\\xc3' }],
+  [tail(' "-" "say \\"hi\\"" 0.003 "more"'), { referrer: "-", userAgent: 'say "hi"' }],
+  [tail(' "" ""'), { referrer: "", userAgent: "" }],
+  [tail(' "-" "cut sho'), { referrer: "-", userAgent: "cut sho" }],
+  [tail(' "http://cut'), { referrer: "http://cut", userAgent: undefined }],
+  [tail(' "http://r/ "Agent"'), { referrer: "http://r/", userAgent: "Agent" }],
+  [tail(" 1234"), { contentSize: 5, referrer: undefined }],
+])("reads %s", (line, fields) => {
+  expect(parseAccessLog(line)).toMatchObject(fields);
+});
+
+it.each([
+  "",
+  "not a log line",
+  rest,
+  `10.0.0.1 - ${rest}`,
+  tail("x"),
+  tail("").replace("10/Oct", "30/Feb"),
+  tail("").replace("13:55", "24:55"),
+  tail("").replace("-0730", "07:30"),
+  tail("").replace(" 200 5", " 200"),
+  tail("").replace(" 200 5", " 20 5"),
+])("refuses %j", (line) => {
+  expect(parseAccessLog(line)).toBeUndefined();
+});
+
+it("gives sound numbers or nothing for any damaged line", () => {
+  const line = tail(' "http://r/" "Agent"');
+  const property = fc.property(fc.nat(line.length), fc.nat(9), fc.string({ maxLength: 4 }), (at, cut, text) => {
+    const log = parseAccessLog(line.slice(0, at) + text + line.slice(at + cut));
+    return !log || [log.time.getTime(), log.responseCode, log.contentSize].every(Number.isSafeInteger);
+  });
+  fc.assert(property, { seed: 20_260_104, numRuns: 3000 });
+});
+
+// With quadratic time, each of these would outlast the test's limit by hours.
+it.each([" [", '"', "\\", '\\"', '" 20', ", ", " "])("gets through a huge line of %j", (unit) => {
+  const filler = unit.repeat(1_000_000);
+  expect(parseAccessLog(filler)).toBeUndefined();
+  expect(parseAccessLog(`a - - ${time} "${filler}`)).toBeUndefined();
+  expect(parseAccessLog(`a${filler} - - ${rest} "${filler}`)?.responseCode).toBe(200);
+});
+
+const data = fileURLToPath(new URL("../../../../shared/data/", import.meta.url));
+
+describe.skipIf(!existsSync(data))("real input in ../shared/data, skipped where that folder is absent", () => {
+  const linesOf = (name: string): Promise<string[]> =>
+    new SourceRun(() => textFileSource(name, { settleMs: 0 }), data).drain();
+  const logsOf = async (name: string): Promise<AccessLog[]> =>
+    (await linesOf(name)).flatMap((line) => parseAccessLog(line) ?? []);
+  const sizeOf = (logs: AccessLog[]): number => logs.reduce((sum, log) => sum + log.contentSize, 0);
+
+  it("reads Elastic's log", async () => {
+    const logs = await logsOf("elastic-apache-combined.log");
+    expect([logs.length, sizeOf(logs)]).toEqual([10_000, 2_747_282_740]);
+    expect(new Set(logs.map((log) => log.ipAddress)).size).toBe(1753);
+    expect([200, 404].map((code) => logs.filter((log) => log.responseCode === code).length)).toEqual([9126, 213]);
+    expect(logs.filter((log) => log.contentSize === 0).length).toBe(669);
+  });
+
+  it("reads the log with broken referrers", async () => {
+    const logs = await logsOf("bitfield-broken-combined.log");
+    expect([logs.length, sizeOf(logs)]).toEqual([25, 1_319_103]);
+    expect(logs.filter((log) => log.userAgent === undefined || log.referrer?.endsWith(" "))).toEqual([]);
+  });
+
+  it("reads the book", async () => {
+    const lines = await linesOf("moby-dick.txt");
+    expect([lines.length, lines.join(" ").match(/\S+/g)?.length]).toEqual([22_333, 215_829]);
+    expect(lines.join("")).not.toMatch(/[\ufeff\r]/);
+  });
+});
