@@ -42,7 +42,7 @@ describe("any text, encoding, budget and pattern of appends gives the clean line
   const step = fc.record({
     appendBytes: fc.integer({ min: 0, max: 24 }),
     budgetBytes: fc.integer({ min: 0, max: 60 }),
-    then: fc.constantFrom("commit", "commit", "abandon", "restart", "rename"),
+    next: fc.constantFrom("commit", "commit", "abandon", "restart", "rename"),
   });
   const scenario = fc.constantFrom(...forms).chain((form) =>
     fc.record({
@@ -74,13 +74,13 @@ describe("any text, encoding, budget and pattern of appends gives the clean line
       let name = `${inner}/file`;
       let written = 0;
       folder.write(name, "");
-      for (const { appendBytes, budgetBytes, then } of steps) {
+      for (const { appendBytes, budgetBytes, next } of steps) {
         folder.append(name, bytes.subarray(written, (written += appendBytes)));
         const range = await run.plan(budgetBytes);
-        if (then === "rename") folder.rename(name, (name += "x"));
-        if (then === "restart") await run.restart();
+        if (next === "rename") folder.rename(name, (name += "x"));
+        if (next === "restart") await run.restart();
         const records = await run.read(range);
-        if (then === "abandon") continue;
+        if (next === "abandon") continue;
         lines.push(...records);
         run.commit(range);
       }
@@ -164,6 +164,11 @@ describe("encodings", () => {
     const run = watch();
     expect(await run.drain()).toEqual(["привет мир", "hello"]);
     expect(run.warnings).toEqual([expect.stringContaining(encoding)]);
+  });
+
+  it("shows the invalid bytes of a long line", async () => {
+    folder.writeOld("a", Buffer.from(`${"x".repeat(200)}caf\xe9\n`, "latin1"));
+    await expect(watch().drain()).rejects.toThrow(`"…${"x".repeat(27)}caf\\xe9"`);
   });
 
   it("refuses UTF-32", async () => {

@@ -1,6 +1,5 @@
 import { join } from "node:path";
 import { isKind, type RangeRequest, type SourceContext, type SourcePlanner, type SourceRange } from "@millrace/shared";
-import { checkVersion } from "../stored-version.js";
 import type { Encoding } from "../text/encoding.js";
 import { tuning } from "../tuning.js";
 import { FileWatch, sameFacts, type Listing } from "./file-watch.js";
@@ -42,7 +41,7 @@ export class FilePlanner implements SourcePlanner<TextFileSplit, TextFilePositio
     if (request.positions.has(folderKey)) this.sizesAtStart.clear();
     const listing = this.watch.list();
     const changes = new PositionChanges(request);
-    const { matches, missing, rewritten, unsure } = matchFiles(listing, filePositions(request.positions));
+    const { matches, missing, rewritten, unsure } = matchFiles(listing, request.positions);
     changes.noteAbsences(listing, missing);
     for (const { key, position } of rewritten) {
       this.context.warn(
@@ -123,13 +122,6 @@ export class FilePlanner implements SourcePlanner<TextFileSplit, TextFilePositio
       `${join(root, path)} has no byte-order mark, but its zero bytes show ${format}, so it is read as that. ` +
         `Set the encoding option to say otherwise.`,
     );
-  }
-}
-
-function* filePositions(positions: ReadonlyMap<string, TextFilePosition>): Generator<readonly [string, FilePosition]> {
-  for (const [key, position] of positions) {
-    checkVersion("textFileStream", position);
-    if ("path" in position) yield [key, position];
   }
 }
 

@@ -89,6 +89,12 @@ export class FileWatch {
     const before = this.files.get(path);
     if (before?.checkedIn === this.round) return;
     const stats = statIfPresent(join(this.root, path));
+    const now = Date.now();
+    if (before && stats?.isFile() && sameFacts(before.facts, factsOf(stats))) {
+      before.checkedIn = this.round;
+      this.keepActiveIfRecent(before, now);
+      return;
+    }
     this.forget(path);
     if (!stats?.isFile()) {
       if (stats) this.warnOnce(`${join(this.root, path)} is not read, because it is not a regular file.`);
@@ -103,16 +109,17 @@ export class FileWatch {
       this.active.add(path);
       return;
     }
-    const now = Date.now();
     const facts = factsOf(stats);
-    const unchanged = before !== undefined && sameFacts(before.facts, facts);
-    const changedAt = unchanged ? before.changedAt : Math.min(now, facts.modified);
-    const entry = { path, facts, changedAt, place, checkedIn: this.round };
+    const entry = { path, facts, changedAt: Math.min(now, facts.modified), place, checkedIn: this.round };
     this.files.set(path, entry);
     this.byPlace.set(place, entry);
-    // A flood of new files must not make every later batch check them all.
-    const grew = before !== undefined && !unchanged;
-    if (grew || (now - changedAt < tuning.activeMs && this.active.size < tuning.sweepFiles)) this.active.add(path);
+    if (before) this.active.add(path);
+    else this.keepActiveIfRecent(entry, now);
+  }
+
+  /** Bounded, so that a flood of new files does not make every later batch check them all. */
+  private keepActiveIfRecent({ path, changedAt }: Entry, now: number): void {
+    if (now - changedAt < tuning.activeMs && this.active.size < tuning.sweepFiles) this.active.add(path);
   }
 
   private forget(path: string): void {

@@ -1,7 +1,8 @@
 import { join } from "node:path";
 import { OpenFile } from "../files/open-file.js";
+import { checkVersion } from "../stored-version.js";
 import { sameFacts, type Listing, type WatchedFile } from "./file-watch.js";
-import { isFullyRead, type FilePosition } from "./stored-forms.js";
+import { isFullyRead, type FilePosition, type TextFilePosition } from "./stored-forms.js";
 
 export interface KnownFile {
   readonly key: string;
@@ -30,24 +31,27 @@ export interface Matching {
  * were read, and has either the same identity (it was renamed) or, failing that, the same path (it was copied,
  * remounted or saved by an editor). Equal content alone means nothing: two files may well have the same lines.
  */
-export function matchFiles(listing: Listing, positions: Iterable<readonly [string, FilePosition]>): Matching {
+export function matchFiles(listing: Listing, positions: ReadonlyMap<string, TextFilePosition>): Matching {
   const matches: Match[] = [];
   const rewritten: KnownFile[] = [];
   const unsure: WatchedFile[] = [];
-  const placed = new Set<WatchedFile>();
+  const unchanged: WatchedFile[] = [];
   const unplaced = new Set<KnownFile>();
 
   for (const [key, position] of positions) {
+    checkVersion("textFileStream", position);
+    if (!("path" in position)) continue;
     const file = listing.files.get(position.path);
-    if (file === undefined || !sameFacts(file.facts, position) || placed.has(file)) {
+    if (file === undefined || !sameFacts(file.facts, position)) {
       unplaced.add({ key, position });
       continue;
     }
-    placed.add(file);
+    unchanged.push(file);
     if (!isFullyRead(position) || position.missingSince !== undefined) matches.push({ file, known: { key, position } });
   }
-  if (placed.size === listing.files.size) return { matches, missing: [...unplaced], rewritten, unsure };
+  if (unchanged.length === listing.files.size) return { matches, missing: [...unplaced], rewritten, unsure };
 
+  const placed = new Set(unchanged);
   const pair = (sameIdentity: boolean): void => {
     const candidates = groupBy(unplaced, ({ position }) => (sameIdentity ? position.identity : position.path));
     if (candidates.size === 0) return;

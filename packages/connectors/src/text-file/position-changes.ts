@@ -22,7 +22,22 @@ export class PositionChanges {
     return key;
   }
 
-  set(key: string, position: FilePosition): KnownFile {
+  set(key: string, fields: FilePosition): KnownFile {
+    // Objects made by spreading get shapes of their own, which slows every batch's pass over all positions.
+    const { v, path, identity, size, modified, offset, fingerprint, format, closedAt, skipLine, missingSince } = fields;
+    const position = {
+      v,
+      path,
+      identity,
+      size,
+      modified,
+      offset,
+      fingerprint,
+      format,
+      closedAt,
+      skipLine,
+      missingSince,
+    };
     this.changes.set(key, position);
     return { key, position };
   }

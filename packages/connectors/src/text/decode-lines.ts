@@ -36,12 +36,15 @@ function splitLines(text: string): string[] {
   return lines;
 }
 
-/** The start of a line as it is safe to show in a message, with other bytes than printable ASCII escaped. */
+/** An excerpt of a line for a message: around its first byte that is not UTF-8, with all but printable ASCII escaped. */
 export function previewOf(line: Buffer): string {
-  const shown = 60;
-  const text = line
-    .toString("latin1", 0, shown)
+  const excerptBytes = 60;
+  const text = line.toString("utf8");
+  const fault = text.indexOf("\ufffd");
+  const start = fault < 0 ? 0 : Math.max(0, Buffer.byteLength(text.slice(0, fault)) - excerptBytes / 2);
+  const excerpt = line
+    .toString("latin1", start, start + excerptBytes)
     .replace(/[\r\n]+$/, "")
     .replace(/[^ -~]/g, (byte) => `\\x${byte.charCodeAt(0).toString(16).padStart(2, "0")}`);
-  return `"${text}${line.length > shown ? "…" : ""}"`;
+  return `"${start > 0 ? "…" : ""}${excerpt}${line.length > start + excerptBytes ? "…" : ""}"`;
 }
