@@ -31,7 +31,8 @@ export async function freePort(): Promise<number> {
 
 /**
  * Starts a real `redis-server` on a free loopback port, in a folder of its own, with the append-only file on.
- * `extraArgs` override those settings. With `--sentinel` first, it starts a Sentinel.
+ * `extraArgs` override those settings, and `--sentinel` starts a Sentinel. A test that needs every acknowledged write to
+ * survive `kill` passes `--appendfsync always`.
  */
 export async function startRedis(extraArgs: string[] = []): Promise<RedisServer> {
   const folder = await mkdtemp(join(tmpdir(), "millrace-redis-"));

@@ -42,6 +42,7 @@ test("with Sentinel, the store follows a failover", async () => {
   await command(sentinel, "acl", "setuser", "default", "resetpass", ">watch");
 
   const base = `redis+sentinel://${hostOf(gone)},${hostOf(sentinel)}`;
+  expect(await failureOf(openStore(`redis+sentinel://${hostOf(gone)}/main`))).toMatch(/^unavailable: .*no Sentinel/);
   expect(await failureOf(openStore(`${base}/main`))).toMatch(/^refused: .*sentinelPassword/);
   expect(await failureOf(openStore(`${base}/other?sentinelPassword=watch`))).toMatch(/^usage: .*no such master/);
   expect(await actors.process("close", `${base}/main/1?sentinelPassword=watch`).ended).toBe(0);

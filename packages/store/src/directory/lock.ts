@@ -76,7 +76,7 @@ async function listen(folder: string, shortPath: string, id: string): Promise<Lo
     id,
     async release(): Promise<void> {
       await new Promise((resolve) => server.close(resolve));
-      // Closing deletes the socket by the path that it was bound to. One left behind is dead, and the next contender's to delete.
+      // Closing deletes the socket by the path that it was bound to, and a link's path is gone by now.
       if (shortPath !== folder) await unlink(join(folder, id)).catch(() => undefined);
     },
   };

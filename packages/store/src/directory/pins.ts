@@ -1,8 +1,8 @@
 /**
  * A pin is an empty file whose name says who set it and until when, so it needs no lock and no free space.
  *
- * A reader pins and then reads the manifest; a writer changes the manifest and then looks for pins. So either the writer
- * sees the pin, or the reader sees a manifest that no longer names what the writer deletes.
+ * A reader pins and then reads the manifest; a writer changes the manifest and then looks for pins. So either the
+ * writer sees the pin, or the reader sees a manifest that no longer names what the writer deletes.
  */
 import { createHash } from "node:crypto";
 import { readdir, unlink, writeFile } from "node:fs/promises";

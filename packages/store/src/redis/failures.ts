@@ -36,7 +36,9 @@ const known: readonly (readonly [pattern: RegExp, kind: ErrorKind, problem: stri
   [/DB index is out of range/, "usage", "has no such database", "Choose a lower number in the URL"],
   [/unexpected symbol near '#'/, "usage", "is too old", "Use Redis 7.0 or later"],
   [/WRONGTYPE/, "corrupt", "holds something else under one of Millrace's keys", "Choose another ?prefix= in the URL"],
-  [/^Protocol error/, "unavailable", "does not speak the Redis protocol", "Check the port in the URL"],
+  [/^Unknown RESP type/, "unavailable", "does not speak the Redis protocol", "Check the port in the URL"],
+  [/unknown command 'sentinel'/, "usage", "is not a Sentinel", "List the Sentinels in the URL, not the master"],
+  [/^All sentinels are/, "unavailable", "has no Sentinel that answers", "Check that they run at those hosts and ports"],
 ];
 
 /** The original error is not kept as the cause, because ioredis attaches the command's arguments to it. */

@@ -33,6 +33,10 @@ for index = first_named, last_named, 2 do
     return { "missing-blob", ARGV[index] }
   end
 end
+-- An ACL that allowed the first write below and denied the second would leave half an update.
+if not redis.acl_check_cmd("HDEL", FIELDS, "") then
+  return redis.error_reply("NOPERM HDEL")
+end
 local pinned = is_pinned()
 
 call_sliced("HSET", FIELDS, ARGV, first_set, last_set)
