@@ -1,0 +1,95 @@
+import { MillraceError } from "./errors.js";
+
+/** The version of all that is stored for a job: the manifest's fields, blobs, keys and values. */
+export const FORMAT_VERSION = 1;
+
+/** What a blob holds. The manifest keeps this as JSON beside the blob's name. */
+export type BlobInfo = StateBlob | PaneBlob | JournalBlob | { readonly kind: "bundle" };
+
+/** A shard's state is its blobs applied in order of batch, then part. */
+export interface StateBlob {
+  readonly kind: "state";
+  readonly operator: string;
+  readonly shard: number;
+  readonly batch: number;
+  readonly part: number;
+  /** 0 for one batch's changes, one more each time blobs are joined, and -1 for a base. */
+  readonly level: number;
+  readonly bytes: number;
+}
+
+/** One partition of one batch, kept for a window. */
+export interface PaneBlob {
+  readonly kind: "pane";
+  readonly operator: string;
+  readonly time: number;
+  readonly partition: number;
+  readonly bytes: number;
+}
+
+/** Input that a receiver took in. */
+export interface JournalBlob {
+  readonly kind: "journal";
+  readonly source: string;
+  readonly sequence: number;
+  readonly bytes: number;
+}
+
+export type Named<Info> = Info & { readonly name: string };
+
+/** The manifest's `commit` field. */
+export interface CommitRecord {
+  readonly batch: number;
+  readonly time: number;
+  /** Names the attempt that made the commit, and so tells an executor whether its memory is that of this commit. */
+  readonly token: string;
+  /** Slides count from this time. */
+  readonly zeroTime: number;
+  /** The time of the last batch that could take input. */
+  readonly inputTime: number;
+  readonly partitions: number;
+  /** The stateful operators that have run. */
+  readonly operators: readonly string[];
+  /** When each window last emitted. */
+  readonly emissions: readonly (readonly [window: string, time: number])[];
+}
+
+export function commitOf(fields: ReadonlyMap<string, string>): CommitRecord | undefined {
+  const text = fields.get("commit");
+  return text === undefined ? undefined : (JSON.parse(text) as CommitRecord);
+}
+
+export function checkFormat(job: string, fields: ReadonlyMap<string, string>): void {
+  const version = Number(fields.get("format") ?? FORMAT_VERSION);
+  if (version <= FORMAT_VERSION) return;
+  throw new MillraceError(
+    "corrupt",
+    `The checkpoint of job "${job}" has format ${version}, and this release reads up to format ${FORMAT_VERSION}. ` +
+      `Upgrade Millrace.`,
+  );
+}
+
+export function blobsOfKind<Kind extends BlobInfo["kind"]>(
+  blobs: ReadonlyMap<string, string>,
+  kind: Kind,
+): Named<BlobInfo & { kind: Kind }>[] {
+  return [...blobs]
+    .map(([name, info]) => ({ ...(JSON.parse(info) as BlobInfo), name }))
+    .filter((blob): blob is Named<BlobInfo & { kind: Kind }> => blob.kind === kind);
+}
+
+/** The blobs of one shard of one operator, in the order in which they apply. */
+export function chainOf(blobs: readonly Named<StateBlob>[], operator: string, shard: number): Named<StateBlob>[] {
+  return blobs
+    .filter((blob) => blob.shard === shard && blob.operator === operator)
+    .sort((a, b) => a.batch - b.batch || a.part - b.part);
+}
+
+/** `owner` is such as `Shard 3 of "counts"`, and `found` is what the store gave for the blob. */
+export function lostBlob(owner: string, name: string, found: Uint8Array | undefined): MillraceError {
+  return new MillraceError(
+    "corrupt",
+    `${owner} cannot be read: its blob ${name} is ${found ? "damaged" : "missing"}. ` +
+      `Restore the store from a backup, or start the job anew after \`millrace rm\`.`,
+  );
+}

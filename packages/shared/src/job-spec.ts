@@ -1,0 +1,32 @@
+import { createHash } from "node:crypto";
+import { MillraceError } from "./errors.js";
+import type { Graph } from "./graph/graph.js";
+
+/** What a process needs, beside the bundle, to build a job's graph. The manifest keeps it as its `job` field. */
+export interface JobSpec {
+  readonly name: string;
+  /** The name of the blob that holds the code. A job started inside a program has none. */
+  readonly bundle?: string;
+  readonly params: Readonly<Record<string, string>>;
+  /** Where the job was submitted from. */
+  readonly directory: string;
+  /** Overrides the job's own interval. */
+  readonly batchIntervalMs?: number;
+}
+
+/** Evaluates a bundle. The command line supplies this, since drivers and executors do not know the API. */
+export type GraphLoader = (bundle: Uint8Array, spec: JobSpec) => Promise<Graph>;
+
+/** A bundle is stored under its hash. */
+export function bundleName(bundle: Uint8Array): string {
+  return `bundle-${createHash("sha256").update(bundle).digest("hex")}`;
+}
+
+/** Checks what the store gave for a job's bundle. */
+export function checkBundle(spec: JobSpec, stored: Uint8Array | undefined): Uint8Array {
+  if (stored && bundleName(stored) === spec.bundle) return stored;
+  throw new MillraceError(
+    "corrupt",
+    `The stored code of job "${spec.name}" is missing or damaged. Submit the job again.`,
+  );
+}

@@ -1,0 +1,2 @@
+export * from "./job-thread.js";
+export * from "./thread-port.js";

@@ -1,0 +1,18 @@
+/** A class whose instances may be stored and sent. They are filed under `name`, so the class itself can be renamed. */
+export interface RegisteredClass {
+  readonly name: string;
+  readonly prototype: object;
+  /** A shorter form than the instance's fields by name. */
+  readonly packed?: {
+    pack(instance: object): unknown[];
+    unpack(packed: unknown): object;
+  };
+}
+
+/** Stands for an instance where its class is not at hand, as when state is exported. */
+export class ForeignInstance {
+  constructor(
+    readonly className: string,
+    readonly fields: unknown,
+  ) {}
+}
