@@ -1,0 +1,238 @@
+import type { BatchInfo, Node, Origin, PartitionInfo } from "@millrace/shared";
+import { checkFunction, checkInteger, checkOptions, checkSyncFunction, originOf, type Untyped } from "./arguments.js";
+import { Operations, setLineage } from "./operations.js";
+import * as aggregates from "./operators/aggregates.js";
+import { add, countByValue, groupByKey, pairPart, withOnes } from "./operators/pairs.js";
+import { perRecord } from "./operators/records.js";
+import { transform } from "./operators/transform.js";
+import { reduceByKeyAndWindow, window, type WindowReducer, type WindowShape } from "./operators/windows.js";
+import { createRDD, type RDD } from "./rdd.js";
+import {
+  partsOf,
+  type MapWithStateOptions,
+  type StateFunction,
+  type StateSpec,
+  type UpdateStateOptions,
+} from "./state-spec.js";
+import { partsOfStream, type StreamParts } from "./stream-parts.js";
+import type { Compare, Holding, Inferred, KeyOf, Pair, ValueOf } from "./types.js";
+
+export interface ReduceByWindowOptions<V> {
+  /** Undoes `fn`. With it, each slide costs what enters and leaves the window, not what the window holds. */
+  readonly inverse?: (total: V, departing: V) => V;
+}
+
+export interface ReduceByKeyAndWindowOptions<K, V> extends ReduceByWindowOptions<V> {
+  /** Keeps only the pairs that pass. With `inverse`, a key stays for ever unless this drops it. */
+  readonly filter?: (pair: [K, V]) => unknown;
+}
+
+export function createStream<T>(parts: StreamParts): DStream<T> {
+  return setLineage(new DStream<T>(), parts);
+}
+
+function derive<T>(stream: object, label: string, build: (origin: Origin, parent: Node) => Node): DStream<T> {
+  const parts = partsOfStream(stream);
+  return parts.derive(build(originOf(label), parts.node));
+}
+
+function deriveWindow<T>(
+  stream: object,
+  label: string,
+  [windowMs, slideMs]: [number, number | undefined],
+  build: (origin: Origin, parent: Node, shape: WindowShape) => Node,
+): DStream<T> {
+  const parts = partsOfStream(stream);
+  const origin = originOf(label);
+  const shape = parts.window(origin, windowMs, slideMs);
+  return parts.derive(build(origin, parts.node, shape), shape.slideMs);
+}
+
+function checkReducer(origin: Origin, fn: unknown, options: { inverse?: unknown; filter?: unknown }): WindowReducer {
+  const optional = (value: unknown): Untyped | undefined =>
+    value === undefined ? undefined : checkSyncFunction(origin, value);
+  return {
+    reduce: checkSyncFunction(origin, fn),
+    inverse: optional(options.inverse),
+    filter: optional(options.filter),
+  };
+}
+
+function reduceByWindow(origin: Origin, parent: Node, shape: WindowShape, reducer: WindowReducer): Node {
+  const keyed = perRecord("map", origin, aggregates.reduce(origin, parent, reducer.reduce), (value) => [null, value]);
+  return pairPart(origin, reduceByKeyAndWindow(origin, keyed, shape, reducer), 1);
+}
+
+const counting: WindowReducer = { reduce: add, inverse: (a, b) => (a as number) - (b as number), filter: undefined };
+
+/** A stream of batches. Its methods only declare work; a stream runs if it feeds an output. */
+export class DStream<T> extends Operations<T, "stream"> {
+  /** One number for each batch, 0 for an empty one. */
+  count(): DStream<number> {
+    return derive(this, "count", aggregates.count);
+  }
+
+  countByValue(): DStream<[T, number]> {
+    return derive(this, "countByValue", countByValue);
+  }
+
+  /** One record for each batch that is not empty. `fn` must be associative. */
+  reduce(fn: (a: T, b: T) => T): DStream<T> {
+    return derive(this, "reduce", (origin, parent) => aggregates.reduce(origin, parent, checkSyncFunction(origin, fn)));
+  }
+
+  /** The `count` largest records of each batch, largest first. */
+  top(count: number, compare: Compare<T> = aggregates.naturalOrder): DStream<T> {
+    return derive(this, "top", (origin, parent) =>
+      aggregates.top(origin, parent, checkInteger(origin, "the count", count, 0), checkSyncFunction(origin, compare)),
+    );
+  }
+
+  /** Every process calls `fn` for every batch, so it must build the same RDD from the same time, and do nothing else. */
+  transform<U>(fn: (rdd: RDD<T>, time: number) => RDD<U>): DStream<U> {
+    return derive(this, "transform", (origin, parent) => transform(origin, [parent], checkSyncFunction(origin, fn)));
+  }
+
+  transformWith<O, U>(other: DStream<O>, fn: (rdd: RDD<T>, otherRdd: RDD<O>, time: number) => RDD<U>): DStream<U> {
+    return derive(this, "transformWith", (origin, parent) =>
+      transform(origin, [parent, partsOfStream(this).partner(origin, other)], checkSyncFunction(origin, fn)),
+    );
+  }
+
+  /**
+   * Calls `fn` in every batch for every key that has state or records, and emits the whole state. Absent state is
+   * `undefined`, and returning `undefined` deletes the key.
+   */
+  updateStateByKey<S>(
+    this: Holding<Pair>,
+    fn: (
+      values: ValueOf<T>[],
+      state: S | undefined,
+      context: { readonly key: KeyOf<T>; readonly time: number },
+    ) => S | undefined,
+    options: UpdateStateOptions<KeyOf<T>, S> = {},
+  ): StatefulDStream<[KeyOf<T>, S], KeyOf<T>, S> {
+    const parts = partsOfStream(this);
+    const origin = originOf("updateStateByKey");
+    checkOptions(origin, options, ["name", "initialState", "ttl", "skipIdle"]);
+    const node: Node = {
+      ...origin,
+      ...parts.stateful(origin, { ...options, timeout: options.ttl }, "ttl"),
+      kind: "updateState",
+      parents: [parts.node],
+      update: checkSyncFunction(origin, fn),
+      skipIdle: Boolean(options.skipIdle),
+    };
+    return setLineage(new StatefulDStream(), parts.child(node));
+  }
+
+  /** Calls `fn` once for each record, with its key's state, and emits the results. Idle keys cost nothing. */
+  mapWithState<S, R extends Inferred = Inferred>(
+    this: Holding<Pair>,
+    fn: StateFunction<KeyOf<T>, ValueOf<T>, S, R> | StateSpec<KeyOf<T>, ValueOf<T>, S, R>,
+    options: MapWithStateOptions<KeyOf<T>, S> = {},
+  ): StatefulDStream<Exclude<R, undefined | void>, KeyOf<T>, S> {
+    const parts = partsOfStream(this);
+    const origin = originOf("mapWithState");
+    checkOptions(origin, options, ["name", "initialState", "timeout"]);
+    const spec = partsOf(fn);
+    const node: Node = {
+      ...origin,
+      ...parts.stateful(origin, { ...spec?.options, ...options }, "timeout"),
+      kind: "mapWithState",
+      parents: [parts.node],
+      map: checkSyncFunction(origin, spec ? spec.fn : fn),
+    };
+    return setLineage(new StatefulDStream(), parts.child(node));
+  }
+
+  /** Every `slideMs`, the records of the last `windowMs`. Both are multiples of this stream's slide. */
+  window(windowMs: number, slideMs?: number): DStream<T> {
+    return deriveWindow(this, "window", [windowMs, slideMs], window);
+  }
+
+  /** Emits nothing until the first record ever, and 0 for an empty window after that. */
+  countByWindow(windowMs: number, slideMs?: number): DStream<number> {
+    return deriveWindow(this, "countByWindow", [windowMs, slideMs], (origin, parent, shape) => {
+      const ones = perRecord("map", origin, parent, () => 1);
+      return reduceByWindow(origin, ones, shape, counting);
+    });
+  }
+
+  countByValueAndWindow(windowMs: number, slideMs?: number): DStream<[T, number]> {
+    return deriveWindow(this, "countByValueAndWindow", [windowMs, slideMs], (origin, parent, shape) => {
+      const filter = (pair: unknown): boolean => (pair as Pair)[1] !== 0;
+      return reduceByKeyAndWindow(origin, withOnes(origin, parent), shape, { ...counting, filter });
+    });
+  }
+
+  groupByKeyAndWindow(this: Holding<Pair>, windowMs: number, slideMs?: number): DStream<[KeyOf<T>, ValueOf<T>[]]> {
+    return deriveWindow(this, "groupByKeyAndWindow", [windowMs, slideMs], (origin, parent, shape) =>
+      groupByKey(origin, window(origin, parent, shape)),
+    );
+  }
+
+  reduceByWindow(
+    fn: (a: T, b: T) => T,
+    windowMs: number,
+    slideMs?: number,
+    options: ReduceByWindowOptions<T> = {},
+  ): DStream<T> {
+    return deriveWindow(this, "reduceByWindow", [windowMs, slideMs], (origin, parent, shape) => {
+      checkOptions(origin, options, ["inverse"]);
+      return reduceByWindow(origin, parent, shape, checkReducer(origin, fn, options));
+    });
+  }
+
+  reduceByKeyAndWindow(
+    this: Holding<Pair>,
+    fn: (a: ValueOf<T>, b: ValueOf<T>) => ValueOf<T>,
+    windowMs: number,
+    slideMs?: number,
+    options: ReduceByKeyAndWindowOptions<KeyOf<T>, ValueOf<T>> = {},
+  ): DStream<[KeyOf<T>, ValueOf<T>]> {
+    return deriveWindow(this, "reduceByKeyAndWindow", [windowMs, slideMs], (origin, parent, shape) => {
+      checkOptions(origin, options, ["inverse", "filter"]);
+      return reduceByKeyAndWindow(origin, parent, shape, checkReducer(origin, fn, options));
+    });
+  }
+
+  /** Shows the first `count` records of each batch on the driver's standard output, once the batch is committed. */
+  print(count = 10): void {
+    const origin = originOf("print");
+    partsOfStream(this).addOutput(origin, { kind: "print", count: checkInteger(origin, "the count", count, 0) });
+  }
+
+  /** Runs `fn` on the driver before each batch commits. A batch can run again after a failure, with the same `id`. */
+  foreachRDD(fn: (rdd: RDD<T>, batch: BatchInfo) => unknown): void {
+    const parts = partsOfStream(this);
+    const origin = originOf("foreachRDD");
+    const run = checkFunction(origin, fn);
+    parts.addOutput(origin, {
+      kind: "driver",
+      run(batch, evaluate) {
+        parts.builder.evaluate = evaluate;
+        return run(createRDD(parts.node, evaluate), batch);
+      },
+    });
+  }
+
+  /** Runs `fn` on the executors for each partition that has records. It can run again after a failure. */
+  foreachPartition(fn: (records: T[], partition: PartitionInfo) => unknown): void {
+    const origin = originOf("foreachPartition");
+    partsOfStream(this).addOutput(origin, { kind: "partitions", run: checkFunction(origin, fn) });
+  }
+}
+
+/** What a stateful operator emits, with two more views of its state. */
+export class StatefulDStream<T, K, S> extends DStream<T> {
+  /** Every key with its state, after each batch. */
+  stateSnapshots(): DStream<[K, S]> {
+    return derive(this, "stateSnapshots", (origin, parent) => ({ ...origin, kind: "snapshots", parents: [parent] }));
+  }
+
+  /** The keys whose state the batch changed, with `undefined` for one that it removed. */
+  changes(): DStream<[K, S | undefined]> {
+    return derive(this, "changes", (origin, parent) => ({ ...origin, kind: "changes", parents: [parent] }));
+  }
+}

@@ -1,0 +1,10 @@
+export type { DStream, ReduceByKeyAndWindowOptions, ReduceByWindowOptions, StatefulDStream } from "./dstream.js";
+export { hours, minutes, seconds } from "./durations.js";
+export { buildGraph, defineJob, isJob, type Job, type JobOptions } from "./job.js";
+export type { MapAsyncOptions } from "./operations.js";
+export type { ParamSpec } from "./params.js";
+export type { RDD } from "./rdd.js";
+export { StatCounter, statCounterClass } from "./stat-counter.js";
+export { StateSpec, type MapWithStateOptions, type UpdateStateOptions } from "./state-spec.js";
+export type { StreamingContext, Variable } from "./streaming-context.js";
+export type { Inferred } from "./types.js";

@@ -1,0 +1,80 @@
+import { promiseReturned, type Fold, type Node, type Origin } from "@millrace/shared";
+import type { Untyped } from "../arguments.js";
+import { add } from "./pairs.js";
+import { perPartition, perRecord, repartition } from "./records.js";
+
+/** Folds each partition where it is, then folds the few results in one place. */
+function aggregate(origin: Origin, parent: Node, first: () => Fold, second = first): Node {
+  const partial: Node = { ...origin, kind: "fold", parents: [parent], start: first };
+  return { ...origin, kind: "fold", parents: [repartition(origin, partial, 1)], start: second };
+}
+
+function reducing(fn: Untyped, initial: unknown[] = []): Fold {
+  const result = [...initial];
+  return {
+    add(record) {
+      result[0] = result.length === 0 ? record : fn(result[0], record);
+      if (result[0] instanceof Promise) throw promiseReturned(result[0]);
+    },
+    finish: () => result,
+  };
+}
+
+/** Gives one record, or none for an empty batch. */
+export function reduce(origin: Origin, parent: Node, fn: Untyped): Node {
+  return aggregate(origin, parent, () => reducing(fn));
+}
+
+export function count(origin: Origin, parent: Node): Node {
+  const counting = (): Fold => {
+    let seen = 0;
+    return { add: () => seen++, finish: () => [seen] };
+  };
+  return aggregate(origin, parent, counting, () => reducing(add, [0]));
+}
+
+/** The `wanted` largest records, largest first. Equal ones keep their order. */
+export function top(origin: Origin, parent: Node, wanted: number, compare: Untyped): Node {
+  const descending = (a: unknown, b: unknown): number => compare(b, a) as number;
+  return aggregate(origin, parent, () => {
+    const best: unknown[] = [];
+    let trimmed = false;
+    const trim = (): unknown[] => {
+      best.sort(descending).splice(wanted);
+      trimmed = true;
+      return best;
+    };
+    return {
+      add(record) {
+        if (wanted === 0 || (trimmed && descending(record, best[wanted - 1]) >= 0)) return;
+        if (best.push(record) >= 2 * wanted) trim();
+      },
+      finish: trim,
+    };
+  });
+}
+
+/** Partitions are sorted where they are, and merged into one. Equal records keep their order. */
+export function sortBy(origin: Origin, parent: Node, sortKey: Untyped, ascending: boolean): Node {
+  type Keyed = [key: unknown, record: unknown];
+  const sort = (records: unknown): Keyed[] =>
+    (records as Keyed[]).sort((a, b) => (ascending ? naturalOrder(a[0], b[0]) : naturalOrder(b[0], a[0])));
+  const keyed = perRecord("map", origin, parent, (record) => [sortKey(record), record]);
+  const runs = repartition(origin, perPartition(origin, keyed, sort), 1);
+  return perPartition(origin, runs, (records) => sort(records).map(([, record]) => record));
+}
+
+/** Numbers, strings and dates by `<`, and arrays item by item. */
+export function naturalOrder(a: unknown, b: unknown): number {
+  if (Array.isArray(a) && Array.isArray(b)) {
+    for (let i = 0; i < Math.min(a.length, b.length); i++) {
+      const order = naturalOrder(a[i], b[i]);
+      if (order !== 0) return order;
+    }
+    return a.length - b.length;
+  }
+  if (typeof a === "object" && a !== null && !(a instanceof Date)) {
+    throw new TypeError("Objects have no natural order. Give a compare function, or order by one of their fields.");
+  }
+  return (a as number) < (b as number) ? -1 : (a as number) > (b as number) ? 1 : 0;
+}

@@ -1,0 +1,135 @@
+import { definitionError, preview, type Dataset, type Evaluate, type Node, type Origin } from "@millrace/shared";
+import { checkFunction, checkInteger, checkSyncFunction, originOf, type Untyped } from "./arguments.js";
+import { lineageOf, Operations, setLineage } from "./operations.js";
+import * as aggregates from "./operators/aggregates.js";
+import { countByValue, pairPart } from "./operators/pairs.js";
+import type { Compare } from "./types.js";
+
+const evaluators = new WeakMap<object, Evaluate>();
+
+/** `evaluate` serves the actions of the RDD and of all that is built on it. An RDD in a transform has none. */
+export function createRDD<T>(node: Node, evaluate?: Evaluate): RDD<T> {
+  const rdd = setLineage(new RDD<T>(), { node, derive: (child) => createRDD(child, evaluate), partner });
+  if (evaluate) evaluators.set(rdd, evaluate);
+  return rdd;
+}
+
+function partner(origin: Origin, other: unknown): Node {
+  if (other instanceof RDD) return nodeOf(other);
+  throw definitionError(origin, `expected an RDD, but got ${preview(other)}.`);
+}
+
+function nodeOf(rdd: object): Node {
+  return lineageOf(rdd)!.node;
+}
+
+function open(rdd: object, origin: Origin, node = nodeOf(rdd)): Dataset {
+  const dataset = evaluators.get(rdd)?.(node);
+  if (dataset) return dataset;
+  throw definitionError(origin, "actions work only inside foreachRDD. A transform function plans, and has no records.");
+}
+
+async function take<T>(dataset: Dataset, wanted: number): Promise<T[]> {
+  const taken: unknown[] = [];
+  if (wanted === 0) return [];
+  for await (const chunk of dataset.chunks(wanted)) {
+    for (const record of chunk) if (taken.push(record) === wanted) return taken as T[];
+  }
+  return taken as T[];
+}
+
+async function single<T>(origin: Origin, dataset: Dataset): Promise<T> {
+  const records = await take<T>(dataset, 1);
+  if (records.length === 0) throw definitionError(origin, "the RDD is empty. Check `await rdd.isEmpty()` first.");
+  return records[0]!;
+}
+
+function reduce<T>(rdd: object, origin: Origin, fn: Untyped): Promise<T> {
+  return single(origin, open(rdd, origin, aggregates.reduce(origin, nodeOf(rdd), fn)));
+}
+
+/**
+ * One batch of a stream.
+ *
+ * In `transform`, operations on an RDD are planned and run on the executors, and there are no actions. In `foreachRDD`
+ * the functions exist only on the driver, so the records are streamed to it, a bounded number at a time.
+ */
+export class RDD<T> extends Operations<T, "rdd"> {
+  /** Records are compared as keys are. */
+  distinct(): RDD<T> {
+    const origin = originOf("distinct");
+    return lineageOf(this)!.derive(pairPart(origin, countByValue(origin, nodeOf(this)), 0)) as RDD<T>;
+  }
+
+  /** Orders by a number, string or date, or an array of these. The result has one partition. */
+  sortBy(sortKey: (record: T) => unknown, ascending = true): RDD<T> {
+    const origin = originOf("sortBy");
+    const sorted = aggregates.sortBy(origin, nodeOf(this), checkSyncFunction(origin, sortKey), ascending);
+    return lineageOf(this)!.derive(sorted) as RDD<T>;
+  }
+
+  /** Brings every record to the driver's memory. */
+  collect(): Promise<T[]> {
+    return take(open(this, originOf("collect")), Infinity);
+  }
+
+  async count(): Promise<number> {
+    const dataset = open(this, originOf("count"));
+    if (dataset.count !== undefined) return dataset.count;
+    let count = 0;
+    for await (const chunk of dataset.chunks()) count += chunk.length;
+    return count;
+  }
+
+  async isEmpty(): Promise<boolean> {
+    const dataset = open(this, originOf("isEmpty"));
+    return (dataset.count ?? (await take(dataset, 1)).length) === 0;
+  }
+
+  /** Rejects if there is no record. */
+  first(): Promise<T> {
+    const origin = originOf("first");
+    return single(origin, open(this, origin));
+  }
+
+  take(count: number): Promise<T[]> {
+    const origin = originOf("take");
+    return take(open(this, origin), checkInteger(origin, "the count", count, 0));
+  }
+
+  /** The `count` largest records, largest first. */
+  top(count: number, compare: Compare<T> = aggregates.naturalOrder): Promise<T[]> {
+    const origin = originOf("top");
+    const wanted = checkInteger(origin, "the count", count, 0);
+    const largest = aggregates.top(origin, nodeOf(this), wanted, checkSyncFunction(origin, compare));
+    return take(open(this, origin, largest), wanted);
+  }
+
+  /** Rejects if there is no record. */
+  reduce(fn: (a: T, b: T) => T): Promise<T> {
+    const origin = originOf("reduce");
+    return reduce(this, origin, checkSyncFunction(origin, fn));
+  }
+
+  /** Rejects if there is no record. */
+  min(compare: Compare<T> = aggregates.naturalOrder): Promise<T> {
+    return reduce(this, originOf("min"), (a, b) => (compare(b as T, a as T) < 0 ? b : a));
+  }
+
+  /** Rejects if there is no record. */
+  max(compare: Compare<T> = aggregates.naturalOrder): Promise<T> {
+    return reduce(this, originOf("max"), (a, b) => (compare(b as T, a as T) > 0 ? b : a));
+  }
+
+  /** Calls `fn` on the driver for each record in order, and awaits it if it is async. */
+  async foreach(fn: (record: T) => unknown): Promise<void> {
+    const origin = originOf("foreach");
+    const visit = checkFunction(origin, fn);
+    for await (const chunk of open(this, origin).chunks()) {
+      for (const record of chunk) {
+        const result = visit(record);
+        if (typeof (result as PromiseLike<unknown> | undefined)?.then === "function") await result;
+      }
+    }
+  }
+}

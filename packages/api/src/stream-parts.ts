@@ -1,0 +1,77 @@
+import { definitionError, preview, type Node, type Origin, type OutputAction, type Stateful } from "@millrace/shared";
+import { checkDuration, checkIterable } from "./arguments.js";
+import type { GraphBuilder } from "./graph-builder.js";
+import { lineageOf, type Lineage } from "./operations.js";
+import { checkMultiple, type WindowShape } from "./operators/windows.js";
+import type { MapWithStateOptions } from "./state-spec.js";
+
+/** A stream's place in its job. */
+export class StreamParts implements Lineage {
+  constructor(
+    readonly builder: GraphBuilder,
+    readonly node: Node,
+    /** The time between its batches. */
+    readonly slideMs: number,
+    private readonly wrap: (parts: StreamParts) => unknown,
+  ) {
+    builder.checkOpen(node);
+  }
+
+  derive<Stream>(node: Node, slideMs = this.slideMs): Stream {
+    return this.wrap(this.child(node, slideMs)) as Stream;
+  }
+
+  child(node: Node, slideMs = this.slideMs): StreamParts {
+    return new StreamParts(this.builder, node, slideMs, this.wrap);
+  }
+
+  partner(origin: Origin, other: unknown): Node {
+    const parts = lineageOf(other);
+    if (!(parts instanceof StreamParts) || parts.builder !== this.builder) {
+      throw definitionError(origin, `expected another stream of this job, but got ${preview(other)}.`);
+    }
+    if (parts.slideMs !== this.slideMs) {
+      throw definitionError(
+        origin,
+        `one stream has a batch every ${this.slideMs} ms and the other every ${parts.slideMs} ms. ` +
+          `Give both a window with the same slide first.`,
+      );
+    }
+    return parts.node;
+  }
+
+  addOutput(origin: Origin, action: OutputAction): void {
+    this.builder.checkOpen(origin);
+    this.builder.outputs.push({ ...origin, ...action, parent: this.node, slideMs: this.slideMs });
+  }
+
+  window(origin: Origin, windowMs: number, slideMs = this.slideMs): WindowShape {
+    return {
+      parentSlideMs: this.slideMs,
+      windowMs: checkMultiple(origin, "the window", windowMs, this.slideMs),
+      slideMs: checkMultiple(origin, "the slide", slideMs, this.slideMs),
+      name: this.builder.name("operator", origin, undefined),
+    };
+  }
+
+  stateful(origin: Origin, options: MapWithStateOptions<unknown, unknown>, timeoutOption: string): Stateful {
+    const initialState = checkIterable(origin, "initialState", options.initialState ?? []);
+    const wrong = initialState.findIndex((pair) => !Array.isArray(pair) || pair.length !== 2 || pair[1] === undefined);
+    if (wrong >= 0) {
+      throw definitionError(
+        origin,
+        `initialState must hold [key, state] pairs, but has ${preview(initialState[wrong])}.`,
+      );
+    }
+    return {
+      name: this.builder.name("operator", origin, options.name),
+      slideMs: this.slideMs,
+      initialState,
+      timeoutMs: options.timeout === undefined ? undefined : checkDuration(origin, timeoutOption, options.timeout),
+    };
+  }
+}
+
+export function partsOfStream(stream: object): StreamParts {
+  return lineageOf(stream) as StreamParts;
+}

@@ -1,0 +1,115 @@
+import { queueSource, socketSource, tailFileSource, textFileSource, type TextFileOptions } from "@millrace/connectors";
+import {
+  definitionError,
+  MillraceError,
+  preview,
+  type Node,
+  type Origin,
+  type Source,
+  type VariableCell,
+} from "@millrace/shared";
+import { checkFunction, checkIterable, checkName, originOf } from "./arguments.js";
+import { createStream, type DStream } from "./dstream.js";
+import type { GraphBuilder } from "./graph-builder.js";
+import { createRDD, type RDD } from "./rdd.js";
+import { StreamParts } from "./stream-parts.js";
+import type { Inferred } from "./types.js";
+
+/** A value on the driver that is committed, and rolled back, with each batch. Use it inside `foreachRDD`. */
+export interface Variable<T> {
+  value: T;
+}
+
+/** What a job's definition declares its inputs on. */
+export interface StreamingContext {
+  /** Every line of every file in a folder, or that a glob matches, once. */
+  textFileStream(path: string, options?: TextFileOptions): DStream<string>;
+  /** The lines of one live log, followed through rotation. */
+  tailFile(path: string): DStream<string>;
+  /** The lines that a TCP server sends. */
+  socketTextStream(host: string, port: number): DStream<string>;
+  /** One of `batches` for each batch, then empty batches. */
+  queueStream<T extends Inferred>(batches: Iterable<Iterable<T>>): DStream<T>;
+  /** An RDD of fixed items, to combine with a batch in `transform` or `foreachRDD`. */
+  parallelize<T extends Inferred>(items: Iterable<T>): RDD<T>;
+  variable<T>(name: string, initial: T): Variable<T>;
+  /** Lets instances of a class be kept as state and sent between stages, with their methods. */
+  registerClass(name: string, type: abstract new (...values: never[]) => object): void;
+}
+
+export function createContext(builder: GraphBuilder): StreamingContext {
+  const input = <T>(label: string, create: (origin: Origin) => Source<T>): DStream<T> => {
+    const origin = originOf(label);
+    const source = withOrigin(origin, create);
+    const name = builder.name("source", origin, undefined, source.kind);
+    const node: Node = { ...origin, kind: "source", parents: [], name, source };
+    return createStream(new StreamParts(builder, node, builder.batchIntervalMs, createStream));
+  };
+  return {
+    textFileStream: (path, options) => input("textFileStream", () => textFileSource(path, options)),
+    tailFile: (path) => input("tailFile", () => tailFileSource(path)),
+    socketTextStream: (host, port) => input("socketTextStream", () => socketSource(host, port)),
+    queueStream: (batches) =>
+      input("queueStream", (origin) =>
+        queueSource(
+          checkIterable(origin, "the queue", batches).map((batch) => checkIterable(origin, "a batch", batch)),
+        ),
+      ),
+    parallelize(items) {
+      const origin = originOf("parallelize");
+      const node: Node = { ...origin, kind: "items", parents: [], items: checkIterable(origin, "the items", items) };
+      return createRDD(node, (built) => builder.evaluate?.(built));
+    },
+    variable: (name, initial) => declareVariable(builder, name, initial),
+    registerClass: (name, type) => registerClass(builder, name, type),
+  };
+}
+
+function withOrigin<T>(origin: Origin, create: (origin: Origin) => T): T {
+  try {
+    return create(origin);
+  } catch (error) {
+    throw error instanceof MillraceError && error.kind === "usage" ? definitionError(origin, error.message) : error;
+  }
+}
+
+function declareVariable<T>(builder: GraphBuilder, givenName: string, initial: T): Variable<T> {
+  const origin = originOf("variable");
+  const name = builder.name("variable", origin, checkName(origin, givenName));
+  const cell: VariableCell = { ...origin, name, initial, value: undefined, open: false };
+  builder.variables.push(cell);
+  const opened = (): VariableCell => {
+    if (cell.open) return cell;
+    throw new Error(`The variable "${name}" lives on the driver, so it can be used only inside foreachRDD.`);
+  };
+  return {
+    get value() {
+      return opened().value as T;
+    },
+    set value(value) {
+      opened().value = value;
+    },
+  };
+}
+
+function registerClass(builder: GraphBuilder, givenName: string, type: unknown): void {
+  const origin = originOf("registerClass");
+  const name = builder.name("class", origin, checkName(origin, givenName));
+  const prototype = checkFunction(origin, type).prototype as object | undefined;
+  if (!prototype) throw definitionError(origin, `expected a class, but got ${preview(type)}.`);
+  if (builder.classes.some((entry) => entry.name === name || entry.prototype === prototype)) {
+    throw definitionError(origin, `"${name}", or its class, is already registered.`);
+  }
+  // An instance is stored as its own properties, so a class that keeps data elsewhere would come back without it.
+  for (let ancestor = type; ancestor !== Function.prototype; ancestor = Object.getPrototypeOf(ancestor)) {
+    const code = Function.prototype.toString.call(ancestor);
+    if (ancestor !== Object && /\bthis\.#|\{ \[native code\] \}$/.test(code)) {
+      throw definitionError(
+        origin,
+        "the class has #private members or extends a built-in class, and what those hold cannot be stored. " +
+          "Keep its data in ordinary properties.",
+      );
+    }
+  }
+  builder.classes.push({ name, prototype });
+}
