@@ -1,0 +1,188 @@
+import { setImmediate } from "node:timers/promises";
+import {
+  batchNodes,
+  checkAgreement,
+  emptyCounts,
+  operatorFailure,
+  preview,
+  PromiseReturned,
+  type Computed,
+  type Dispatch,
+  type EncodedKey,
+  type Graph,
+  type Origin,
+  type Query,
+  type Stage,
+  type StatefulNode,
+  type ValueCodec,
+} from "@millrace/shared";
+import type { Store } from "@millrace/store";
+import { BlobWriter } from "./blob-writer.js";
+import type { ExecutorHost } from "./executor-host.js";
+import type { Scratch } from "./operators/scratch.js";
+import { initialStateByShard } from "./operators/stateful.js";
+import type { TaskContext } from "./operators/task-context.js";
+import { Results } from "./results.js";
+import { Outbox, type Inbox } from "./shuffle/exchange.js";
+import { CompactionBudget } from "./state/compaction.js";
+import type { OwnedState } from "./state/owned-state.js";
+import { runTask, type TaskInputs } from "./tasks.js";
+
+/** What outlives an attempt. */
+export interface JobResources {
+  readonly graph: Graph;
+  readonly store: Store;
+  readonly host: ExecutorHost;
+  readonly codec: ValueCodec;
+  readonly key: EncodedKey;
+  readonly scratch: Scratch;
+  readonly state: OwnedState;
+}
+
+/** How long tasks may compute before messages and writes get a turn. */
+const TURN_MS = 2;
+const SKIP_SAMPLES = 3;
+
+/** This executor's share of one try at one batch. */
+export class Attempt {
+  abandoned = false;
+  private readonly self: number;
+  private readonly results: Results;
+  private readonly blobs: BlobWriter;
+  private readonly compaction = new CompactionBudget();
+  private readonly counts = emptyCounts();
+  private readonly skipSamples: string[] = [];
+  private readonly initialStates = new Map<StatefulNode, StatefulNode["initialState"][]>();
+  private turnStartedAt = performance.now();
+
+  constructor(
+    private readonly job: JobResources,
+    readonly dispatch: Dispatch,
+    private readonly inbox: Inbox,
+  ) {
+    this.self = dispatch.peers.indexOf(job.host.id);
+    this.results = new Results(job.graph.outputs);
+    this.blobs = new BlobWriter(job.store, job.graph.name, `${dispatch.token}-${this.self}`);
+  }
+
+  abandon(): void {
+    this.abandoned = true;
+    this.inbox.onProgress?.();
+  }
+
+  async compute(): Promise<Computed> {
+    const { dispatch, counts, blobs } = this;
+    const { state, host } = this.job;
+    this.checkWanted();
+    const owned = dispatch.owners.flatMap((owner, shard) => (owner === this.self ? [shard] : []));
+    counts.restoredShards = await state.begin(dispatch.token, owned, dispatch.moving);
+
+    host.setBusy(true);
+    const context = this.createContext();
+    for (const [index, stage] of dispatch.plan.stages.entries()) {
+      const tasks = stage.tasks.flatMap(({ executor }, task) => (executor === this.self ? [task] : []));
+      if (tasks.length === 0) continue;
+      await this.inputsOf(stage);
+      for (const task of tasks) {
+        await this.pause();
+        await runTask(context, stage, task, this.taskInputs(context, index, task));
+      }
+      context.outbox.finish(index);
+    }
+    const results = this.results.summarize();
+    host.setBusy(false);
+    await blobs.finish();
+
+    Object.assign(counts, { stateKeys: state.keyCount, stateBytes: state.memoryBytes, checkpointBytes: blobs.bytes });
+    const { added, dropped } = blobs;
+    return {
+      kind: "computed",
+      attempt: dispatch.attempt,
+      added,
+      dropped,
+      results,
+      counts,
+      skipSamples: this.skipSamples,
+    };
+  }
+
+  async answer(query: Query): Promise<Uint8Array | undefined> {
+    if (query.kind === "run") {
+      await this.results.run(query.output, this.dispatch.batch, () => this.pause());
+      return undefined;
+    }
+    try {
+      return this.job.codec.encodeList(this.results.read(query.output, query.partition, query.from, query.count));
+    } catch (error) {
+      throw operatorFailure(this.job.graph.outputs[query.output]!, error, "a record");
+    }
+  }
+
+  private createContext(): TaskContext {
+    const { graph, codec, key, scratch, host } = this.job;
+    const { attempt, batch, plan, peers } = this.dispatch;
+    const { nodes } = batchNodes(graph, batch.time, plan.transforms);
+    if (plan.transforms.length > 0) checkAgreement(graph, nodes, plan.fingerprint);
+    const outbox = new Outbox(attempt, plan, this.self, this.inbox, (to, parcel) =>
+      host.sendParcel(peers[to]!, parcel),
+    );
+    return {
+      ...{ graph, nodes, plan, batch, codec, key, scratch, outbox, blobs: this.blobs, results: this.results },
+      recordFailed: (origin, record, thrown) => this.recordFailed(origin, record, thrown),
+      pause: () => this.pause(),
+    };
+  }
+
+  private taskInputs(context: TaskContext, stage: number, task: number): TaskInputs {
+    const { state, host } = this.job;
+    const { fresh, owners, moving, batch } = this.dispatch;
+    return {
+      blocks: this.inbox.take(stage, task),
+      countRecords: (count) => (this.counts.records += count),
+      withShard: async (node, apply) => {
+        if (fresh.includes(node.name) && !this.initialStates.has(node)) {
+          this.initialStates.set(node, initialStateByShard(context, node, owners.length));
+        }
+        const shard = state.shard(node.name, task);
+        const before = shard.table.memoryBytes;
+        apply(shard.table, this.initialStates.get(node)?.[task] ?? []);
+        if (shard.table.memoryBytes > before) host.holdMemory(state.memoryBytes);
+        await shard.checkpoint(batch.id, this.blobs, moving.includes(task) ? undefined : this.compaction);
+        return shard.table;
+      },
+    };
+  }
+
+  /** Waits until every executor that feeds the stage has sent all of its blocks. */
+  private async inputsOf(stage: Stage): Promise<void> {
+    const { plan, peers } = this.dispatch;
+    this.job.host.setBusy(false);
+    for (const feeder of stage.waitsFor) {
+      for (const { executor } of plan.stages[feeder]!.tasks) {
+        while (executor !== this.self && !this.inbox.hasFinished(peers[executor]!, feeder)) {
+          this.checkWanted();
+          await new Promise<void>((resolve) => (this.inbox.onProgress = resolve));
+        }
+      }
+    }
+  }
+
+  private async pause(): Promise<void> {
+    if (performance.now() - this.turnStartedAt > TURN_MS) {
+      await setImmediate();
+      this.turnStartedAt = performance.now();
+    }
+    this.checkWanted();
+    this.job.host.setBusy(true);
+  }
+
+  private checkWanted(): void {
+    if (this.abandoned) throw new Error("The attempt was given up.");
+  }
+
+  private recordFailed(origin: Origin, record: unknown, thrown: unknown): void {
+    const failure = (): Error => operatorFailure(origin, thrown, `the record ${preview(record)}`);
+    if (this.job.graph.onRecordError === "fail" || thrown instanceof PromiseReturned) throw failure();
+    if (this.counts.skipped++ < SKIP_SAMPLES) this.skipSamples.push(failure().message);
+  }
+}

@@ -1,0 +1,114 @@
+import {
+  EncodedKey,
+  fingerprint,
+  isStateful,
+  staticNodes,
+  toFault,
+  ValueCodec,
+  type Command,
+  type Dispatch,
+  type Graph,
+} from "@millrace/shared";
+import type { Store } from "@millrace/store";
+import { Attempt, type JobResources } from "./attempt.js";
+import type { ExecutorHost } from "./executor-host.js";
+import { Scratch } from "./operators/scratch.js";
+import { Inbox, openParcel } from "./shuffle/exchange.js";
+import { OwnedState } from "./state/owned-state.js";
+
+/** One job on one executor: takes its driver's commands and its peers' parcels, and runs one attempt at a time. */
+export class ExecutorJob {
+  private readonly resources: JobResources;
+  private readonly inboxes = new Map<number, Inbox>();
+  private attempt: Attempt | undefined;
+  /** Attempts up to this one are over, and their late or repeated messages are dropped. */
+  private lastEnded = 0;
+  /** All that touches the state runs in turn, on this chain. */
+  private work: Promise<void> = Promise.resolve();
+
+  constructor(
+    graph: Graph,
+    store: Store,
+    private readonly host: ExecutorHost,
+  ) {
+    const nodes = staticNodes(graph);
+    const codec = new ValueCodec(graph.classes);
+    const state = new OwnedState(graph.name, store, nodes.filter(isStateful), codec);
+    this.resources = { graph, store, host, codec, state, key: new EncodedKey(), scratch: new Scratch() };
+    host.report({ kind: "ready", fingerprint: fingerprint(graph, nodes) });
+  }
+
+  handle(command: Command): void {
+    switch (command.kind) {
+      case "dispatch":
+        return this.start(command);
+      case "settle":
+        return this.settle(command.attempt, command.base);
+      case "prepare":
+        // A failure only means that the shards are loaded later, when they are needed.
+        void this.resources.state
+          .prepare(command.shards)
+          .catch(() => {})
+          .then(() => this.host.report({ kind: "prepared", shards: command.shards }));
+        return;
+      case "query": {
+        const { attempt } = this;
+        if (attempt?.dispatch.attempt !== command.attempt) return;
+        return this.enqueue(async () => {
+          const answer = await attempt.answer(command.query).then(
+            (records) => ({ records }),
+            (error: unknown) => ({ fault: toFault(error) }),
+          );
+          this.host.report({ kind: "answer", request: command.request, ...answer });
+        });
+      }
+    }
+  }
+
+  receive(peer: string, bytes: Uint8Array): void {
+    try {
+      const parcel = openParcel(bytes);
+      if (parcel.attempt > this.lastEnded) this.inbox(parcel.attempt).receive(peer, parcel);
+    } catch (error) {
+      this.host.report({ kind: "link-lost", peer, fault: toFault(error) });
+    }
+  }
+
+  async close(): Promise<void> {
+    this.attempt?.abandon();
+    await this.work;
+    for (const node of staticNodes(this.resources.graph)) if (node.kind === "source") await node.source.close?.();
+  }
+
+  private start(dispatch: Dispatch): void {
+    if (dispatch.attempt <= (this.attempt?.dispatch.attempt ?? this.lastEnded)) return;
+    this.settle(dispatch.attempt - 1, dispatch.base);
+    const attempt = (this.attempt = new Attempt(this.resources, dispatch, this.inbox(dispatch.attempt)));
+    this.enqueue(async () => {
+      try {
+        this.host.report(await attempt.compute());
+      } catch (error) {
+        if (!attempt.abandoned) this.host.report({ kind: "failed", attempt: dispatch.attempt, fault: toFault(error) });
+      }
+    });
+  }
+
+  private settle(through: number, base: string): void {
+    if (through < (this.attempt?.dispatch.attempt ?? this.lastEnded)) return;
+    this.attempt?.abandon();
+    this.attempt = undefined;
+    this.lastEnded = through;
+    for (const attempt of this.inboxes.keys()) if (attempt <= through) this.inboxes.delete(attempt);
+    this.enqueue(() => this.resources.state.settle(base));
+  }
+
+  private inbox(attempt: number): Inbox {
+    const inbox = this.inboxes.get(attempt) ?? new Inbox();
+    this.inboxes.set(attempt, inbox);
+    return inbox;
+  }
+
+  private enqueue(step: () => void | Promise<void>): void {
+    this.work = this.work.then(step).finally(() => this.host.setBusy(false));
+  }
+}

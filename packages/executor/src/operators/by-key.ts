@@ -1,0 +1,56 @@
+import { operatorFailure, preview, promiseReturned, type NodeOf } from "@millrace/shared";
+import type { Block } from "../shuffle/block.js";
+import { KeyedValues } from "./keyed-values.js";
+import type { Pipeline } from "./pipeline.js";
+import { CHUNK_RECORDS, type TaskContext } from "./task-context.js";
+
+/** The reduce side of `reduceByKey` and `combineByKey`. */
+export function combine(context: TaskContext, node: NodeOf<"combine">, blocks: Block[], onward: Pipeline): void {
+  const combined = new KeyedValues(context.scratch);
+  const { values } = combined;
+  const { mergeCombiners } = node;
+  for (const block of blocks) {
+    const reader = block.read(context.codec);
+    try {
+      while (reader.next()) {
+        const id = combined.idOf(reader.words, reader.at, reader.length, reader.hash);
+        const value = id === values.length ? reader.value() : mergeCombiners(values[id], reader.value());
+        if (value instanceof Promise) throw promiseReturned(value);
+        values[id] = value;
+      }
+    } catch (thrown) {
+      throw operatorFailure(node, thrown, `the key ${preview(reader.key())}`);
+    }
+  }
+  emit(combined, onward);
+}
+
+/** The reduce side of `groupByKey`, `cogroup` and the joins. */
+export function group(context: TaskContext, node: NodeOf<"group">, blocks: Block[], onward: Pipeline): void {
+  const grouped = new KeyedValues<unknown[][]>(context.scratch);
+  const { values } = grouped;
+  for (const block of blocks) {
+    const { input } = block;
+    for (const reader = block.read(context.codec); reader.next();) {
+      const id = grouped.idOf(reader.words, reader.at, reader.length, reader.hash);
+      if (id === values.length) values.push(node.parents.map(() => []));
+      values[id]![input]!.push(reader.value());
+    }
+  }
+  emit(grouped, onward);
+}
+
+/** The reduce side of `repartition`. */
+export function concatenate(context: TaskContext, blocks: Block[], onward: Pipeline): void {
+  for (const block of blocks) {
+    const records: unknown[] = [];
+    for (const reader = block.read(context.codec); reader.next();) records.push(reader.value());
+    onward.push(records);
+  }
+}
+
+function emit(keyed: KeyedValues, onward: Pipeline): void {
+  if (onward.writer) keyed.writeTo(onward.writer);
+  else for (let id = 0; id < keyed.values.length; id += CHUNK_RECORDS) onward.push(keyed.pairs(id, id + CHUNK_RECORDS));
+  keyed.release();
+}

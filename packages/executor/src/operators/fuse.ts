@@ -1,0 +1,79 @@
+import { promiseReturned, toRecords, type Node, type NodeOf, type Step } from "@millrace/shared";
+
+/** Where a fused loop ends: anything that takes records one at a time. */
+export interface Leaf {
+  add(record: unknown): void;
+}
+
+export interface FusedParts {
+  readonly nodes: readonly Node[];
+  leaf(step: Step): Leaf;
+  /** Returns only if the record is to be skipped. */
+  functionFailed(node: number, record: unknown, thrown: unknown): void;
+  leafFailed(leaf: number, record: unknown, thrown: unknown): never;
+}
+
+type Loop = (records: readonly unknown[]) => void;
+type LoopFactory = (parts: FusedParts, leaves: Leaf[], checks: typeof resultChecks) => Loop;
+
+const resultChecks = { promiseReturned, toRecords };
+const factories = new Map<string, LoopFactory>();
+/** Only transforms can make new shapes without end. */
+const CACHED_FACTORIES = 1000;
+
+/**
+ * Compiles `map`, `filter` and `flatMap` steps into one loop that pushes each record through all of them.
+ *
+ * Closures would do the same, but all closures of one function share their call sites, and V8 stops inlining at a site
+ * that has seen several targets. Generated code gives each pipeline sites of its own. It holds only numbers from the
+ * plan, never a user's text.
+ */
+export function fuse(steps: readonly Step[], parts: FusedParts): Loop {
+  const leaves: Leaf[] = [];
+  const bindings = new Set<string>();
+
+  const emit = (step: Step, depth: number): string => {
+    const [input, output] = [`r${depth}`, `r${depth + 1}`];
+    if (step.kind !== "apply" || parts.nodes[step.node]!.kind === "fold") {
+      const leaf = leaves.push(parts.leaf(step)) - 1;
+      bindings.add(`const leaf${leaf} = leaves[${leaf}]; // ${step.kind} ${"stage" in step ? step.stage : ""}`);
+      return `try { leaf${leaf}.add(${input}); } catch (thrown) { parts.leafFailed(${leaf}, ${input}, thrown); }`;
+    }
+    const { kind } = parts.nodes[step.node] as NodeOf<"map" | "filter" | "flatMap">;
+    bindings.add(`const fn${step.node} = parts.nodes[${step.node}].fn;`);
+    const check =
+      kind === "flatMap"
+        ? `if (!Array.isArray(result)) result = checks.toRecords(result);`
+        : `if (result instanceof Promise) throw checks.promiseReturned(result);`;
+    const rest = step.next.map((next) => emit(next, depth + 1)).join("\n");
+    const onward = {
+      map: `const ${output} = result;\n${rest}`,
+      filter: `if (result) { const ${output} = ${input};\n${rest} }`,
+      flatMap: `for (let i = 0; i < result.length; i++) { const ${output} = result[i];\n${rest} }`,
+    }[kind];
+    return `step${depth}: {
+      let result;
+      try { result = fn${step.node}(${input}); ${check} }
+      catch (thrown) { parts.functionFailed(${step.node}, ${input}, thrown); break step${depth}; }
+      ${onward}
+    }`;
+  };
+
+  const body = steps.map((step) => emit(step, 0)).join("\n");
+  const code = `"use strict";
+    ${[...bindings].join("\n")}
+    return (records) => { for (let i = 0; i < records.length; i++) { const r0 = records[i];\n${body} } };
+    //# sourceURL=millrace:fused`;
+  return factoryOf(code)(parts, leaves, resultChecks);
+}
+
+function factoryOf(code: string): LoopFactory {
+  let factory = factories.get(code);
+  if (!factory) {
+    if (factories.size >= CACHED_FACTORIES) factories.clear();
+    // oxlint-disable-next-line typescript/no-implied-eval -- compiling the loop is this file's purpose
+    factory = new Function("parts", "leaves", "checks", code) as LoopFactory;
+    factories.set(code, factory);
+  }
+  return factory;
+}

@@ -1,0 +1,39 @@
+import { lostBlob, openFrames, operatorFailure, toFrame, type NodeOf, type ValueCodec } from "@millrace/shared";
+import type { Ending } from "./pipeline.js";
+import { CHUNK_RECORDS, type TaskContext } from "./task-context.js";
+
+/** Stores one partition of a batch for a window. Its blobs are frames, each of which holds an array of records. */
+export function paneLeaf(context: TaskContext, origin: NodeOf<"panes">, partition: number): Ending {
+  let records: unknown[] = [];
+  const frames: Buffer[] = [];
+  const seal = (): void => {
+    try {
+      if (records.length > 0) frames.push(toFrame([context.codec.encodeList(records)]));
+    } catch (error) {
+      throw operatorFailure(origin, error, "a record");
+    }
+    records = [];
+  };
+  return {
+    origin,
+    leaf: { add: (record) => void (records.push(record) >= CHUNK_RECORDS && seal()) },
+    finish() {
+      seal();
+      if (frames.length === 0) return;
+      const blob = Buffer.concat(frames);
+      const { time } = context.batch;
+      context.blobs.add({ kind: "pane", operator: origin.name, time, partition, bytes: blob.length }, blob);
+    },
+  };
+}
+
+export function* readPane(
+  window: string,
+  name: string,
+  blob: Uint8Array | undefined,
+  codec: ValueCodec,
+): Generator<unknown[]> {
+  const payloads = blob && openFrames(blob);
+  if (!payloads) throw lostBlob(`The window "${window}"`, name, blob);
+  for (const payload of payloads) yield codec.decode(payload) as unknown[];
+}

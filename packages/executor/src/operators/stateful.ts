@@ -1,0 +1,98 @@
+import { operatorFailure, preview, shardOf, type Stage, type StatefulNode, type Step } from "@millrace/shared";
+import type { Records } from "../results.js";
+import type { Block } from "../shuffle/block.js";
+import { ABSENT, type StateTable } from "../state/state-table.js";
+import { mapWithState } from "./map-with-state.js";
+import { Pipeline } from "./pipeline.js";
+import { CHUNK_RECORDS, type TaskContext } from "./task-context.js";
+import { updateState } from "./update-state.js";
+
+type Pairs = StatefulNode["initialState"];
+
+export function initialStateByShard(context: TaskContext, node: StatefulNode, shards: number): Pairs[] {
+  const byShard = Array.from({ length: shards }, (): Pairs[number][] => []);
+  for (const pair of node.initialState) {
+    try {
+      context.key.set(pair[0]);
+    } catch (error) {
+      throw operatorFailure(node, error, `the initial state ${preview(pair)}`);
+    }
+    byShard[shardOf(context.key.hash, shards)]!.push(pair);
+  }
+  return byShard;
+}
+
+/** Applies one shard's records and seals its table. Returns what a `mapWithState` function gave. */
+export function applyBatch(
+  context: TaskContext,
+  node: StatefulNode,
+  table: StateTable,
+  initial: Pairs,
+  blocks: Block[],
+): unknown[] {
+  const refuse = (id: number, error: unknown): never => {
+    throw operatorFailure(node, error, `the state of the key ${preview(table.keys.key(id))}`);
+  };
+  const { key, codec, batch } = context;
+  table.timeAllKeys(batch.time);
+  for (const pair of initial) {
+    key.set(pair[0]);
+    const id = table.entry(key.words, 0, key.length, key.hash);
+    try {
+      // A copy, since the function may change it in place and the batch may run again.
+      table.write(id, codec.decode(codec.encode(pair[1])));
+    } catch (error) {
+      refuse(id, error);
+    }
+    table.markSeen(id, batch.time);
+  }
+  let results: unknown[] = [];
+  if (node.kind === "mapWithState") results = mapWithState(context, node, table, blocks);
+  else updateState(context, node, table, blocks);
+  table.seal(refuse);
+  return results;
+}
+
+/** Feeds the readers of `stateSnapshots` and `changes`, after the table is sealed. */
+export async function emitViews(context: TaskContext, stage: Stage, task: number, table: StateTable): Promise<void> {
+  if (stage.snapshots.length > 0) await emit(context, stage.snapshots, task, snapshotOf(table));
+  if (stage.changes.length > 0) await emit(context, stage.changes, task, changesOf(table));
+}
+
+/** An output reads the table itself, and only as far as it wants. Other steps need every record. */
+async function emit(context: TaskContext, steps: readonly Step[], task: number, records: Records): Promise<void> {
+  for (const step of steps) if (step.kind === "output") context.results.set(step.output, step.base + task, records);
+  const others = steps.filter((step) => step.kind !== "output");
+  if (others.length === 0) return;
+  const onward = new Pipeline(context, others, task);
+  for (let from = 0; from < records.count; from += CHUNK_RECORDS) {
+    onward.push(records.read(from, CHUNK_RECORDS));
+    await context.pause();
+  }
+  await onward.finish();
+}
+
+function snapshotOf(table: StateTable): Records {
+  // Where the last read stopped. Deleted entries leave holes, so finding a record means counting up to it.
+  let id = 0;
+  let position = 0;
+  return {
+    count: table.size,
+    read(from, count) {
+      if (from < position) id = position = 0;
+      const pairs: unknown[] = [];
+      for (; id < table.keys.count && pairs.length < count; id++) {
+        if (table.kind(id) !== ABSENT && position++ >= from) pairs.push([table.keys.key(id), table.copy(id)]);
+      }
+      return pairs;
+    },
+  };
+}
+
+function changesOf(table: StateTable): Records {
+  const ids = table.changedIds();
+  return {
+    count: ids.length,
+    read: (from, count) => Array.from(ids.subarray(from, from + count), (id) => [table.keys.key(id), table.copy(id)]),
+  };
+}

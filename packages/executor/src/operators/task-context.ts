@@ -1,0 +1,27 @@
+import type { BatchInfo, EncodedKey, Graph, Node, Origin, Plan, ValueCodec } from "@millrace/shared";
+import type { BlobWriter } from "../blob-writer.js";
+import type { Results } from "../results.js";
+import type { Outbox } from "../shuffle/exchange.js";
+import type { Scratch } from "./scratch.js";
+
+/** What the tasks of one attempt on one executor share. */
+export interface TaskContext {
+  readonly graph: Graph;
+  readonly nodes: readonly Node[];
+  readonly plan: Plan;
+  readonly batch: BatchInfo;
+  readonly codec: ValueCodec;
+  /** For encoding one key at a time. */
+  readonly key: EncodedKey;
+  readonly scratch: Scratch;
+  readonly outbox: Outbox;
+  readonly blobs: BlobWriter;
+  readonly results: Results;
+  /** Throws the job's failure, or counts the record as skipped. */
+  recordFailed(origin: Origin, record: unknown, thrown: unknown): void;
+  /** Lets messages and writes through between runs of records. Throws if the attempt has been given up. */
+  pause(): Promise<void>;
+}
+
+/** How many records an operator gathers before it pushes them on. */
+export const CHUNK_RECORDS = 4096;

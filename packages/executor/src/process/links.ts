@@ -1,0 +1,118 @@
+import type { ServerWritableStream } from "@grpc/grpc-js";
+import type { Fault } from "@millrace/shared";
+import {
+  callMetadata,
+  connectionProblem,
+  dial,
+  fromStatus,
+  Reassembler,
+  services,
+  toPieces,
+  type Fragment,
+  type Fragment__Output,
+  type Peer,
+  type Security,
+} from "@millrace/shared/rpc";
+
+export interface LinkListener {
+  parcel(peer: string, run: string, bytes: Buffer<ArrayBuffer>): void;
+  /** Parcels to or from the peer may have been lost. */
+  lost(peer: string, fault: Fault): void;
+}
+
+type Outgoing = ServerWritableStream<unknown, Fragment>;
+
+const REDIAL_MS = 250;
+
+/**
+ * One session's streams to and from the other executors. Nothing is sent twice: a stream that breaks is reported, and
+ * the driver runs the batch again.
+ */
+export class Links {
+  private readonly incoming = new Map<string, () => void>();
+  private readonly outgoing = new Map<string, Outgoing>();
+  /** For peers that have not dialled yet. */
+  private readonly waiting = new Map<string, Fragment[]>();
+
+  constructor(
+    private readonly self: string,
+    private readonly security: Security,
+    private readonly listener: LinkListener,
+  ) {}
+
+  setPeers(peers: readonly Peer[]): void {
+    for (const [id, hangUp] of this.incoming) {
+      if (peers.some((peer) => peer.id === id)) continue;
+      hangUp();
+      this.outgoing.get(id)?.end();
+      for (const map of [this.incoming, this.outgoing, this.waiting]) map.delete(id);
+    }
+    for (const peer of peers) if (peer.id !== this.self && !this.incoming.has(peer.id)) this.pull(peer);
+  }
+
+  send(peer: string, run: string, parcel: Uint8Array): void {
+    if (!this.incoming.has(peer)) return;
+    const fragments = toPieces(parcel).map((piece) => ({ run, ...piece }));
+    const stream = this.outgoing.get(peer);
+    // What is queued is at most one batch's shuffle, since the next batch waits for this one.
+    if (stream) for (const fragment of fragments) stream.write(fragment);
+    else this.waiting.set(peer, [...(this.waiting.get(peer) ?? []), ...fragments]);
+  }
+
+  /** A peer has dialled. */
+  accept(peer: string, stream: Outgoing): void {
+    const broken = (): void =>
+      this.listener.lost(peer, {
+        kind: "unavailable",
+        message: `The link from executor ${this.self} to ${peer} broke.`,
+      });
+    const earlier = this.outgoing.get(peer);
+    this.outgoing.set(peer, stream);
+    if (earlier) {
+      earlier.end();
+      broken();
+    }
+    stream.on("cancelled", () => {
+      if (this.outgoing.get(peer) !== stream) return;
+      this.outgoing.delete(peer);
+      broken();
+    });
+    for (const fragment of this.waiting.get(peer) ?? []) stream.write(fragment);
+    this.waiting.delete(peer);
+  }
+
+  close(): void {
+    this.setPeers([]);
+    for (const stream of this.outgoing.values()) stream.end();
+  }
+
+  private pull(peer: Peer): void {
+    const client = dial(services.Shuffle, peer.address, this.security);
+    const stream = client.pull({ receiver: this.self, sender: peer.id }, callMetadata(this.security));
+    const reassembler = new Reassembler();
+    let redial: NodeJS.Timeout | undefined;
+    let open = true;
+    const hangUp = (): void => {
+      open = false;
+      clearTimeout(redial);
+      stream.cancel();
+      client.close();
+    };
+    const ended = (problem: string): void => {
+      if (!open) return;
+      hangUp();
+      redial = setTimeout(() => this.pull(peer), REDIAL_MS);
+      const message =
+        `Executor ${this.self} cannot reach executor ${peer.id} at ${peer.address}: ${problem}. ` +
+        `If both are up, check that one's --listen and --advertise.`;
+      this.listener.lost(peer.id, { kind: "unavailable", message });
+    };
+    this.incoming.set(peer.id, hangUp);
+    stream.on("data", (fragment: Fragment__Output) => {
+      const bytes = reassembler.add(fragment);
+      if (bytes && open) this.listener.parcel(peer.id, fragment.run, bytes);
+    });
+    stream.on("error", (error) => ended(fromStatus(error)?.message ?? connectionProblem(error)));
+    stream.on("end", () => ended("it hung up"));
+  }
+}

@@ -1,0 +1,18 @@
+import { formatBytes, MillraceError } from "@millrace/shared";
+import type { MemoryShare } from "./thread-messages.js";
+
+export function sharedCell(): BigInt64Array {
+  return new BigInt64Array(new SharedArrayBuffer(8));
+}
+
+/** Records what one job holds. Only a job that grows past the budget fails, so that it takes no other job with it. */
+export function holdMemory({ budgetBytes, total, own }: MemoryShare, bytes: number): void {
+  const growth = BigInt(bytes) - Atomics.exchange(own, 0, BigInt(bytes));
+  const all = Number(Atomics.add(total, 0, growth) + growth);
+  if (growth <= 0n || all <= budgetBytes) return;
+  throw new MillraceError(
+    "job",
+    `State takes ${formatBytes(all)} on one executor, ${formatBytes(bytes)} of it this job's, and the budget is ` +
+      `${formatBytes(budgetBytes)}. Add executors, raise --max-state-memory, or let idle keys expire with ttl or timeout.`,
+  );
+}

@@ -1,0 +1,85 @@
+import { setTimeout } from "node:timers/promises";
+import { MillraceError } from "@millrace/shared";
+import {
+  createServer,
+  isWildcard,
+  listen,
+  services,
+  toStatus,
+  type Address,
+  type ShuffleHandlers,
+} from "@millrace/shared/rpc";
+import { Session, type SessionOptions } from "./session.js";
+
+export interface ExecutorOptions extends SessionOptions {
+  /** The leader and its standbys, which are tried in turn. */
+  readonly drivers: readonly string[];
+  readonly listen: Address;
+  readonly advertise: Address | undefined;
+  /** How long to look for a driver at first. One that was found is looked for again without end. */
+  readonly connectTimeoutMs: number;
+}
+
+export interface Executor {
+  /** Resolves once the executor has left, and rejects if it cannot join. */
+  readonly ended: Promise<void>;
+  /** Hands the shards over first. */
+  leave(): void;
+  abort(): void;
+}
+
+const REDIAL_MS = 200;
+
+export async function startExecutor(options: ExecutorOptions): Promise<Executor> {
+  const { drivers, security, log } = options;
+  let session: Session | undefined;
+  let leaving = false;
+
+  const server = createServer(security);
+  const shuffle: ShuffleHandlers = {
+    Pull(call) {
+      const membership = session?.membership;
+      if (membership?.id === call.request.sender) membership.links.accept(call.request.receiver, call);
+      else call.emit("error", toStatus(new MillraceError("unavailable", "another executor has that address")));
+    },
+  };
+  server.addService(services.Shuffle.service, shuffle);
+  const port = await listen(server, options.listen, security);
+  const advertised = options.advertise ?? { host: isWildcard(options.listen.host) ? "" : options.listen.host, port };
+
+  const serve = async (): Promise<void> => {
+    let giveUpAt = performance.now() + options.connectTimeoutMs;
+    const problems = new Map<string, string>();
+    for (let turn = 0; !leaving; turn++) {
+      const driver = drivers[turn % drivers.length]!;
+      session = new Session(driver, advertised, options);
+      const reason = await session.ended;
+      if (!reason || leaving) return;
+      if (reason.kind === "refused") throw reason;
+      if (session.membership) {
+        giveUpAt = Infinity;
+        log.warn(`Lost the driver at ${reason.message}. Looking for one`);
+      }
+      problems.set(driver, reason.message);
+      if (performance.now() > giveUpAt && problems.size === new Set(drivers).size) {
+        const tried = [...problems.values()].join("; ");
+        throw new MillraceError(
+          "unavailable",
+          `No driver answers at ${tried}. Start one with \`millrace driver\`, or check --driver.`,
+        );
+      }
+      await setTimeout(REDIAL_MS);
+    }
+  };
+  return {
+    ended: serve().finally(() => server.forceShutdown()),
+    leave() {
+      leaving = true;
+      session?.leave();
+    },
+    abort() {
+      leaving = true;
+      session?.abort();
+    },
+  };
+}

@@ -1,0 +1,129 @@
+import { hostname } from "node:os";
+import type { ClientDuplexStream } from "@grpc/grpc-js";
+import { MillraceError, type JobSpec, type Logger } from "@millrace/shared";
+import {
+  callMetadata,
+  connectionProblem,
+  dial,
+  fromStatus,
+  Heartbeat,
+  Reassembler,
+  services,
+  toPieces,
+  type Address,
+  type FromExecutor,
+  type Security,
+  type ToExecutor__Output,
+  type Welcome,
+} from "@millrace/shared/rpc";
+import { JobThreads } from "./job-threads.js";
+import { Links } from "./links.js";
+
+export interface SessionOptions {
+  readonly security: Security;
+  readonly threadFile: URL;
+  readonly heapBytes: number;
+  readonly stateBudgetBytes: number;
+  readonly log: Logger;
+}
+
+/** What exists only once the driver has taken the executor in. */
+interface Membership {
+  readonly id: string;
+  readonly links: Links;
+  readonly threads: JobThreads;
+}
+
+/** One connection to one driver. All that the executor holds goes with it, since the driver then counts it as dead. */
+export class Session {
+  /** Resolves with why it ended, or with `undefined` if the executor was drained. */
+  readonly ended: Promise<MillraceError | undefined>;
+  membership: Membership | undefined;
+  private readonly stream: ClientDuplexStream<FromExecutor, ToExecutor__Output>;
+  private readonly commands = new Reassembler();
+  private end!: (reason: MillraceError | undefined) => void;
+  private open = true;
+
+  constructor(
+    private readonly driver: string,
+    advertised: Address,
+    private readonly options: SessionOptions,
+  ) {
+    const client = dial(services.Driver, driver, options.security);
+    const stream = (this.stream = client.session(callMetadata(options.security)));
+    const lost = (problem: string): void => this.end(new MillraceError("unavailable", `${driver}: ${problem}`));
+    const heartbeat = new Heartbeat(
+      () => this.send({ heartbeat: {} }),
+      () => lost("it did not answer"),
+    );
+    this.ended = new Promise<MillraceError | undefined>((resolve) => {
+      this.end = (reason) => {
+        this.open = false;
+        resolve(reason);
+      };
+    }).finally(async () => {
+      heartbeat.stop();
+      stream.cancel();
+      client.close();
+      this.membership?.links.close();
+      await this.membership?.threads.close();
+    });
+
+    stream.on("data", (message: ToExecutor__Output) => {
+      heartbeat.heard();
+      if (this.open) this.handle(message);
+    });
+    stream.on("error", (error) => {
+      const said = fromStatus(error);
+      if (said?.kind === "refused") this.end(said);
+      else lost(said?.message ?? connectionProblem(error));
+    });
+    stream.on("end", () => setImmediate(() => lost("it hung up")));
+    this.send({ hello: { ...advertised, hostname: hostname(), pid: process.pid } });
+  }
+
+  /** Asks the driver to move this executor's shards away. The session ends once it has. */
+  leave(): void {
+    if (this.membership) this.send({ leave: {} });
+    else this.end(undefined);
+  }
+
+  abort(): void {
+    this.end(undefined);
+  }
+
+  private handle(message: ToExecutor__Output): void {
+    if (message.welcome) this.membership = this.join(message.welcome);
+    if (!this.membership) return;
+    const { links, threads } = this.membership;
+    if (message.command) {
+      const bytes = this.commands.add(message.command);
+      if (bytes) threads.post(message.command.run, { kind: "command", bytes }, bytes.buffer);
+    } else if (message.roster) links.setPeers(message.roster.peers);
+    else if (message.startRun) threads.start(message.startRun.run, JSON.parse(message.startRun.spec) as JobSpec);
+    else if (message.endRun) threads.end(message.endRun.run);
+    else if (message.dismiss) this.end(undefined);
+  }
+
+  private join({ executor: id, store, taskTimeoutMs }: Welcome): Membership {
+    const { security, threadFile: file, heapBytes, stateBudgetBytes, log } = this.options;
+    log.info({ executor: id }, `Joined the driver at ${this.driver}`);
+    const links = new Links(id, security, {
+      parcel: (peer, run, bytes) => threads.post(run, { kind: "parcel", peer, bytes }, bytes.buffer),
+      lost: (peer, fault) => threads.postToAll({ kind: "link-lost", peer, fault }),
+    });
+    const threads: JobThreads = new JobThreads(
+      { file, taskTimeoutMs, heapBytes, stateBudgetBytes, executor: id, store },
+      {
+        report: (run, bytes) => toPieces(bytes).forEach((piece) => this.send({ report: { run, ...piece } })),
+        parcel: (run, peer, bytes) => links.send(peer, run, bytes),
+        crashed: (run, fault) => this.send({ crashed: { run, fault } }),
+      },
+    );
+    return { id, links, threads };
+  }
+
+  private send(message: FromExecutor): void {
+    if (this.open) this.stream.write(message);
+  }
+}

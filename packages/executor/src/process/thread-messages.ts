@@ -1,0 +1,27 @@
+import type { Fault, JobSpec } from "@millrace/shared";
+
+export interface ThreadData {
+  readonly executor: string;
+  readonly spec: JobSpec;
+  readonly store: string;
+  readonly memory: MemoryShare;
+}
+
+/** One job's part in the memory budget that an executor's jobs share. */
+export interface MemoryShare {
+  readonly budgetBytes: number;
+  /** One cell each, in memory that the threads share. */
+  readonly total: BigInt64Array;
+  readonly own: BigInt64Array;
+}
+
+export type ToThread =
+  | { readonly kind: "command"; readonly bytes: Uint8Array }
+  | { readonly kind: "parcel"; readonly peer: string; readonly bytes: Uint8Array }
+  | { readonly kind: "link-lost"; readonly peer: string; readonly fault: Fault }
+  | { readonly kind: "close" };
+
+export type FromThread =
+  | { readonly kind: "report"; readonly bytes: Uint8Array }
+  | { readonly kind: "parcel"; readonly peer: string; readonly bytes: Uint8Array }
+  | { readonly kind: "closed" };

@@ -1,0 +1,47 @@
+import { checkBundle, decodeMessage, encodeMessage, type Command, type GraphLoader } from "@millrace/shared";
+import { ThreadPort } from "@millrace/shared/threads";
+import { openStore } from "@millrace/store";
+import type { ExecutorHost } from "../executor-host.js";
+import { ExecutorJob } from "../executor-job.js";
+import { holdMemory } from "./memory-budget.js";
+import type { FromThread, ThreadData, ToThread } from "./thread-messages.js";
+
+type Port = ThreadPort<ThreadData, ToThread, FromThread>;
+
+/** The body of a job's thread on an executor. */
+export function serveExecutorThread(loadGraph: GraphLoader): void {
+  const port: Port = new ThreadPort();
+  serve(port, loadGraph).catch((error: unknown) => port.fail(error));
+}
+
+async function serve(port: Port, loadGraph: GraphLoader): Promise<void> {
+  const { executor, spec, memory } = port.data;
+  const store = await openStore(port.data.store);
+  const [bundle] = await store.getBlobs(spec.name, [spec.bundle!]);
+  port.setBusy(true);
+  const graph = await loadGraph(checkBundle(spec, bundle), spec);
+  port.setBusy(false);
+
+  const host: ExecutorHost = {
+    id: executor,
+    report(report) {
+      const bytes = encodeMessage(report);
+      port.post({ kind: "report", bytes }, bytes.buffer);
+    },
+    sendParcel: (peer, bytes) => port.post({ kind: "parcel", peer, bytes }, bytes.buffer),
+    setBusy: (busy) => port.setBusy(busy),
+    holdMemory: (bytes) => holdMemory(memory, bytes),
+  };
+  const job = new ExecutorJob(graph, store, host);
+  const close = async (): Promise<void> => {
+    await job.close();
+    await Promise.all([store.close(), port.flushOutput()]);
+    port.post({ kind: "closed" });
+  };
+  port.listen((message) => {
+    if (message.kind === "command") job.handle(decodeMessage<Command>(message.bytes));
+    else if (message.kind === "parcel") job.receive(message.peer, message.bytes);
+    else if (message.kind === "link-lost") host.report(message);
+    else void close();
+  });
+}

@@ -1,0 +1,97 @@
+import { MillraceError, openFrames, toFrame, type Plan } from "@millrace/shared";
+import { Block } from "./block.js";
+
+/*
+ * A parcel is one frame from one executor to another: the attempt's number, the stage that the sender has now finished
+ * or -1, then blocks end to end.
+ */
+const PARCEL_HEADER_BYTES = 8;
+/** Blocks leave once this much has gathered, so that sending overlaps with computing. */
+const PARCEL_BYTES = 512 * 1024;
+
+export interface Parcel {
+  readonly attempt: number;
+  readonly finishedStage: number;
+  readonly blocks: readonly Block[];
+}
+
+export function openParcel(bytes: Uint8Array): Parcel {
+  const payload = openFrames(bytes)?.[0];
+  if (!payload) throw new MillraceError("unavailable", "Records from another executor were damaged on the way.");
+  const blocks: Block[] = [];
+  for (let at = PARCEL_HEADER_BYTES; at < payload.length; at += blocks.at(-1)!.byteLength) {
+    blocks.push(new Block(payload.subarray(at)));
+  }
+  return { attempt: payload.readInt32LE(0), finishedStage: payload.readInt32LE(4), blocks };
+}
+
+/** The blocks that have arrived for one attempt. It may fill before the attempt's dispatch does arrive. */
+export class Inbox {
+  /** Called when a peer finishes a stage. */
+  onProgress: (() => void) | undefined;
+  private readonly blocks = new Map<string, Block[]>();
+  private readonly finishedStages = new Map<string, number>();
+
+  add(block: Block): void {
+    const address = `${block.stage}/${block.partition}`;
+    const blocks = this.blocks.get(address);
+    if (blocks) blocks.push(block);
+    else this.blocks.set(address, [block]);
+  }
+
+  receive(peer: string, parcel: Parcel): void {
+    for (const block of parcel.blocks) this.add(block);
+    if (parcel.finishedStage < 0) return;
+    this.finishedStages.set(peer, parcel.finishedStage);
+    this.onProgress?.();
+  }
+
+  hasFinished(peer: string, stage: number): boolean {
+    return (this.finishedStages.get(peer) ?? -1) >= stage;
+  }
+
+  /** In source order, whichever arrived first. */
+  take(stage: number, partition: number): Block[] {
+    const address = `${stage}/${partition}`;
+    const blocks = this.blocks.get(address) ?? [];
+    this.blocks.delete(address);
+    return blocks.sort((a, b) => a.input - b.input || a.source - b.source);
+  }
+}
+
+/** Sends each block to the executor that runs its partition. */
+export class Outbox {
+  private readonly waiting = new Map<number, { parts: Uint8Array[]; bytes: number }>();
+
+  constructor(
+    private readonly attempt: number,
+    private readonly plan: Plan,
+    private readonly self: number,
+    private readonly inbox: Inbox,
+    private readonly send: (executor: number, parcel: Uint8Array<ArrayBuffer>) => void,
+  ) {}
+
+  post(block: Block): void {
+    const { executor } = this.plan.stages[block.stage]!.tasks[block.partition]!;
+    if (executor === this.self) return this.inbox.add(block);
+    const queue = this.waiting.get(executor) ?? { parts: [], bytes: 0 };
+    this.waiting.set(executor, queue);
+    queue.parts.push(block.bytes);
+    queue.bytes += block.bytes.length;
+    if (queue.bytes >= PARCEL_BYTES) this.flush(executor, -1);
+  }
+
+  /** Tells every executor that waits for this stage that it has all of this one's blocks. */
+  finish(stage: number): void {
+    const readers = this.plan.stages.filter(({ waitsFor }) => waitsFor.includes(stage));
+    for (const executor of new Set(readers.flatMap(({ tasks }) => tasks.map((task) => task.executor)))) {
+      if (executor !== this.self) this.flush(executor, stage);
+    }
+  }
+
+  private flush(executor: number, finishedStage: number): void {
+    const header = new Uint8Array(Int32Array.of(this.attempt, finishedStage).buffer);
+    this.send(executor, toFrame([header, ...(this.waiting.get(executor)?.parts ?? [])]));
+    this.waiting.delete(executor);
+  }
+}

@@ -1,0 +1,47 @@
+import type { StateBlob } from "@millrace/shared";
+
+/** A restore reads up to about this many times the live state. */
+const CHAIN_RATIO = 2;
+/** Beyond this a shard compacts whatever the others have spent. */
+const URGENT_RATIO = 2.5;
+/** A chain doubles once its deltas weigh as much as a base, so anything above 1 keeps up. */
+const CREDIT_PER_DELTA_BYTE = 1.5;
+/** A base this small costs no more than any other blob. */
+const FREE_BASE_BYTES = 16 * 1024;
+const JOIN_COUNT = 32;
+const JOIN_BYTES = 2 * 1024 * 1024;
+
+/**
+ * Decides, over one attempt on one executor, which shards write a base in place of a delta. Bases are paid for by the
+ * deltas written beside them, so shards that fill up together still compact in turn.
+ */
+export class CompactionBudget {
+  private creditBytes = 0;
+  private spent = false;
+
+  allowsBase(chain: readonly StateBlob[], deltaBytes: number, liveBytes: number): boolean {
+    this.creditBytes += deltaBytes * CREDIT_PER_DELTA_BYTE;
+    const ratio = (totalBytes(chain) + deltaBytes) / liveBytes;
+    if (ratio <= CHAIN_RATIO) return false;
+    if (liveBytes <= FREE_BASE_BYTES) return true;
+    if (this.spent && this.creditBytes < liveBytes && ratio <= URGENT_RATIO) return false;
+    this.creditBytes -= liveBytes;
+    this.spent = true;
+    return true;
+  }
+}
+
+/**
+ * The blobs at the chain's end that should be joined with the next delta, if any. Small changes to a large shard take
+ * thousands of batches to call for a base; joining keeps the chain short meanwhile, at a cost that follows the changes.
+ */
+export function joinable<Blob extends StateBlob>(chain: readonly Blob[], deltaBytes: number): Blob[] {
+  const tail = chain.slice(1 - JOIN_COUNT);
+  const level = tail[0]?.level ?? -1;
+  const alike = tail.length === JOIN_COUNT - 1 && level >= 0 && tail.every((blob) => blob.level === level);
+  return alike && totalBytes(tail) + deltaBytes <= JOIN_BYTES ? tail : [];
+}
+
+function totalBytes(blobs: readonly StateBlob[]): number {
+  return blobs.reduce((sum, blob) => sum + blob.bytes, 0);
+}

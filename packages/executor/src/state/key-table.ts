@@ -1,0 +1,174 @@
+import { decodeKey, hashKey, wordsFor } from "@millrace/shared";
+import { copyWords, grown } from "../growth.js";
+
+/**
+ * An entry is 32 bytes, so that a lookup reads one slot and one cache line:
+ *
+ *     words 0-1   the owner's value
+ *     word  2     key length << 8 | flags; the owner may use all flags but DEAD
+ *     words 3-7   a key of up to 20 bytes, or else in word 3 its place in `overflow`
+ */
+export const ENTRY_WORDS = 8;
+export const META = 2;
+export const DEAD = 0x80;
+const KEY = 3;
+const INLINE_KEY_BYTES = 20;
+const FIRST_SLOTS = 16;
+
+/**
+ * Numbers encoded keys in the order in which they first arrive, in typed arrays off the V8 heap.
+ *
+ * The index is open addressing with linear probing. A slot holds the entry's id plus one in the bits of `mask`, and
+ * the rest of the key's hash above them, which spares most probes a look at the entry.
+ */
+export class KeyTable {
+  entries = new Int32Array(ENTRY_WORDS * 8);
+  /** `entries` seen as doubles: entry `id` has its value at `id * 4`. */
+  numbers = new Float64Array(this.entries.buffer);
+  /** Dead entries included. */
+  count = 0;
+  private entryBytes = Buffer.from(this.entries.buffer);
+  private overflow = new Int32Array(0);
+  private overflowBytes = Buffer.from(this.overflow.buffer);
+  private overflowEnd = 0;
+  private slots = new Int32Array(FIRST_SLOTS);
+  private mask = FIRST_SLOTS - 1;
+
+  get memoryBytes(): number {
+    return this.entries.byteLength + this.overflow.byteLength + this.slots.byteLength;
+  }
+
+  /** The key's id. A key that is not there gets the id `count`, and an entry with no flags. */
+  intern(words: Int32Array, at: number, length: number, hash: number): number {
+    const { slots, mask } = this;
+    const tag = hash & ~mask;
+    let position = hash & mask;
+    for (let slot = slots[position]!; slot !== 0; slot = slots[position]!) {
+      if ((slot & ~mask) === tag && this.holds((slot & mask) - 1, words, at, length)) return (slot & mask) - 1;
+      position = (position + 1) & mask;
+    }
+    const id = this.append(words, at, length);
+    slots[position] = tag | (id + 1);
+    if (this.count * 4 > slots.length * 3) this.reindex(slots.length * 2);
+    return id;
+  }
+
+  keyLength(id: number): number {
+    return this.entries[id * ENTRY_WORDS + META]! >>> 8;
+  }
+
+  /** The array that holds the key, from `keyStart(id)` on. */
+  keyWords(id: number): Int32Array {
+    return this.keyLength(id) <= INLINE_KEY_BYTES ? this.entries : this.overflow;
+  }
+
+  keyStart(id: number): number {
+    const at = id * ENTRY_WORDS + KEY;
+    return this.keyLength(id) <= INLINE_KEY_BYTES ? at : this.entries[at]!;
+  }
+
+  key(id: number): unknown {
+    const length = this.keyLength(id);
+    return decodeKey(length <= INLINE_KEY_BYTES ? this.entryBytes : this.overflowBytes, this.keyStart(id) * 4, length);
+  }
+
+  /** Takes the key out of the index. Its entry stays, marked dead, until `vacuum`. */
+  kill(id: number): void {
+    const { slots, mask } = this;
+    let gap = this.hashOf(id) & mask;
+    while ((slots[gap]! & mask) !== id + 1) gap = (gap + 1) & mask;
+    // Later slots of the run move back into the gap unless that would put them before their home, so no tombstone stays.
+    for (let next = (gap + 1) & mask; slots[next] !== 0; next = (next + 1) & mask) {
+      const home = this.hashOf((slots[next]! & mask) - 1) & mask;
+      if (((next - home) & mask) < ((next - gap) & mask)) continue;
+      slots[gap] = slots[next]!;
+      gap = next;
+    }
+    slots[gap] = 0;
+    this.entries[id * ENTRY_WORDS + META]! |= DEAD;
+  }
+
+  /** Forgets the entries from `count` on, none of which may be dead. */
+  truncate(count: number): void {
+    while (this.count > count) {
+      const id = this.count - 1;
+      if (this.keyLength(id) > INLINE_KEY_BYTES) this.overflowEnd = this.keyStart(id);
+      this.kill(id);
+      this.count = id;
+    }
+  }
+
+  /** Empties the table, and keeps its memory for the next use. */
+  clear(): void {
+    if (this.count > 0) this.slots.fill(0);
+    this.count = 0;
+    this.overflowEnd = 0;
+  }
+
+  /** A table of the entries that are not dead, in the same order. */
+  vacuumed(): KeyTable {
+    const fresh = new KeyTable();
+    for (let id = 0; id < this.count; id++) {
+      if (this.isDead(id)) continue;
+      const moved = fresh.append(this.keyWords(id), this.keyStart(id), this.keyLength(id));
+      copyWords(this.entries, id * ENTRY_WORDS, fresh.entries, moved * ENTRY_WORDS, KEY);
+    }
+    fresh.reindex(Math.max(FIRST_SLOTS, 2 ** Math.ceil(Math.log2((fresh.count + 1) * 1.5))));
+    return fresh;
+  }
+
+  isDead(id: number): boolean {
+    return (this.entries[id * ENTRY_WORDS + META]! & DEAD) !== 0;
+  }
+
+  private hashOf(id: number): number {
+    return hashKey(this.keyWords(id), this.keyStart(id), this.keyLength(id));
+  }
+
+  private holds(id: number, words: Int32Array, at: number, length: number): boolean {
+    if (this.keyLength(id) !== length) return false;
+    const held = this.keyWords(id);
+    const start = this.keyStart(id);
+    for (let i = wordsFor(length) - 1; i >= 0; i--) if (held[start + i] !== words[at + i]) return false;
+    return true;
+  }
+
+  private append(words: Int32Array, at: number, length: number): number {
+    const id = this.count++;
+    const base = id * ENTRY_WORDS;
+    if (base + ENTRY_WORDS > this.entries.length) this.growEntries(base + ENTRY_WORDS);
+    this.entries[base + META] = length << 8;
+    if (length <= INLINE_KEY_BYTES) copyWords(words, at, this.entries, base + KEY, wordsFor(length));
+    else this.entries[base + KEY] = this.appendOverflow(words, at, wordsFor(length));
+    return id;
+  }
+
+  private growEntries(needed: number): void {
+    this.entries = grown(this.entries, needed);
+    this.numbers = new Float64Array(this.entries.buffer);
+    this.entryBytes = Buffer.from(this.entries.buffer);
+  }
+
+  private appendOverflow(words: Int32Array, at: number, count: number): number {
+    const start = this.overflowEnd;
+    this.overflowEnd += count;
+    if (this.overflowEnd > this.overflow.length) {
+      this.overflow = grown(this.overflow, this.overflowEnd);
+      this.overflowBytes = Buffer.from(this.overflow.buffer);
+    }
+    copyWords(words, at, this.overflow, start, count);
+    return start;
+  }
+
+  private reindex(size: number): void {
+    const slots = (this.slots = new Int32Array(size));
+    const mask = (this.mask = size - 1);
+    for (let id = 0; id < this.count; id++) {
+      if (this.isDead(id)) continue;
+      const hash = this.hashOf(id);
+      let position = hash & mask;
+      while (slots[position] !== 0) position = (position + 1) & mask;
+      slots[position] = (hash & ~mask) | (id + 1);
+    }
+  }
+}

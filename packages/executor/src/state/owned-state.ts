@@ -1,0 +1,131 @@
+import {
+  blobsOfKind,
+  chainOf,
+  commitOf,
+  MillraceError,
+  type Named,
+  type StateBlob,
+  type StatefulNode,
+  type ValueCodec,
+} from "@millrace/shared";
+import type { Store } from "@millrace/store";
+import { Shard } from "./shard.js";
+
+/** One shard of every stateful operator, by the operator's name. */
+type ShardGroup = Map<string, Shard>;
+
+/** Enough to keep the store busy while one shard is being applied. */
+const PARALLEL_RESTORES = 4;
+
+/**
+ * The shards that one job has in this executor's memory.
+ *
+ * The driver keeps no record of what an executor holds. It names the commit that an attempt builds on, and whatever is
+ * not known to be at that commit is checked against the store.
+ */
+export class OwnedState {
+  private readonly groups = new Map<number, ShardGroup>();
+  /** The shards that are at the commit `base`. The others may be behind it, or ahead of it. */
+  private readonly current = new Set<number>();
+  private base = "";
+  /** The token of the attempt whose changes the tables hold. */
+  private pending: string | undefined;
+
+  constructor(
+    private readonly job: string,
+    private readonly store: Store,
+    private readonly operators: readonly StatefulNode[],
+    private readonly codec: ValueCodec,
+  ) {}
+
+  shard(operator: string, index: number): Shard {
+    return this.groups.get(index)!.get(operator)!;
+  }
+
+  get keyCount(): number {
+    return this.currentShards().reduce((sum, { table }) => sum + table.size, 0);
+  }
+
+  get memoryBytes(): number {
+    let bytes = 0;
+    for (const group of this.groups.values()) for (const { table } of group.values()) bytes += table.memoryBytes;
+    return bytes;
+  }
+
+  /** Keeps the last attempt's changes if they became the commit `base`, and otherwise undoes them. */
+  settle(base: string): void {
+    if (this.pending === base) {
+      for (const shard of this.currentShards()) shard.commit();
+    } else {
+      if (this.pending !== undefined) for (const shard of this.currentShards()) shard.rollback();
+      if (this.base !== base) this.current.clear();
+    }
+    this.base = base;
+    this.pending = undefined;
+  }
+
+  /** Readies the `owned` shards for an attempt, after `settle`. Returns how many had to be read from the store. */
+  async begin(token: string, owned: readonly number[], moving: readonly number[]): Promise<number> {
+    const ownedSet = new Set(owned);
+    for (const index of this.groups.keys()) {
+      if (ownedSet.has(index)) continue;
+      this.current.delete(index);
+      if (!moving.includes(index)) this.groups.delete(index);
+    }
+    const stale = this.operators.length === 0 ? [] : owned.filter((index) => !this.current.has(index));
+    if (stale.length > 0) {
+      const blobs = await this.committedBlobs();
+      await inParallel(stale, async (index) => {
+        const held = this.groups.get(index);
+        this.groups.delete(index);
+        this.groups.set(index, await this.restore(index, blobs, held));
+        this.current.add(index);
+      });
+    }
+    this.pending = token;
+    return stale.length;
+  }
+
+  /** Loads shards that another executor still serves, so that taking them over needs only their latest deltas. */
+  async prepare(indexes: readonly number[]): Promise<void> {
+    const blobs = blobsOfKind((await this.store.read(this.job))?.blobs ?? new Map<string, string>(), "state");
+    for (const index of indexes) {
+      const group = await this.restore(index, blobs, undefined);
+      if (!this.groups.has(index)) this.groups.set(index, group);
+    }
+  }
+
+  private currentShards(): Shard[] {
+    return [...this.current].flatMap((index) => [...this.groups.get(index)!.values()]);
+  }
+
+  private async committedBlobs(): Promise<Named<StateBlob>[]> {
+    const manifest = await this.store.read(this.job);
+    if (manifest && (commitOf(manifest.fields)?.token ?? "") === this.base) return blobsOfKind(manifest.blobs, "state");
+    throw new MillraceError(
+      "unavailable",
+      `An executor does not find the driver's last commit in ${this.store.description}. ` +
+        `That address must lead every process to the same store.`,
+    );
+  }
+
+  private async restore(index: number, blobs: Named<StateBlob>[], held: ShardGroup | undefined): Promise<ShardGroup> {
+    const group: ShardGroup = new Map();
+    for (const { name, timeoutMs } of this.operators) {
+      const shard = held?.get(name) ?? new Shard(name, index, this.codec, timeoutMs);
+      await shard.restore(chainOf(blobs, name, index), (names) => this.store.getBlobs(this.job, names));
+      group.set(name, shard);
+    }
+    return group;
+  }
+}
+
+/** Nothing is still running when this rejects. */
+async function inParallel(indexes: readonly number[], work: (index: number) => Promise<void>): Promise<void> {
+  const queue = indexes.values();
+  const lanes = Array.from({ length: PARALLEL_RESTORES }, async () => {
+    for (const index of queue) await work(index);
+  });
+  await Promise.allSettled(lanes);
+  await Promise.all(lanes);
+}

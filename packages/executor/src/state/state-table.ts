@@ -1,0 +1,280 @@
+import { formatBytes, limits, UnstorableError, wordsFor, type ValueCodec } from "@millrace/shared";
+import { ENTRY_WORDS, KeyTable, META } from "./key-table.js";
+import { KeyTimers } from "./key-timers.js";
+import { UndoLog } from "./undo-log.js";
+import { ValueHeap } from "./value-heap.js";
+
+/** What an entry's value words hold. The first three are stored in blobs, so they never change. */
+export const ABSENT = 0;
+/** A double. */
+export const NUMBER = 1;
+/** The place and length of its bytes in the heap. */
+export const BYTES = 2;
+/** Its index in `objects`, until the batch is sealed. */
+const OBJECT = 3;
+const KIND = 3;
+/** The undo log has the entry. */
+const TOUCHED = 4;
+/** The entry must be written: its time changed or, once sealed, its value did. */
+const UNSAVED = 8;
+/** In the undo log only: the value differs from the committed one. */
+const CHANGED = 16;
+
+/**
+ * One shard of one operator's state. A batch goes: any reads and writes, `seal`, then `commit` or `rollback`.
+ *
+ * Keys keep the order in which they were added, through deletions, undos and restores, so that the order of a job's
+ * output does not depend on what happened to the cluster.
+ */
+export class StateTable {
+  keys = new KeyTable();
+  heap = new ValueHeap();
+  timers: KeyTimers;
+  /** Keys that have state, as of the last `seal`. */
+  size = 0;
+  /** The words that their keys, and their values in the heap, take. */
+  private keyWords = 0;
+  private heapWords = 0;
+  private objects: unknown[] = [];
+  private readonly undo = new UndoLog();
+  private committed = this.totals();
+
+  constructor(
+    private readonly codec: ValueCodec,
+    defaultTimeoutMs?: number,
+  ) {
+    this.timers = new KeyTimers(defaultTimeoutMs);
+  }
+
+  get memoryBytes(): number {
+    return this.keys.memoryBytes + this.heap.words.byteLength + this.timers.memoryBytes + this.undo.memoryBytes;
+  }
+
+  /** About the size of a base. */
+  get liveBytes(): number {
+    return 4 * (3 * this.size + this.keyWords + this.heapWords + 4 * this.timers.count);
+  }
+
+  /** The key's id, which holds until the next commit or rollback. A new key has no state yet. */
+  entry(words: Int32Array, at: number, length: number, hash: number): number {
+    const known = this.keys.count;
+    const id = this.keys.intern(words, at, length, hash);
+    if (id === known) this.touch(id);
+    return id;
+  }
+
+  kind(id: number): number {
+    return this.keys.entries[id * ENTRY_WORDS + META]! & KIND;
+  }
+
+  /** The state for a function to work on. An object is decoded once in a batch, and saved if it is changed in place. */
+  read(id: number): unknown {
+    const kind = this.kind(id);
+    if (kind === NUMBER) return this.keys.numbers[id * 4];
+    if (kind === OBJECT) return this.objects[this.keys.entries[id * ENTRY_WORDS]!];
+    const state = this.copy(id);
+    if (typeof state === "object" && state !== null) this.write(id, state);
+    return state;
+  }
+
+  /** A copy of a sealed state, which its reader may do anything with. */
+  copy(id: number): unknown {
+    const kind = this.kind(id);
+    if (kind !== BYTES) return kind === NUMBER ? this.keys.numbers[id * 4] : undefined;
+    const start = this.keys.entries[id * ENTRY_WORDS]! * 4;
+    return this.codec.decode(this.heap.bytes, start, start + this.keys.entries[id * ENTRY_WORDS + 1]!);
+  }
+
+  write(id: number, state: unknown): void {
+    const kind = this.kind(id);
+    if (typeof state === "number") {
+      if (kind === NUMBER && Object.is(this.keys.numbers[id * 4], state)) return;
+      this.touch(id);
+      this.keys.numbers[id * 4] = state;
+      if (kind !== NUMBER) this.setKind(id, NUMBER);
+    } else if (kind === OBJECT) {
+      this.objects[this.keys.entries[id * ENTRY_WORDS]!] = state;
+    } else {
+      this.touch(id);
+      this.keys.entries[id * ENTRY_WORDS] = this.objects.push(state) - 1;
+      this.setKind(id, OBJECT);
+    }
+  }
+
+  remove(id: number): void {
+    this.setTime(id, 0, 0);
+    if (this.kind(id) === ABSENT) return;
+    this.touch(id);
+    this.setKind(id, ABSENT);
+  }
+
+  /** Notes that the key had a record. Only a key that has state and can time out keeps a time. */
+  markSeen(id: number, time: number, timeoutMs = this.timers.ownTimeoutMs(id)): void {
+    const timed = this.kind(id) !== ABSENT && (timeoutMs !== 0 || this.timers.defaultTimeoutMs !== undefined);
+    this.setTime(id, timed ? time : 0, timed ? timeoutMs : 0);
+  }
+
+  /** Starts the clock for keys that were stored before the operator had a timeout. */
+  timeAllKeys(time: number): void {
+    if (this.timers.defaultTimeoutMs === undefined || this.timers.count >= this.size) return;
+    for (let id = 0; id < this.keys.count; id++) if (this.timers.lastSeen(id) === 0) this.markSeen(id, time);
+  }
+
+  /** Turns the batch's objects into bytes, and finds what changed. `refuse` gets a state that cannot be stored. */
+  seal(refuse: (id: number, error: unknown) => never): void {
+    const { undo } = this;
+    const { entries } = this.keys;
+    for (let index = 0; index < undo.length; index++) {
+      const id = undo.id(index);
+      const base = id * ENTRY_WORDS;
+      const before = undo.flags(index) & KIND;
+      if (this.kind(id) === OBJECT) {
+        try {
+          this.encodeObject(id, index);
+        } catch (error) {
+          refuse(id, error);
+        }
+      }
+      const now = this.kind(id);
+      const sameWords = entries[base] === undo.first(index) && entries[base + 1] === undo.second(index);
+      if (now !== before || (now !== ABSENT && !sameWords)) {
+        undo.addFlags(index, CHANGED | UNSAVED);
+        this.account(id, before, undo.second(index), -1);
+        this.account(id, now, entries[base + 1]!, 1);
+      } else if (now !== ABSENT) {
+        undo.addFlags(index, entries[base + META]! & UNSAVED);
+      }
+      entries[base + META]! &= ~(TOUCHED | UNSAVED);
+    }
+    this.objects = [];
+  }
+
+  /** After `seal`: the keys whose state changed, in the order in which the batch first touched them. */
+  changedIds(): Int32Array {
+    return this.flagged(CHANGED);
+  }
+
+  /** After `seal`: the keys that a delta must hold. */
+  unsavedIds(): Int32Array {
+    return this.flagged(UNSAVED);
+  }
+
+  commit(): void {
+    for (let index = 0; index < this.undo.length; index++) {
+      if (this.kind(this.undo.id(index)) === ABSENT) this.keys.kill(this.undo.id(index));
+    }
+    this.undo.clear();
+    this.timers.commit();
+    if (this.keys.count > 1.5 * this.size + 16) this.vacuumKeys();
+    if (this.heap.end > 2 * this.heapWords + 256) this.vacuumHeap();
+    this.committed = this.totals();
+  }
+
+  rollback(): void {
+    const { undo, committed } = this;
+    const { entries } = this.keys;
+    for (let index = 0; index < undo.length; index++) {
+      const base = undo.id(index) * ENTRY_WORDS;
+      entries[base] = undo.first(index);
+      entries[base + 1] = undo.second(index);
+      entries[base + META] = (entries[base + META]! & ~0xff) | (undo.flags(index) & KIND);
+    }
+    undo.clear();
+    this.timers.rollback();
+    this.keys.truncate(committed.entries);
+    this.objects = [];
+    ({ size: this.size, keyWords: this.keyWords, heapWords: this.heapWords, heapEnd: this.heap.end } = committed);
+  }
+
+  /** Sets an entry from a blob, outside any batch. The caller ends a run of these with `commit`. */
+  restore(id: number, kind: number, first: number, second: number): void {
+    const { entries } = this.keys;
+    this.account(id, this.kind(id), entries[id * ENTRY_WORDS + 1]!, -1);
+    this.account(id, kind, second, 1);
+    entries[id * ENTRY_WORDS] = first;
+    entries[id * ENTRY_WORDS + 1] = second;
+    this.setKind(id, kind);
+    if (kind === ABSENT) this.keys.kill(id);
+  }
+
+  private touch(id: number): void {
+    const { entries } = this.keys;
+    const base = id * ENTRY_WORDS;
+    const meta = entries[base + META]!;
+    if ((meta & TOUCHED) !== 0) return;
+    this.undo.push(id, entries[base]!, entries[base + 1]!, meta & KIND);
+    entries[base + META] = meta | TOUCHED;
+  }
+
+  private setKind(id: number, kind: number): void {
+    const at = id * ENTRY_WORDS + META;
+    this.keys.entries[at] = (this.keys.entries[at]! & ~KIND) | kind;
+  }
+
+  private setTime(id: number, lastSeen: number, timeoutMs: number): void {
+    if (this.timers.lastSeen(id) === lastSeen && this.timers.ownTimeoutMs(id) === timeoutMs) return;
+    this.touch(id);
+    this.keys.entries[id * ENTRY_WORDS + META]! |= UNSAVED;
+    this.timers.change(id, lastSeen, timeoutMs);
+  }
+
+  /** An object that encodes as it did before goes back to its old bytes, and so counts as unchanged. */
+  private encodeObject(id: number, undoIndex: number): void {
+    const { undo, heap } = this;
+    const { entries } = this.keys;
+    const bytes = this.codec.encode(this.objects[entries[id * ENTRY_WORDS]!]);
+    if (bytes.length > limits.valueBytes) {
+      throw new UnstorableError(`it is larger than ${formatBytes(limits.valueBytes)}. Spread it over several keys`);
+    }
+    let at = heap.addBytes(bytes);
+    const sameLength = (undo.flags(undoIndex) & KIND) === BYTES && undo.second(undoIndex) === bytes.length;
+    if (sameLength && heap.equal(undo.first(undoIndex), at, bytes.length)) {
+      heap.end = at;
+      at = undo.first(undoIndex);
+    }
+    entries[id * ENTRY_WORDS] = at;
+    entries[id * ENTRY_WORDS + 1] = bytes.length;
+    this.setKind(id, BYTES);
+  }
+
+  private account(id: number, kind: number, valueLength: number, sign: 1 | -1): void {
+    if (kind === ABSENT) return;
+    this.size += sign;
+    this.keyWords += sign * wordsFor(this.keys.keyLength(id));
+    if (kind === BYTES) this.heapWords += sign * wordsFor(valueLength);
+  }
+
+  private flagged(flag: number): Int32Array {
+    const { undo } = this;
+    const ids = new Int32Array(undo.length);
+    let count = 0;
+    for (let index = 0; index < undo.length; index++)
+      if ((undo.flags(index) & flag) !== 0) ids[count++] = undo.id(index);
+    return ids.subarray(0, count);
+  }
+
+  private totals(): { entries: number; size: number; keyWords: number; heapWords: number; heapEnd: number } {
+    const { size, keyWords, heapWords } = this;
+    return { entries: this.keys.count, size, keyWords, heapWords, heapEnd: this.heap.end };
+  }
+
+  private vacuumKeys(): void {
+    const timers = new KeyTimers(this.timers.defaultTimeoutMs);
+    for (let id = 0, moved = 0; id < this.keys.count; id++) {
+      if (!this.keys.isDead(id)) timers.set(moved++, this.timers.lastSeen(id), this.timers.ownTimeoutMs(id));
+    }
+    this.timers = timers;
+    this.keys = this.keys.vacuumed();
+  }
+
+  private vacuumHeap(): void {
+    const { entries, count } = this.keys;
+    const heap = new ValueHeap(this.heapWords);
+    for (let id = 0; id < count; id++) {
+      const base = id * ENTRY_WORDS;
+      if (this.kind(id) !== BYTES) continue;
+      entries[base] = heap.addWords(this.heap.words, entries[base]!, wordsFor(entries[base + 1]!));
+    }
+    this.heap = heap;
+  }
+}

@@ -1,0 +1,51 @@
+import { grown } from "../growth.js";
+
+const WORDS = 4;
+const FIRST_WORDS = 64;
+
+/** What each entry held before the batch first touched it: its id, its two value words, and its flags. */
+export class UndoLog {
+  length = 0;
+  private words = new Int32Array(FIRST_WORDS);
+
+  get memoryBytes(): number {
+    return this.words.byteLength;
+  }
+
+  push(id: number, first: number, second: number, flags: number): void {
+    const at = this.length++ * WORDS;
+    if (at + WORDS > this.words.length) this.words = grown(this.words, at + WORDS);
+    const { words } = this;
+    words[at] = id;
+    words[at + 1] = first;
+    words[at + 2] = second;
+    words[at + 3] = flags;
+  }
+
+  id(index: number): number {
+    return this.words[index * WORDS]!;
+  }
+
+  first(index: number): number {
+    return this.words[index * WORDS + 1]!;
+  }
+
+  second(index: number): number {
+    return this.words[index * WORDS + 2]!;
+  }
+
+  flags(index: number): number {
+    return this.words[index * WORDS + 3]!;
+  }
+
+  addFlags(index: number, flags: number): void {
+    this.words[index * WORDS + 3]! |= flags;
+  }
+
+  /** Keeps its memory for a batch of the same size, and lets go of what a larger one left. */
+  clear(): void {
+    const used = Math.max(FIRST_WORDS, this.length * WORDS);
+    if (this.words.length > 8 * used) this.words = new Int32Array(used);
+    this.length = 0;
+  }
+}
