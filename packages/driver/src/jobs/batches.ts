@@ -1,0 +1,237 @@
+import {
+  emptyCounts,
+  isStateful,
+  MillraceError,
+  staticNodes,
+  ValueCodec,
+  type BlobInfo,
+  type Command,
+  type CommitRecord,
+  type Computed,
+  type Counts,
+  type Dispatch,
+  type Graph,
+  type Logger,
+  type Node,
+} from "@millrace/shared";
+import { Queries } from "../outputs/queries.js";
+import { runOutputs } from "../outputs/run-outputs.js";
+import { Backpressure } from "../planner/backpressure.js";
+import type { Calendar } from "../planner/calendar.js";
+import { planStages } from "../planner/plan-stages.js";
+import { Timetable, type BatchTime } from "../planner/timetable.js";
+import type { Assignment } from "../scheduler/events.js";
+import { Inputs, type Ranges } from "./inputs.js";
+import type { Ledger } from "./ledger.js";
+import { Variables } from "./variables.js";
+import { Windows } from "./windows.js";
+
+/** The manifest's `plan` field: the input of the batch that follows the last commit, which every try must replay. */
+interface RecordedPlan extends BatchTime {
+  readonly ranges: Ranges;
+}
+
+/** The driver's side of one try at a batch. */
+export interface AttemptRecord {
+  readonly dispatch: Dispatch;
+  readonly calendar: Calendar;
+  readonly reports: Map<string, Computed>;
+  readonly queries: Queries;
+  printed: string;
+  variableChanges: [string, string][];
+}
+
+export interface BatchSummary extends Counts {
+  readonly batch: number;
+  readonly time: number;
+  /** From planning to commit, failed tries included. */
+  readonly durationMs: number;
+  readonly lagBytes: number;
+  /** No source knows of more input. */
+  readonly drained: boolean;
+}
+
+const DEFAULT_PARTITIONS = 32;
+
+/** The steps of a batch's life, each of which the scheduler calls for: plan, dispatch, run the outputs, commit. */
+export class Batches {
+  readonly nodes: readonly Node[];
+  readonly partitions: number;
+  readonly inputs: Inputs;
+  readonly variables: Variables;
+  /** Whether an output may have seen the recorded plan's batch, in this run or an earlier one. */
+  exposed: boolean;
+  private readonly codec: ValueCodec;
+  private readonly windows: Windows;
+  private readonly timetable: Timetable;
+  private readonly backpressure: Backpressure;
+  private planned: RecordedPlan | undefined;
+  private plannedAt = 0;
+
+  constructor(
+    private readonly graph: Graph,
+    private readonly ledger: Ledger,
+    private readonly log: Logger,
+    startedAt: number,
+  ) {
+    this.nodes = staticNodes(graph);
+    this.partitions = partitionsOf(graph, ledger.commit);
+    this.codec = new ValueCodec(graph.classes);
+    this.inputs = new Inputs(ledger);
+    this.variables = new Variables(graph.variables, this.codec, ledger.fields);
+    this.windows = new Windows(
+      this.nodes.filter((node) => node.kind === "panes"),
+      ledger,
+    );
+    this.timetable = new Timetable(graph, this.nodes, startedAt);
+    this.backpressure = new Backpressure(graph.batchIntervalMs);
+    const recorded = ledger.fields.get("plan");
+    this.planned = recorded === undefined ? undefined : (JSON.parse(recorded) as RecordedPlan);
+    this.exposed = this.planned !== undefined;
+  }
+
+  /** Stateful operators that are in the checkpoint and not in the code. */
+  get orphans(): string[] {
+    const names = this.nodes.filter(isStateful).map(({ name }) => name);
+    return (this.ledger.commit?.operators ?? []).filter((name) => !names.includes(name));
+  }
+
+  next(now: number): BatchTime {
+    return this.planned ?? this.timetable.next(now, this.ledger.commit, (window) => this.windows.holdsData(window));
+  }
+
+  async plan(now: number): Promise<void> {
+    this.plannedAt = performance.now();
+    if (this.planned) return;
+    const { time, takesInput } = this.next(now);
+    const calendar = this.timetable.calendarAt(time, this.ledger.commit);
+    const ranges = await this.inputs.plan(
+      time,
+      this.backpressure.budgetBytes,
+      (node) => takesInput && calendar.runs(node, time),
+    );
+    const text = JSON.stringify({ time, takesInput, ranges } satisfies RecordedPlan);
+    await this.ledger.write({ fields: [["plan", text]] });
+    // The first try works from the stored form too, so that it cannot differ from a replay.
+    this.planned = JSON.parse(text) as RecordedPlan;
+  }
+
+  begin(
+    { attempt, executors, owners, moving }: Assignment,
+    send: (executor: string, command: Command) => void,
+  ): AttemptRecord {
+    const { graph, nodes, windows } = this;
+    const { time, ranges } = this.planned!;
+    const last = this.ledger.commit;
+    const calendar = this.timetable.calendarAt(time, last);
+    const indexes = new Map(executors.map((id, index) => [id, index]));
+    const ownerIndexes = owners.map((owner) => indexes.get(owner)!);
+    const plan = planStages({
+      ...{ graph, nodes, calendar, time, owners: ownerIndexes, executors: executors.length },
+      splitsOf: (source) => ranges[source]?.splits ?? [],
+      panesOf: (window) => windows.panesOf(window),
+      lastEmissionOf: (window) => windows.lastEmissionOf(window),
+    });
+    const running = nodes.filter(isStateful).filter((node) => calendar.runs(node, time));
+    const dispatch: Dispatch = {
+      kind: "dispatch",
+      attempt,
+      batch: { id: (last?.batch ?? 0) + 1, time },
+      base: last?.token ?? "",
+      token: `${this.ledger.id}-${attempt}`,
+      peers: executors,
+      owners: ownerIndexes,
+      moving,
+      fresh: running.map(({ name }) => name).filter((name) => !last?.operators.includes(name)),
+      plan,
+    };
+    return {
+      dispatch,
+      calendar,
+      reports: new Map(),
+      queries: new Queries(attempt, send),
+      printed: "",
+      variableChanges: [],
+    };
+  }
+
+  async runOutputs(attempt: AttemptRecord): Promise<void> {
+    const { batch } = attempt.dispatch;
+    const held = [...attempt.reports]
+      .flatMap(([executor, { results }]) => results.map((result) => ({ ...result, executor })))
+      .sort((a, b) => a.partition - b.partition);
+    const due = this.graph.outputs
+      .map((output, index) => ({ output, partitions: held.filter((partition) => partition.output === index) }))
+      .filter(({ output }) => attempt.calendar.isDue(output.slideMs, batch.time));
+    this.exposed = true;
+    try {
+      this.variables.open();
+      attempt.printed = await runOutputs(due, batch, attempt.queries, this.codec);
+      attempt.variableChanges = this.variables.changes();
+    } finally {
+      this.variables.close();
+    }
+  }
+
+  /** Advances sources, state, windows and variables in one update of the manifest. */
+  async commit({ dispatch, calendar, reports, variableChanges }: AttemptRecord): Promise<BatchSummary> {
+    const { time, takesInput, ranges } = this.planned!;
+    const last = this.ledger.commit;
+    const { emissions, expired } = this.windows.after(time, calendar);
+    const record: CommitRecord = {
+      batch: dispatch.batch.id,
+      time,
+      token: dispatch.token,
+      zeroTime: calendar.zeroTime,
+      inputTime: takesInput || !last ? time : last.inputTime,
+      partitions: this.partitions,
+      operators: [...(last?.operators ?? []), ...dispatch.fresh],
+      emissions,
+    };
+    const sources = this.inputs.change(ranges);
+    const added = [...reports.values()].flatMap((report) => report.added);
+    const dropped = [...[...reports.values()].flatMap((report) => report.dropped), ...expired];
+    await this.ledger.write({
+      fields: [["commit", JSON.stringify(record)], ["plan", null], ...sources.fields, ...variableChanges],
+      blobs: [
+        ...added.map(({ name, ...info }): [string, BlobInfo] => [name, info]),
+        ...dropped.map((name) => [name, null] as const),
+        ...sources.blobs,
+      ],
+    });
+    this.inputs.committed(ranges);
+    this.windows.committed(added);
+    this.planned = undefined;
+    this.exposed = false;
+    return this.summarize(record, ranges, [...reports.values()]);
+  }
+
+  private summarize({ batch, time }: CommitRecord, ranges: Ranges, reports: readonly Computed[]): BatchSummary {
+    const counts = emptyCounts();
+    for (const report of reports)
+      for (const name of Object.keys(counts) as (keyof Counts)[]) counts[name] += report.counts[name];
+    if (counts.skipped > 0) {
+      const samples = reports.flatMap((report) => report.skipSamples).slice(0, 3);
+      this.log.warn(
+        { batch, skipped: counts.skipped, samples },
+        `Skipped ${counts.skipped} records on which a function threw`,
+      );
+    }
+    const total = (field: "bytes" | "lagBytes"): number =>
+      Object.values(ranges).reduce((sum, range) => sum + (range[field] ?? 0), 0);
+    const durationMs = performance.now() - this.plannedAt;
+    this.backpressure.observe(total("bytes"), durationMs, reports.length);
+    const drained = this.inputs.names.every((name) => ranges[name]?.drained);
+    return { batch, time, durationMs, lagBytes: total("lagBytes"), drained, ...counts };
+  }
+}
+
+function partitionsOf(graph: Graph, last: CommitRecord | undefined): number {
+  const partitions = last?.partitions ?? graph.partitions ?? DEFAULT_PARTITIONS;
+  if (graph.partitions === undefined || graph.partitions === partitions) return partitions;
+  throw new MillraceError(
+    "job",
+    `Job "${graph.name}" asks for ${graph.partitions} partitions, but its checkpoint has ${partitions}. ` +
+      `Set partitions back to ${partitions}, or give the job a new name to start it anew.`,
+  );
+}

@@ -1,0 +1,326 @@
+import {
+  checkAgreement,
+  commitOf,
+  FORMAT_VERSION,
+  toFault,
+  type Command,
+  type Fault,
+  type Graph,
+  type JobSpec,
+  type Logger,
+  type Report,
+} from "@millrace/shared";
+import type { Store } from "@millrace/store";
+import type { Clock } from "../clock.js";
+import type { Effect, MemberEvent, SchedulerEvent } from "../scheduler/events.js";
+import { Scheduler } from "../scheduler/scheduler.js";
+import { Batches, type AttemptRecord, type BatchSummary } from "./batches.js";
+import { recordOf, specField, statusField } from "./job-record.js";
+import type { DriverHost, Outcome, RunLimits, RunTotals } from "./job-run-types.js";
+import { Ledger, LedgerClosed, type Change } from "./ledger.js";
+
+export interface RunOptions {
+  readonly graph: Graph;
+  readonly spec: JobSpec;
+  /** The code, to be stored under `spec.bundle`. */
+  readonly bundle?: Uint8Array;
+  readonly store: Store;
+  readonly epoch: number;
+  readonly clock: Clock;
+  readonly log: Logger;
+  readonly host: DriverHost;
+  readonly limits: RunLimits;
+}
+
+const DEFAULT_TRIES = 3;
+const WAIT_NOTICE_MS = 1500;
+/** Blobs are orphaned only by failed tries and by pinned readers, so sweeping for them can be rare. */
+const COLLECT_EVERY_MS = 30_000;
+
+/** One job on the driver, from claiming its checkpoint until it ends. It carries out what the scheduler decides. */
+export class JobRun {
+  readonly ended: Promise<Outcome>;
+  private resolveEnded!: (outcome: Outcome) => void;
+  private readonly scheduler: Scheduler;
+  private attempt: AttemptRecord | undefined;
+  private summary: BatchSummary | undefined;
+  private readonly totals: RunTotals = { batches: 0, records: 0, skipped: 0, failedTries: 0, restoredShards: 0 };
+  private outage: string | undefined;
+  private obstacle: string | undefined;
+  private waitNotice: NodeJS.Timeout | undefined;
+  private stopAs: "stopped" | "running" | undefined;
+  private ending = false;
+  private collectAt = 0;
+  private cancelAlarm = (): void => {};
+  private readonly events: SchedulerEvent[] = [];
+
+  private constructor(
+    private readonly options: RunOptions,
+    private readonly ledger: Ledger,
+    private readonly batches: Batches,
+  ) {
+    this.ended = new Promise((resolve) => (this.resolveEnded = resolve));
+    const firstBatchAt = batches.next(options.clock.now()).time;
+    this.scheduler = new Scheduler({
+      shards: batches.partitions,
+      firstBatchAt,
+      tries: options.limits.tries ?? DEFAULT_TRIES,
+    });
+    ledger.onOutage = (reason) => {
+      this.outage = reason;
+      this.publish();
+    };
+  }
+
+  /** Claims the job, records it as running and opens its sources. Nothing runs until an executor is ready. */
+  static async start(options: RunOptions): Promise<JobRun> {
+    const { graph, spec, store, log } = options;
+    const ledger = await Ledger.claim(store, graph.name, options.epoch);
+    const batches = new Batches(graph, ledger, log, options.clock.now());
+    const run = new JobRun(options, ledger, batches);
+    try {
+      await batches.inputs.open(
+        batches.nodes.filter((node) => node.kind === "source"),
+        spec.directory,
+        log,
+      );
+      await ledger.write(registration(ledger, spec, options.bundle));
+    } catch (error) {
+      ledger.halt();
+      await batches.inputs.close();
+      throw error;
+    }
+    for (const name of batches.orphans) {
+      log.warn(`The checkpoint holds state for "${name}", which the job no longer has. It is kept, and not used.`);
+    }
+    run.publish();
+    return run;
+  }
+
+  /** The last batch that is committed, or 0. */
+  get batch(): number {
+    return this.ledger.commit?.batch ?? 0;
+  }
+
+  member(event: MemberEvent): void {
+    if (event.kind === "lost" || event.kind === "crashed") {
+      const lost: Fault = { kind: "unavailable", message: `Executor ${event.executor} was lost.` };
+      this.attempt?.queries.executorGone(event.executor, event.kind === "lost" ? lost : event.fault);
+    }
+    this.feed(event);
+  }
+
+  report(executor: string, report: Report): void {
+    const { attempt } = this;
+    switch (report.kind) {
+      case "ready":
+        try {
+          checkAgreement(this.options.graph, this.batches.nodes, report.fingerprint);
+        } catch (error) {
+          return void this.end({ kind: "failed", fault: toFault(error) });
+        }
+        return this.feed({ kind: "ready", executor });
+      case "computed":
+        if (attempt?.dispatch.attempt === report.attempt) attempt.reports.set(executor, report);
+        return this.feed({ kind: "computed", executor, attempt: report.attempt });
+      case "failed":
+        return this.feed({ ...report, kind: "task-failed" });
+      case "answer":
+        return attempt?.queries.answered(report);
+      default:
+        return this.feed({ ...report, executor });
+    }
+  }
+
+  /** Finishes the batch under way and commits what receivers hold. As `running`, the next driver resumes the job. */
+  stop(as: "stopped" | "running" = "stopped"): void {
+    void this.beginStop(as);
+  }
+
+  /** Ends at once, and writes nothing more. */
+  halt(): void {
+    this.ledger.halt();
+    void this.end({ kind: "deposed" });
+  }
+
+  private async beginStop(as: "stopped" | "running"): Promise<void> {
+    const { inputs } = this.batches;
+    this.stopAs ??= as;
+    await inputs.stopReceiving();
+    this.feed({ kind: "stop", backlog: inputs.hasBacklog });
+  }
+
+  /** Effects may raise events at once, which wait here so that the scheduler sees one at a time. */
+  private feed(event: SchedulerEvent): void {
+    if (this.ending || this.events.push(event) > 1) return;
+    for (; this.events.length > 0; this.events.shift()) {
+      for (const effect of this.scheduler.handle(this.events[0]!, this.options.clock.now())) this.perform(effect);
+    }
+    // The steps within a batch change nothing that the status shows.
+    if (!["computed", "planned", "outputs-done"].includes(event.kind)) this.publish();
+  }
+
+  private perform(effect: Effect): void {
+    const { batches } = this;
+    const { host, clock } = this.options;
+    switch (effect.kind) {
+      case "plan":
+        return this.step(0, async () => {
+          await this.collectIfDue();
+          await batches.plan(clock.now());
+          this.feed({ kind: "planned" });
+        });
+      case "dispatch":
+        return this.step(effect.attempt, () => {
+          this.attempt = batches.begin(effect, (executor, command) => host.send([executor], command));
+          host.send(effect.executors, this.attempt.dispatch);
+        });
+      case "run-outputs":
+        return this.step(effect.attempt, async () => {
+          host.setBusy(true);
+          await batches.runOutputs(this.attempt!).finally(() => host.setBusy(false));
+          this.feed({ kind: "outputs-done", attempt: effect.attempt });
+        });
+      case "commit":
+        return this.step(effect.attempt, () => this.commit(this.attempt!));
+      case "settle":
+        this.attempt = undefined;
+        if (effect.fault) this.noteFailedTry(effect.fault);
+        return host.send(effect.executors, {
+          kind: "settle",
+          attempt: effect.attempt,
+          base: this.ledger.commit?.token ?? "",
+        });
+      case "prepare":
+        return host.send([effect.executor], { kind: "prepare", shards: effect.shards });
+      case "release":
+        return host.release(effect.executor);
+      case "alarm":
+        this.cancelAlarm();
+        this.cancelAlarm = clock.setAlarm(effect.time, () => this.feed({ kind: "tick" }));
+        return;
+      case "finish":
+        void this.end(effect.fault ? { kind: "failed", fault: effect.fault } : { kind: "stopped" });
+    }
+  }
+
+  private step(attempt: number, work: () => void | Promise<void>): void {
+    (async () => work())().catch((error: unknown) => {
+      if (error instanceof LedgerClosed) void this.end(error);
+      else this.feed({ kind: "step-failed", attempt, fault: toFault(error) });
+    });
+  }
+
+  private async commit(attempt: AttemptRecord): Promise<void> {
+    const { host, clock, limits, log } = this.options;
+    const summary = await this.batches.commit(attempt);
+    if (attempt.printed) host.print(attempt.printed);
+    log.debug(summary, "Committed");
+    this.summary = summary;
+    for (const name of ["records", "skipped", "restoredShards"] as const) this.totals[name] += summary[name];
+    if (++this.totals.batches === limits.batches) return this.end({ kind: "stopped" });
+    if (limits.untilIdle && summary.drained) await this.beginStop("stopped");
+    this.feed({
+      kind: "committed",
+      nextBatchAt: this.batches.next(clock.now()).time,
+      backlog: this.batches.inputs.hasBacklog,
+    });
+  }
+
+  private noteFailedTry(fault: Fault): void {
+    this.options.log.warn(
+      { batch: this.batch + 1 },
+      `The batch will run again. ${fault.message.split("\n", 2).join(" ")}`,
+    );
+    this.totals.failedTries++;
+    this.collectAt = 0;
+    // If the cause is that the store lost commits, only a write finds out.
+    this.step(-1, () => this.ledger.write({}));
+  }
+
+  private async collectIfDue(): Promise<void> {
+    if (performance.now() < this.collectAt) return;
+    this.collectAt = performance.now() + COLLECT_EVERY_MS;
+    await this.ledger.collect();
+  }
+
+  private publish(): void {
+    const obstacle = this.outage ?? this.scheduler.obstacle;
+    if (obstacle !== this.obstacle && !this.ending) {
+      // Executors are enlisted just after the start, and each try can fail in other words: only a lasting wait is news.
+      clearTimeout(this.waitNotice);
+      if (obstacle)
+        this.waitNotice = setTimeout(() => this.options.log.warn(`Waiting. ${obstacle}`), WAIT_NOTICE_MS).unref();
+    }
+    this.obstacle = obstacle;
+    const { batch = 0, time = 0 } = this.ledger.commit ?? {};
+    this.options.host.publish({
+      batch,
+      time,
+      summary: this.summary,
+      totals: this.totals,
+      obstacle,
+      owners: this.scheduler.owners,
+    });
+  }
+
+  private async end(cause: Outcome | LedgerClosed): Promise<void> {
+    if (this.ending) return;
+    this.ending = true;
+    this.cancelAlarm();
+    clearTimeout(this.waitNotice);
+    this.publish();
+    let outcome: Outcome;
+    try {
+      if (cause instanceof LedgerClosed) throw cause;
+      await this.record(cause);
+      outcome = cause;
+    } catch (error) {
+      outcome = error instanceof LedgerClosed ? await this.explain(error) : { kind: "failed", fault: toFault(error) };
+    }
+    this.ledger.halt();
+    await this.batches.inputs.close();
+    this.resolveEnded(outcome);
+  }
+
+  private async record(outcome: Outcome): Promise<void> {
+    if (outcome.kind !== "stopped" && outcome.kind !== "failed") return;
+    await this.batches.inputs.stopReceiving();
+    if (outcome.kind === "stopped") {
+      await this.ledger.write({ fields: [statusField({ state: this.stopAs ?? "stopped" })] });
+    } else {
+      // The plan is kept so that outputs see the same batch again, unless none has seen it or it cannot be read again.
+      const replan = !this.batches.exposed || outcome.fault.kind === "input";
+      const status = statusField({ state: "failed", fault: outcome.fault });
+      await this.ledger.write({ fields: replan ? [status, ["plan", null]] : [status] });
+    }
+    await this.ledger.collect();
+  }
+
+  private async explain({ reason }: LedgerClosed): Promise<Outcome> {
+    const { store, graph, log } = this.options;
+    if (reason !== "diverged") return { kind: "deposed" };
+    const manifest = await store.read(graph.name).catch(() => "unknown" as const);
+    if (manifest === "unknown") return { kind: "rewound" };
+    if (manifest && recordOf(manifest.fields)) {
+      const batch = commitOf(manifest.fields)?.batch ?? 0;
+      log.warn(
+        `${store.description} lost its latest writes. The job goes back from batch ${this.batch} to batch ${batch}.`,
+      );
+      return { kind: "rewound" };
+    }
+    const message =
+      `The checkpoint is gone from ${store.description}: shards 0 to ${this.batches.partitions - 1} of batch ${this.batch} ` +
+      `are missing. Restore the store from a backup, or submit the job again to start it anew.`;
+    return { kind: "failed", fault: { kind: "corrupt", message } };
+  }
+}
+
+/** Records the job as running, with its code in place of any earlier code. */
+function registration(ledger: Ledger, spec: JobSpec, bundle: Uint8Array | undefined): Change {
+  const fields = [["format", String(FORMAT_VERSION)] as const, specField(spec), statusField({ state: "running" })];
+  const earlier = recordOf(ledger.fields)?.spec.bundle;
+  const blobs = new Map<string, { kind: "bundle" } | null>(earlier === undefined ? [] : [[earlier, null]]);
+  if (spec.bundle === undefined) return { fields, blobs };
+  return { fields, blobs: blobs.set(spec.bundle, { kind: "bundle" }), contents: new Map([[spec.bundle, bundle!]]) };
+}

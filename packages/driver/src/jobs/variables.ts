@@ -1,0 +1,43 @@
+import { operatorFailure, type ValueCodec, type VariableCell } from "@millrace/shared";
+
+/** A job's driver variables. Each try at a batch starts from the committed bytes, which is what rolls them back. */
+export class Variables {
+  constructor(
+    private readonly cells: readonly VariableCell[],
+    private readonly codec: ValueCodec,
+    private readonly fields: ReadonlyMap<string, string>,
+  ) {}
+
+  open(): void {
+    for (const cell of this.cells) {
+      const stored = this.fields.get(fieldOf(cell));
+      cell.value = this.codec.decode(
+        stored === undefined ? this.encode(cell, cell.initial) : Buffer.from(stored, "base64"),
+      );
+      cell.open = true;
+    }
+  }
+
+  close(): void {
+    for (const cell of this.cells) cell.open = false;
+  }
+
+  /** The fields that a commit must write. */
+  changes(): [string, string][] {
+    return this.cells
+      .map((cell): [string, string] => [fieldOf(cell), this.encode(cell, cell.value).toString("base64")])
+      .filter(([field, text]) => this.fields.get(field) !== text);
+  }
+
+  private encode(cell: VariableCell, value: unknown): Buffer {
+    try {
+      return this.codec.encode(value);
+    } catch (error) {
+      throw operatorFailure(cell, error, `the value of "${cell.name}"`);
+    }
+  }
+}
+
+function fieldOf(cell: VariableCell): string {
+  return `variable/${cell.name}`;
+}

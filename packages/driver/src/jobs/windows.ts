@@ -1,0 +1,53 @@
+import {
+  blobsOfKind,
+  type BlobInfo,
+  type CommitRecord,
+  type Named,
+  type NodeOf,
+  type PaneBlob,
+} from "@millrace/shared";
+import type { Calendar } from "../planner/calendar.js";
+import type { Ledger } from "./ledger.js";
+
+/** The batches that a job's windows hold in the store. */
+export class Windows {
+  private panes: Named<PaneBlob>[] = [];
+
+  constructor(
+    private readonly nodes: readonly NodeOf<"panes">[],
+    private readonly ledger: Ledger,
+  ) {
+    this.committed(blobsOfKind(ledger.blobs, "pane"));
+  }
+
+  panesOf(window: string): Named<PaneBlob>[] {
+    return this.panes.filter(({ operator }) => operator === window);
+  }
+
+  holdsData(window: string): boolean {
+    return this.panes.some(({ operator }) => operator === window);
+  }
+
+  lastEmissionOf(window: string): number {
+    return this.ledger.commit?.emissions.find(([name]) => name === window)?.[1] ?? 0;
+  }
+
+  /** What the commit of the batch at `time` records, and the blobs that have then left their window. */
+  after(time: number, calendar: Calendar): { emissions: CommitRecord["emissions"]; expired: string[] } {
+    const horizons = new Map(
+      this.nodes.map((node) => [node.name, calendar.horizon(node, time, this.lastEmissionOf(node.name))]),
+    );
+    const emissions = new Map(this.ledger.commit?.emissions);
+    for (const { name, slideMs } of this.nodes) if (calendar.isDue(slideMs, time)) emissions.set(name, time);
+    // The batches of a window that the code no longer has are kept, as the state of such an operator is.
+    const expired = this.panes.filter((pane) => pane.time <= (horizons.get(pane.operator) ?? -Infinity));
+    return { emissions: [...emissions], expired: expired.map(({ name }) => name) };
+  }
+
+  committed(added: readonly Named<BlobInfo>[]): void {
+    const fresh = added
+      .filter((blob) => blob.kind === "pane")
+      .sort((a, b) => a.time - b.time || a.partition - b.partition);
+    this.panes = [...this.panes.filter(({ name }) => this.ledger.blobs.has(name)), ...fresh];
+  }
+}

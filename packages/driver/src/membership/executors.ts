@@ -1,0 +1,140 @@
+import { randomBytes } from "node:crypto";
+import type { ServerDuplexStream } from "@grpc/grpc-js";
+import { MillraceError, type Fault, type Logger } from "@millrace/shared";
+import {
+  formatAddress,
+  Heartbeat,
+  Reassembler,
+  toStatus,
+  type FromExecutor__Output,
+  type Hello,
+  type ToExecutor,
+} from "@millrace/shared/rpc";
+
+export type SessionStream = ServerDuplexStream<FromExecutor__Output, ToExecutor>;
+
+export interface Member {
+  readonly id: string;
+  readonly address: string;
+  readonly hostname: string;
+  readonly pid: number;
+  draining: boolean;
+  /** Resolves once it is no longer a member. */
+  readonly gone: Promise<void>;
+}
+
+export interface MembershipListener {
+  joined(executor: string): void;
+  lost(executor: string): void;
+  draining(executor: string): void;
+  report(executor: string, run: string, bytes: Buffer<ArrayBuffer>): void;
+  crashed(executor: string, run: string, fault: Fault): void;
+}
+
+interface Connection {
+  readonly member: Member;
+  readonly stream: SessionStream;
+  end(why: string): void;
+}
+
+/** The executors that are connected to the leading driver. A member is a session: it never comes back under its id. */
+export class Executors {
+  private readonly connections = new Map<string, Connection>();
+
+  constructor(
+    private readonly welcome: { readonly store: string; readonly taskTimeoutMs: number },
+    private readonly listener: MembershipListener,
+    private readonly log: Logger,
+  ) {}
+
+  get members(): Member[] {
+    return [...this.connections.values()].map(({ member }) => member);
+  }
+
+  accept(stream: SessionStream): void {
+    const id = randomBytes(4).toString("hex");
+    const reports = new Reassembler();
+    let open = true;
+    let markGone!: () => void;
+    const gone = new Promise<void>((resolve) => (markGone = resolve));
+    const end = (why: string): void => {
+      if (!open) return;
+      open = false;
+      heartbeat.stop();
+      stream.emit("error", toStatus(new MillraceError("unavailable", why)));
+      this.remove(id, why);
+      markGone();
+    };
+    const heartbeat = new Heartbeat(
+      () => this.send(id, { heartbeat: {} }),
+      () => end("it fell silent"),
+    );
+    for (const event of ["cancelled", "end"]) stream.on(event, () => end("its connection closed"));
+
+    stream.on("data", (message: FromExecutor__Output) => {
+      heartbeat.heard();
+      if (!open) return;
+      if (!this.connections.has(id)) {
+        if (message.hello) this.add({ member: memberOf(id, message.hello, stream.getPeer(), gone), stream, end });
+      } else if (message.report) {
+        const bytes = reports.add(message.report);
+        if (bytes) this.listener.report(id, message.report.run, bytes);
+      } else if (message.crashed) {
+        this.listener.crashed(id, message.crashed.run, message.crashed.fault as Fault);
+      } else if (message.leave) {
+        void this.drain(id);
+      }
+    });
+  }
+
+  send(executor: string, message: ToExecutor): void {
+    this.connections.get(executor)?.stream.write(message);
+  }
+
+  /** Resolves once the executor has left. */
+  drain(executor: string): Promise<void> {
+    const member = this.connections.get(executor)?.member;
+    if (!member)
+      throw new MillraceError("usage", `There is no executor "${executor}". \`millrace executors\` lists them.`);
+    if (!member.draining) {
+      member.draining = true;
+      this.listener.draining(executor);
+    }
+    return member.gone;
+  }
+
+  close(): void {
+    for (const connection of this.connections.values()) connection.end("the driver is stepping down");
+  }
+
+  private add(connection: Connection): void {
+    const { id, address } = connection.member;
+    this.connections.set(id, connection);
+    this.log.info({ executor: id, address }, "An executor joined");
+    this.send(id, { welcome: { executor: id, ...this.welcome } });
+    this.announce();
+    this.listener.joined(id);
+  }
+
+  private remove(id: string, why: string): void {
+    const member = this.connections.get(id)?.member;
+    if (!member) return;
+    this.connections.delete(id);
+    this.log.info({ executor: id }, member.draining ? "An executor left" : `An executor is gone: ${why}`);
+    this.listener.lost(id);
+    this.announce();
+  }
+
+  private announce(): void {
+    const peers = this.members.map(({ id, address }) => ({ id, address }));
+    for (const { id } of peers) this.send(id, { roster: { peers } });
+  }
+}
+
+function memberOf(id: string, { host, port, hostname, pid }: Hello, peer: string, gone: Promise<void>): Member {
+  const seenFrom = peer
+    .slice(0, peer.lastIndexOf(":"))
+    .replace(/^\[|\]$/g, "")
+    .replace(/^::ffff:/, "");
+  return { id, address: formatAddress({ host: host || seenFrom, port }), hostname, pid, draining: false, gone };
+}

@@ -1,0 +1,77 @@
+import { randomBytes } from "node:crypto";
+import { hostname } from "node:os";
+import { setTimeout } from "node:timers/promises";
+import { isKind, messageOf, MillraceError, type Logger } from "@millrace/shared";
+import type { Store } from "@millrace/store";
+
+/** A standby takes over this long after the leader's last renewal. */
+const LEASE_MS = 5000;
+const RENEW_MS = 1000;
+const POLL_MS = 250;
+
+/**
+ * A driver's right to run the jobs of a store. The lease only keeps two drivers from getting in each other's way. What
+ * keeps a deposed one from committing is its epoch, which the store checks in every update.
+ */
+export class Lease {
+  private readonly holder = `${hostname()} pid ${process.pid} (${randomBytes(4).toString("hex")})`;
+  private readonly released = new AbortController();
+  private renewing: Promise<void> | undefined;
+
+  constructor(
+    private readonly store: Store,
+    private readonly log: Logger,
+  ) {}
+
+  /**
+   * Resolves with the epoch once this process leads, or with `undefined` if it was released first. A `standby` waits
+   * for as long as it takes; anyone else waits only for a dead holder's lease to run out.
+   */
+  async acquire(standby: boolean): Promise<number | undefined> {
+    const giveUpAt = performance.now() + LEASE_MS + RENEW_MS;
+    for (let polls = 0; !this.released.signal.aborted; polls++) {
+      const answer = await this.store.lead(this.holder, LEASE_MS).catch((error: unknown) => {
+        if (standby && isKind(error, "unavailable") && (polls > 0 || this.renewing)) return undefined;
+        throw error;
+      });
+      if (answer?.kind === "leader") return answer.epoch;
+      if (answer && (!answer.expires || (!standby && performance.now() > giveUpAt))) {
+        throw new MillraceError(
+          "refused",
+          `${this.store.description} is in use by another Millrace process, ${answer.holder}. ` +
+            `Stop that one, submit the job to it, or choose another checkpoint location.`,
+        );
+      }
+      if (answer && polls === 0) this.log.info(`Standing by, since ${answer.holder} has the lease`);
+      await this.sleep(POLL_MS);
+    }
+    return undefined;
+  }
+
+  /** Keeps the lease, also through an outage of the store. Resolves if it is lost to another driver, or released. */
+  hold(epoch: number): Promise<void> {
+    return (this.renewing = this.renew(epoch));
+  }
+
+  async release(): Promise<void> {
+    this.released.abort();
+    await this.renewing;
+    // A lease that cannot be given back runs out by itself.
+    await this.store.resign(this.holder).catch(() => {});
+  }
+
+  private async renew(epoch: number): Promise<void> {
+    while (await this.sleep(RENEW_MS)) {
+      try {
+        const answer = await this.store.lead(this.holder, LEASE_MS, epoch);
+        if (answer.kind !== "leader" || answer.epoch !== epoch) return;
+      } catch (error) {
+        this.log.debug(`The lease could not be renewed. ${messageOf(error)}`);
+      }
+    }
+  }
+
+  private sleep(delayMs: number): Promise<boolean> {
+    return setTimeout(delayMs, true, { signal: this.released.signal }).catch(() => false);
+  }
+}

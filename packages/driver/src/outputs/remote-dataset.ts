@@ -1,0 +1,31 @@
+import { asBuffer, type Dataset, type PartitionResult, type ValueCodec } from "@millrace/shared";
+import type { Queries } from "./queries.js";
+
+export type HeldPartition = PartitionResult & { readonly executor: string };
+
+const CHUNK_RECORDS = 2048;
+/** Chunks that are asked for ahead of the reader, which hides round trips and bounds the driver's memory. */
+const CHUNKS_AHEAD = 8;
+
+/** An output's records, fetched from the executors that hold them as they are read. */
+export function remoteDataset(partitions: readonly HeldPartition[], queries: Queries, codec: ValueCodec): Dataset {
+  return {
+    count: partitions.reduce((sum, { count }) => sum + count, 0),
+    async *chunks(wanted = Infinity) {
+      const ahead: Promise<Uint8Array | undefined>[] = [];
+      const next = async (): Promise<unknown[]> => codec.decode(asBuffer((await ahead.shift())!)) as unknown[];
+      let left = wanted;
+      for (const { executor, output, partition, count: total } of partitions) {
+        for (let from = 0; from < total && left > 0; from += CHUNK_RECORDS) {
+          const count = Math.min(CHUNK_RECORDS, total - from, left);
+          left -= count;
+          const chunk = queries.ask(executor, { kind: "read", output, partition, from, count });
+          // The reader may stop before it gets here.
+          chunk.catch(() => {});
+          if (ahead.push(chunk) === CHUNKS_AHEAD) yield await next();
+        }
+      }
+      while (ahead.length > 0) yield await next();
+    },
+  };
+}

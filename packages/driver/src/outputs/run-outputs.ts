@@ -1,0 +1,59 @@
+import { fromFault, operatorFailure, type BatchInfo, type Output, type ValueCodec } from "@millrace/shared";
+import { driverDataset } from "./driver-dataset.js";
+import type { Queries } from "./queries.js";
+import { remoteDataset, type HeldPartition } from "./remote-dataset.js";
+
+export interface DueOutput {
+  readonly output: Output;
+  /** The partitions that have records, in order. */
+  readonly partitions: readonly HeldPartition[];
+}
+
+const RULE = "-".repeat(43);
+
+/** Runs the outputs in the order declared. Returns what `print` has to show once the batch is committed. */
+export async function runOutputs(
+  due: readonly DueOutput[],
+  batch: BatchInfo,
+  queries: Queries,
+  codec: ValueCodec,
+): Promise<string> {
+  let printed = "";
+  for (const { output, partitions } of due) {
+    if (output.kind === "print") printed += formatBatch(batch.time, output.count, partitions);
+    else if (output.kind === "partitions") await runOnExecutors(partitions, queries);
+    else await runOnDriver(output, partitions, batch, queries, codec);
+    if (queries.failure) throw fromFault(queries.failure);
+  }
+  return printed;
+}
+
+function formatBatch(time: number, count: number, partitions: readonly HeldPartition[]): string {
+  const lines = partitions.flatMap((partition) => partition.lines).slice(0, count);
+  const more = partitions.reduce((sum, partition) => sum + partition.count, 0) > count;
+  return [RULE, `Time: ${time} ms`, RULE, ...lines, ...(more ? ["..."] : []), "", ""].join("\n");
+}
+
+/** Waits for every executor even when one fails, so that a retry does not overlap with this try. */
+async function runOnExecutors(partitions: readonly HeldPartition[], queries: Queries): Promise<void> {
+  const holders = new Map(partitions.map(({ executor, output }) => [executor, output]));
+  await Promise.allSettled([...holders].map(([executor, output]) => queries.ask(executor, { kind: "run", output })));
+}
+
+async function runOnDriver(
+  output: Output & { kind: "driver" },
+  partitions: readonly HeldPartition[],
+  batch: BatchInfo,
+  queries: Queries,
+  codec: ValueCodec,
+): Promise<void> {
+  const remote = remoteDataset(partitions, queries, codec);
+  let running = true;
+  try {
+    await output.run({ ...batch }, (node) => (running ? driverDataset(node, output.parent, remote) : undefined));
+  } catch (thrown) {
+    if (!queries.failure) throw operatorFailure(output, thrown);
+  } finally {
+    running = false;
+  }
+}

@@ -1,0 +1,118 @@
+import { randomBytes } from "node:crypto";
+import { fromFault, type Fault } from "@millrace/shared";
+import { toPieces } from "@millrace/shared/rpc";
+import { JobThread, type ThreadOptions } from "@millrace/shared/threads";
+import type { Outcome, RunStatus } from "../jobs/job-run-types.js";
+import type { Executors } from "../membership/executors.js";
+import type { MemberEvent } from "../scheduler/events.js";
+import type { FromThread, ThreadData, ToThread } from "./thread-messages.js";
+
+/** An executor that cannot load the job because the store is away tries again after this long. */
+const RELOAD_MS = 1000;
+
+/** One run of a job as the driver's process sees it: its thread here, and its threads on the executors. */
+export class HostedRun {
+  readonly id = randomBytes(6).toString("hex");
+  /** Resolves with the last committed batch. Rejects if the job cannot be evaluated or recorded. */
+  readonly started: Promise<number>;
+  /** `died` means that the thread was lost, and so did not record its end. */
+  readonly ended: Promise<Outcome | { readonly kind: "died"; readonly fault: Fault }>;
+  status: RunStatus | undefined;
+  private readonly thread: JobThread<ThreadData, ToThread, FromThread>;
+  private readonly enlisted = new Set<string>();
+  private live = false;
+  private finish!: (outcome: Awaited<HostedRun["ended"]>) => void;
+
+  constructor(
+    private readonly data: ThreadData,
+    options: ThreadOptions,
+    private readonly executors: Executors,
+    /** Called when the run stops using an executor. */
+    private readonly released: () => void,
+  ) {
+    let start!: { resolve(batch: number): void; reject(error: Error): void };
+    this.started = new Promise((resolve, reject) => (start = { resolve, reject }));
+    this.ended = new Promise<Awaited<HostedRun["ended"]>>((resolve) => (this.finish = resolve)).finally(() => {
+      start.reject(fromFault({ kind: "unavailable", message: "The driver stepped down. Try again." }));
+      this.live = false;
+      for (const executor of this.enlisted) this.release(executor);
+      return this.thread.terminate();
+    });
+    this.thread = new JobThread(options, data, {
+      message: (message) =>
+        message.kind === "started" ? start.resolve(this.begin(message.batch)) : this.handle(message),
+      died: (fault) => {
+        start.reject(fromFault(fault));
+        this.finish({ kind: "died", fault });
+      },
+    });
+  }
+
+  uses(executor: string): boolean {
+    return this.enlisted.has(executor);
+  }
+
+  enlist(executor: string): void {
+    if (!this.live) return;
+    this.enlisted.add(executor);
+    this.tell({ kind: "joining", executor });
+    this.load(executor);
+  }
+
+  tell(event: MemberEvent): void {
+    if (!this.enlisted.has(event.executor)) return;
+    this.thread.post({ kind: "member", event });
+    if (event.kind === "lost") this.enlisted.delete(event.executor);
+    if (event.kind !== "crashed") return;
+    if (event.fault.kind === "unavailable") setTimeout(() => this.load(event.executor), RELOAD_MS).unref();
+    else this.load(event.executor);
+  }
+
+  report(executor: string, bytes: Buffer<ArrayBuffer>): void {
+    this.thread.post({ kind: "report", executor, bytes }, bytes.buffer);
+  }
+
+  stop(as: "stopped" | "running"): void {
+    this.thread.post({ kind: "stop", as });
+  }
+
+  /** Ends the threads wherever they are. The commit protocol makes that as safe as a crash. */
+  halt(): void {
+    this.finish({ kind: "deposed" });
+  }
+
+  private begin(batch: number): number {
+    this.live = true;
+    for (const { id, draining } of this.executors.members) if (!draining) this.enlist(id);
+    return batch;
+  }
+
+  private handle(message: Exclude<FromThread, { kind: "started" }>): void {
+    switch (message.kind) {
+      case "send":
+        for (const piece of toPieces(message.bytes)) {
+          for (const executor of message.executors)
+            this.executors.send(executor, { command: { run: this.id, ...piece } });
+        }
+        return;
+      case "status":
+        this.status = message.status;
+        return;
+      case "release":
+        return this.release(message.executor);
+      case "ended":
+        this.finish(message.outcome);
+    }
+  }
+
+  private load(executor: string): void {
+    if (this.enlisted.has(executor))
+      this.executors.send(executor, { startRun: { run: this.id, spec: JSON.stringify(this.data.spec) } });
+  }
+
+  private release(executor: string): void {
+    this.enlisted.delete(executor);
+    this.executors.send(executor, { endRun: { run: this.id } });
+    this.released();
+  }
+}

@@ -1,0 +1,96 @@
+import { MillraceError } from "@millrace/shared";
+import {
+  createServer,
+  listen,
+  services,
+  STANDBY,
+  toStatus,
+  type Address,
+  type DriverHandlers,
+  type Security,
+} from "@millrace/shared/rpc";
+import { Lease } from "../membership/lease.js";
+import { controlService } from "./control-service.js";
+import { Leader, type LeaderOptions } from "./leader.js";
+
+export interface DriverOptions extends LeaderOptions {
+  readonly listen: Address;
+  readonly security: Security;
+}
+
+/** How long a driver that is asked to end waits for its jobs' batches before it leaves them to be replayed. */
+const SHUTDOWN_MS = 8000;
+
+/** A driver's process: its gRPC server and its lease. It serves executors and clients only while it leads. */
+export class Driver {
+  private leader: Leader | undefined;
+  private readonly lease: Lease;
+  private readonly server;
+  port = 0;
+
+  private constructor(private readonly options: DriverOptions) {
+    this.lease = new Lease(options.store, options.log);
+    this.server = createServer(options.security);
+    const leading = (): Leader => {
+      if (this.leader) return this.leader;
+      throw new MillraceError("unavailable", STANDBY);
+    };
+    const sessions: DriverHandlers = {
+      Session(stream) {
+        try {
+          leading().executors.accept(stream);
+        } catch (error) {
+          stream.emit("error", toStatus(error));
+        }
+      },
+    };
+    this.server.addService(services.Driver.service, sessions);
+    this.server.addService(services.Control.service, controlService(leading, options.store));
+  }
+
+  static async listen(options: DriverOptions): Promise<Driver> {
+    const driver = new Driver(options);
+    driver.port = await listen(driver.server, options.listen, options.security);
+    for (const warning of await options.store.warnings().catch(() => [])) options.log.warn(warning);
+    return driver;
+  }
+
+  /** Leads or stands by, in turn, until `close`. Each time it leads, it resumes the jobs that were running. */
+  async serve(): Promise<void> {
+    const { log } = this.options;
+    for (let term = await this.lead(true); term; term = await this.lead(true)) {
+      log.info("Leading");
+      term.leader
+        .resumeAll()
+        .catch((error: unknown) => log.error(`The jobs cannot be listed. ${toStatus(error).details}`));
+      await term.over;
+    }
+  }
+
+  /** Takes the lease. Gives `undefined` if the driver was closed first. `over` resolves once it leads no more. */
+  async lead(standby: boolean): Promise<{ leader: Leader; over: Promise<void> } | undefined> {
+    const epoch = await this.lease.acquire(standby);
+    if (epoch === undefined) return undefined;
+    const leader = (this.leader = new Leader(this.options, epoch));
+    const over = this.lease.hold(epoch).then(async () => {
+      if (this.leader !== leader) return;
+      this.options.log.warn("Another driver has taken the lease");
+      this.leader = undefined;
+      await leader.close();
+    });
+    return { leader, over };
+  }
+
+  /** Jobs finish their batch and stay recorded as running, so that the next leader resumes them. */
+  async close(): Promise<void> {
+    const { leader } = this;
+    if (leader) {
+      const stopped = Promise.all([...leader.jobs.keys()].map((name) => leader.stop(name, "running")));
+      await Promise.race([stopped, new Promise((resolve) => setTimeout(resolve, SHUTDOWN_MS).unref())]);
+      this.leader = undefined;
+      await leader.close();
+    }
+    await this.lease.release();
+    this.server.forceShutdown();
+  }
+}

@@ -1,0 +1,25 @@
+import type { JobSpec, LogLevel } from "@millrace/shared";
+import type { Outcome, RunLimits, RunStatus } from "../jobs/job-run-types.js";
+import type { MemberEvent } from "../scheduler/events.js";
+
+export interface ThreadData {
+  readonly spec: JobSpec;
+  readonly bundle: Uint8Array;
+  readonly store: string;
+  readonly epoch: number;
+  readonly limits: RunLimits;
+  readonly logLevel: LogLevel;
+}
+
+export type ToThread =
+  | { readonly kind: "member"; readonly event: MemberEvent }
+  | { readonly kind: "report"; readonly executor: string; readonly bytes: Uint8Array }
+  | { readonly kind: "stop"; readonly as: "stopped" | "running" };
+
+export type FromThread =
+  /** The job is recorded in the store, with its code, so executors can load it. */
+  | { readonly kind: "started"; readonly batch: number }
+  | { readonly kind: "send"; readonly executors: readonly string[]; readonly bytes: Uint8Array }
+  | { readonly kind: "status"; readonly status: RunStatus }
+  | { readonly kind: "release"; readonly executor: string }
+  | { readonly kind: "ended"; readonly outcome: Outcome };

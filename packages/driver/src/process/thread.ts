@@ -1,0 +1,60 @@
+import {
+  createLogger,
+  decodeMessage,
+  encodeMessage,
+  MillraceError,
+  type GraphLoader,
+  type Report,
+} from "@millrace/shared";
+import { ThreadPort } from "@millrace/shared/threads";
+import { openStore } from "@millrace/store";
+import { systemClock } from "../clock.js";
+import type { DriverHost } from "../jobs/job-run-types.js";
+import { JobRun } from "../jobs/job-run.js";
+import type { FromThread, ThreadData, ToThread } from "./thread-messages.js";
+
+type Port = ThreadPort<ThreadData, ToThread, FromThread>;
+
+/** The body of a job's thread on the driver. */
+export function serveDriverThread(loadGraph: GraphLoader): void {
+  const port: Port = new ThreadPort();
+  serve(port, loadGraph).catch((error: unknown) => port.fail(error));
+}
+
+async function serve(port: Port, loadGraph: GraphLoader): Promise<void> {
+  const { spec, bundle, epoch, limits, logLevel } = port.data;
+  port.setBusy(true);
+  const graph = await loadGraph(bundle, spec);
+  port.setBusy(false);
+  if (graph.name !== spec.name) {
+    const cure = "A job's name must not depend on where it runs.";
+    throw new MillraceError(
+      "job",
+      `The job was submitted as "${spec.name}", but on the driver it is "${graph.name}". ${cure}`,
+    );
+  }
+
+  const host: DriverHost = {
+    send(executors, command) {
+      const bytes = encodeMessage(command);
+      port.post({ kind: "send", executors, bytes }, bytes.buffer);
+    },
+    print: (text) => void process.stdout.write(text),
+    publish: (status) => port.post({ kind: "status", status }),
+    release: (executor) => port.post({ kind: "release", executor }),
+    setBusy: (busy) => port.setBusy(busy),
+  };
+  const store = await openStore(port.data.store);
+  const log = createLogger(logLevel, { job: spec.name });
+  const run = await JobRun.start({ graph, spec, bundle, store, epoch, clock: systemClock, log, host, limits });
+  port.post({ kind: "started", batch: run.batch });
+  port.listen((message) => {
+    if (message.kind === "member") run.member(message.event);
+    else if (message.kind === "report") run.report(message.executor, decodeMessage<Report>(message.bytes));
+    else run.stop(message.as);
+  });
+
+  const outcome = await run.ended;
+  await Promise.all([store.close(), port.flushOutput()]);
+  port.post({ kind: "ended", outcome });
+}

@@ -1,0 +1,248 @@
+import type { Fault } from "@millrace/shared";
+import type { Effect, SchedulerEvent } from "./events.js";
+import { Placement } from "./placement.js";
+
+export interface SchedulerOptions {
+  readonly shards: number;
+  readonly firstBatchAt: number;
+  /** How often a batch may fail through the job's own fault before the job fails. */
+  readonly tries: number;
+}
+
+interface Member {
+  ready: boolean;
+  draining: boolean;
+  benchedUntil: number;
+}
+
+interface Running {
+  readonly attempt: number;
+  readonly executors: readonly string[];
+}
+
+type Phase =
+  | { readonly kind: "idle" | "planned"; readonly notBefore: number }
+  | { readonly kind: "planning" | "finished" }
+  | ({ readonly kind: "computing"; readonly awaited: Set<string> } & Running)
+  | ({ readonly kind: "outputs" | "committing" } & Running);
+
+/** How long the first batch waits for executors that are still loading, so that shards are not placed twice. */
+const GATHER_MS = 5000;
+const RETRY_MS = 50;
+const LONGEST_RETRY_MS = 2000;
+/** A thread that dies between batches fails no batch, so deaths are also counted by themselves, over this long. */
+const CRASH_MEMORY_MS = 5 * 60_000;
+/** After so many failures of links in a row, the newer end of the last one is left out for a while. */
+const LINK_FAILURES = 4;
+const BENCH_MS = 60_000;
+
+/**
+ * One job's scheduling, as a pure state machine: events and the time go in, effects come out, and the caller does the
+ * I/O. Events may be late or repeated.
+ *
+ * One attempt runs at a time, and it commits only after every one of its executors has computed it. Shards change
+ * owners only between attempts.
+ */
+export class Scheduler {
+  private phase: Phase;
+  private readonly members = new Map<string, Member>();
+  private readonly placement: Placement;
+  private attempts = 0;
+  /** Since the last commit: all failures, those that were the job's fault, and those of links. */
+  private failures = { all: 0, job: 0, link: 0 };
+  private crashTimes: number[] = [];
+  private gatherUntil: number | undefined;
+  private stopping: { backlog: boolean } | undefined;
+  private trouble: Fault | undefined;
+  private effects: Effect[] = [];
+  private now = 0;
+
+  constructor(private readonly options: SchedulerOptions) {
+    this.placement = new Placement(options.shards);
+    this.phase = { kind: "idle", notBefore: options.firstBatchAt };
+  }
+
+  /** Why the job is not making progress, if it is not. */
+  get obstacle(): string | undefined {
+    if (this.trouble?.kind === "unavailable") return this.trouble.message;
+    return this.members.size === 0 ? "No executor is connected. Start one with `millrace executor`." : undefined;
+  }
+
+  get owners(): readonly (string | undefined)[] {
+    return this.placement.owners;
+  }
+
+  handle(event: SchedulerEvent, now: number): Effect[] {
+    this.effects = [];
+    this.now = now;
+    if (this.phase.kind !== "finished") this.apply(event);
+    if (this.phase.kind === "idle" || this.phase.kind === "planned")
+      this.advance(this.phase.kind, this.phase.notBefore);
+    return this.effects;
+  }
+
+  private apply(event: SchedulerEvent): void {
+    const { phase, members } = this;
+    switch (event.kind) {
+      case "tick":
+        return;
+      case "joining":
+        if (!members.has(event.executor))
+          members.set(event.executor, { ready: false, draining: false, benchedUntil: 0 });
+        return;
+      case "ready":
+        return this.changeMember(event.executor, { ready: true });
+      case "drain":
+        return this.changeMember(event.executor, { draining: true });
+      case "prepared":
+        return this.placement.markLoaded(event.executor, event.shards);
+      case "lost":
+        members.delete(event.executor);
+        this.placement.evict(event.executor);
+        if (this.isComputing(event.executor))
+          this.retry({ kind: "unavailable", message: `Executor ${event.executor} was lost.` }, 0);
+        return;
+      case "crashed":
+        return this.crashed(event.executor, event.fault);
+      case "link-lost":
+        return this.linkLost(event.executor, event.peer, event.fault);
+      case "planned":
+        if (phase.kind === "planning") this.phase = { kind: "planned", notBefore: 0 };
+        return;
+      case "computed":
+        if (phase.kind !== "computing" || phase.attempt !== event.attempt) return;
+        phase.awaited.delete(event.executor);
+        if (phase.awaited.size === 0) this.enter("outputs", phase, { kind: "run-outputs", attempt: phase.attempt });
+        return;
+      case "outputs-done":
+        if (phase.kind !== "outputs" || phase.attempt !== event.attempt) return;
+        return this.enter("committing", phase, { kind: "commit", attempt: phase.attempt });
+      case "task-failed":
+        if (phase.kind === "computing" && phase.attempt === event.attempt) this.failed(event.fault);
+        return;
+      case "step-failed":
+        if (event.attempt === ("attempt" in phase ? phase.attempt : phase.kind === "planning" && 0))
+          this.failed(event.fault);
+        return;
+      case "committed":
+        if (phase.kind !== "committing") return;
+        this.effects.push({ kind: "settle", attempt: phase.attempt, executors: phase.executors });
+        this.failures = { all: 0, job: 0, link: 0 };
+        this.trouble = undefined;
+        if (this.stopping) this.stopping.backlog = event.backlog;
+        this.phase = { kind: "idle", notBefore: event.nextBatchAt };
+        return;
+      case "stop":
+        this.stopping = { backlog: event.backlog };
+    }
+  }
+
+  private advance(kind: "idle" | "planned", notBefore: number): void {
+    const gathering = this.isGathering();
+    const executors = gathering ? [] : this.place();
+    if (this.stopping) {
+      const stuck = executors.length === 0 || (this.trouble?.kind === "unavailable" && this.failures.all > 1);
+      if (stuck || (kind === "idle" && !this.stopping.backlog)) return this.finish();
+    }
+    const hurried = this.stopping && kind === "idle" && this.failures.all === 0;
+    if (executors.length === 0) {
+      if (gathering) this.effects.push({ kind: "alarm", time: this.gatherUntil! });
+    } else if (this.now < notBefore && !hurried) {
+      this.effects.push({ kind: "alarm", time: notBefore });
+    } else if (kind === "idle") {
+      this.phase = { kind: "planning" };
+      this.effects.push({ kind: "plan" });
+    } else {
+      const attempt = ++this.attempts;
+      const { owners, moving } = this.placement;
+      this.phase = { kind: "computing", attempt, executors, awaited: new Set(executors) };
+      this.effects.push({ kind: "dispatch", attempt, executors, owners: [...owners] as string[], moving });
+    }
+  }
+
+  private isGathering(): boolean {
+    const members = [...this.members.values()];
+    if (this.placement.owners.some(Boolean) || !members.some(({ ready }) => ready)) return false;
+    this.gatherUntil ??= this.now + GATHER_MS;
+    return this.now < this.gatherUntil && members.some(({ ready }) => !ready);
+  }
+
+  /** Settles who owns what, and returns the executors that the next attempt can use. */
+  private place(): string[] {
+    const ready = [...this.members].filter(([, member]) => member.ready);
+    const staying = ready.filter(([, member]) => !member.draining);
+    const trusted = staying.filter(([, member]) => member.benchedUntil <= this.now);
+    const targets = (trusted.length > 0 ? trusted : staying).map(([id]) => id);
+    if (targets.length > 0) {
+      for (const [executor, shards] of this.placement.rebalance(targets))
+        this.effects.push({ kind: "prepare", executor, shards });
+    }
+    const owners = new Set(this.placement.owners);
+    for (const [executor, { draining }] of this.members) {
+      // With nobody to take over, the state is still safe in the store.
+      if (!draining || (owners.has(executor) && targets.length > 0)) continue;
+      this.members.delete(executor);
+      this.placement.evict(executor);
+      this.effects.push({ kind: "release", executor });
+    }
+    const usable = new Set([...targets, ...this.placement.owners]);
+    return [...this.members.keys()].filter((id) => usable.has(id));
+  }
+
+  private crashed(executor: string, fault: Fault): void {
+    if (!this.members.has(executor)) return;
+    this.changeMember(executor, { ready: false });
+    this.placement.evict(executor);
+    if (fault.kind === "unavailable") {
+      if (!this.placement.owners.some(Boolean)) this.trouble = fault;
+    } else {
+      this.crashTimes = [...this.crashTimes.filter((time) => time > this.now - CRASH_MEMORY_MS), this.now];
+      if (this.crashTimes.length >= this.options.tries) return this.finish(fault);
+    }
+    if (this.isComputing(executor)) this.failed(fault);
+  }
+
+  private linkLost(executor: string, peer: string, fault: Fault): void {
+    if (!this.isComputing(executor) || !this.isComputing(peer)) return;
+    if (++this.failures.link % LINK_FAILURES === 0) {
+      const newer = [...this.members.keys()].findLast((id) => id === executor || id === peer)!;
+      this.changeMember(newer, { benchedUntil: this.now + BENCH_MS });
+      this.placement.evict(newer);
+    }
+    this.failed(fault);
+  }
+
+  private failed(fault: Fault): void {
+    const hopeless = fault.kind === "corrupt" || fault.kind === "refused";
+    if (hopeless || (fault.kind !== "unavailable" && ++this.failures.job >= this.options.tries))
+      return this.finish(fault);
+    this.retry(fault, Math.min(LONGEST_RETRY_MS, RETRY_MS * 2 ** this.failures.all));
+  }
+
+  private retry(fault: Fault, delayMs: number): void {
+    const { phase } = this;
+    this.failures.all++;
+    this.trouble = delayMs === 0 ? undefined : fault;
+    if ("attempt" in phase)
+      this.effects.push({ kind: "settle", attempt: phase.attempt, executors: phase.executors, fault });
+    this.phase = { kind: "attempt" in phase ? "planned" : "idle", notBefore: this.now + delayMs };
+  }
+
+  private isComputing(executor: string): boolean {
+    return this.phase.kind === "computing" && this.phase.executors.includes(executor);
+  }
+
+  private changeMember(executor: string, change: Partial<Member>): void {
+    Object.assign(this.members.get(executor) ?? {}, change);
+  }
+
+  private enter(kind: "outputs" | "committing", { attempt, executors }: Running, effect: Effect): void {
+    this.phase = { kind, attempt, executors };
+    this.effects.push(effect);
+  }
+
+  private finish(fault?: Fault): void {
+    this.phase = { kind: "finished" };
+    this.effects.push({ kind: "finish", fault });
+  }
+}
