@@ -1,0 +1,88 @@
+import { stat } from "node:fs/promises";
+import { dirname, extname, resolve } from "node:path";
+import { pathToFileURL } from "node:url";
+import * as runtime from "@millrace/millrace";
+import { codeOf, formatBytes, limits, messageOf, MillraceError } from "@millrace/shared";
+import { build, formatMessages, stop, type BuildFailure, type Plugin } from "esbuild";
+import { RUNTIME_SYMBOL } from "./runtime.js";
+
+const EXTENSIONS = [".ts", ".mts", ".cts", ".js", ".mjs", ".cjs"];
+const SHOWN_ERRORS = 3;
+
+/** `millrace` is the one that runs the job, so a job file needs no `node_modules` and cannot bring another version. */
+const useRuntime: Plugin = {
+  name: "millrace",
+  setup(bundler) {
+    bundler.onResolve({ filter: /^millrace(\/|$)/ }, ({ path }) =>
+      path === "millrace"
+        ? { path, namespace: "millrace" }
+        : { errors: [{ text: `A job can import "millrace", but not "${path}".` }] },
+    );
+    bundler.onLoad({ filter: /./, namespace: "millrace" }, () => ({
+      contents: `export const { ${Object.keys(runtime).join(", ")} } = globalThis[Symbol.for("${RUNTIME_SYMBOL}")].millrace;`,
+    }));
+  },
+};
+
+/** The job file and all that it imports, as one module with a source map. */
+export async function bundleJob(file: string): Promise<Uint8Array> {
+  const path = resolve(file);
+  await checkJobFile(file, path);
+  const url = JSON.stringify(pathToFileURL(path).href);
+  const { outputFiles } = await build({
+    entryPoints: [path],
+    bundle: true,
+    write: false,
+    platform: "node",
+    format: "esm",
+    target: "node20",
+    logLevel: "silent",
+    plugins: [useRuntime],
+    // The bundle runs from a temporary file, so its sources are named from the root.
+    outfile: "/job.mjs",
+    sourcemap: "inline",
+    sourceRoot: "file:///",
+    sourcesContent: false,
+    define: { "import.meta.url": url, __filename: JSON.stringify(path), __dirname: JSON.stringify(dirname(path)) },
+    banner: {
+      js: `import { createRequire as __millraceRequire } from "node:module"; const require = __millraceRequire(${url});`,
+    },
+  })
+    .catch((failure: unknown) => explain(file, failure))
+    .finally(stop);
+  const bundle = outputFiles[0]!.contents;
+  if (bundle.length <= limits.bundleBytes) return bundle;
+  throw new MillraceError(
+    "job",
+    `${file} and its imports come to ${formatBytes(bundle.length)}, and the limit is ${formatBytes(limits.bundleBytes)}. ` +
+      `Read large data when the job runs, instead of importing it.`,
+  );
+}
+
+async function checkJobFile(file: string, path: string): Promise<void> {
+  const found = await stat(path).catch((error: unknown) => {
+    const problem =
+      codeOf(error) === "ENOENT" ? `There is no job file ${path}` : `${path} cannot be read (${messageOf(error)})`;
+    throw new MillraceError("usage", `${problem}. Check the path.`);
+  });
+  if (found.isFile() && EXTENSIONS.includes(extname(path))) return;
+  throw new MillraceError(
+    "usage",
+    `${file} is not a job file. Name a .ts, .js or .mjs file whose default export is a job.`,
+  );
+}
+
+async function explain(file: string, failure: unknown): Promise<never> {
+  const { errors } = failure as Partial<BuildFailure>;
+  if (!errors) throw failure;
+  // The notes advise on esbuild's own options, which are not the user's to set.
+  const shown = await formatMessages(
+    errors.slice(0, SHOWN_ERRORS).map((error) => ({ ...error, notes: [] })),
+    { kind: "error" },
+  );
+  const more = errors.length > SHOWN_ERRORS ? `…and ${errors.length - SHOWN_ERRORS} more.\n` : "";
+  const cure = errors.some(({ text }) => text.startsWith("Could not resolve"))
+    ? "Check the import's path, or install the package beside the job file."
+    : "Fix the file, which must be saved as UTF-8, and try again.";
+  throw new MillraceError("job", `${file} does not compile.\n\n${shown.join("")}${more}${cure}`);
+}

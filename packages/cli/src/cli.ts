@@ -1,0 +1,29 @@
+#!/usr/bin/env node
+import { codeOf, isKind, toFault } from "@millrace/shared";
+import { CommanderError } from "commander";
+import { createProgram } from "./program.js";
+import { say } from "./terminal.js";
+
+const FAILURE = 1;
+const WRONG_USAGE = 2;
+
+async function main(): Promise<number> {
+  try {
+    await createProgram().parseAsync();
+    return 0;
+  } catch (error) {
+    // Commander has said what it had to say.
+    if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : WRONG_USAGE;
+    say(`error: ${toFault(error).message}`);
+    return isKind(error, "usage") ? WRONG_USAGE : FAILURE;
+  }
+}
+
+// A reader such as `head` has seen enough. Ending here is as safe as a crash.
+process.stdout.on("error", (error) => process.exit(codeOf(error) === "EPIPE" ? 0 : FAILURE));
+
+const code = await main();
+await Promise.all(
+  [process.stdout, process.stderr].map((stream) => new Promise((resolve) => stream.write("", resolve))),
+);
+process.exit(code);

@@ -1,0 +1,47 @@
+import { setTimeout } from "node:timers/promises";
+import { startExecutor } from "@millrace/executor/server";
+import { createLogger } from "@millrace/shared";
+import { parseAddress } from "@millrace/shared/rpc";
+import { parseDrivers } from "../control-client.js";
+import { threadFiles } from "../files.js";
+import type { ClientFlags, ProcessFlags } from "../flags.js";
+import { findToken, readTls } from "../security.js";
+import { onInterrupt } from "../terminal.js";
+
+interface ExecutorFlags extends ProcessFlags, ClientFlags {
+  readonly listen: string;
+  readonly advertise?: string;
+  readonly maxStateMemory: number;
+  readonly connectTimeout: number;
+}
+
+const TOKEN_POLL_MS = 100;
+
+export async function executor(flags: ExecutorFlags): Promise<void> {
+  const addresses = {
+    drivers: parseDrivers(flags.driver),
+    listen: parseAddress(flags.listen),
+    advertise: flags.advertise === undefined ? undefined : parseAddress(flags.advertise),
+  };
+  const tls = await readTls(flags);
+  const giveUpAt = performance.now() + flags.connectTimeout;
+  // A driver that starts at the same moment may not have made the token file yet.
+  let token = await findToken(flags);
+  for (; token === undefined && performance.now() < giveUpAt; token = await findToken(flags))
+    await setTimeout(TOKEN_POLL_MS);
+
+  const running = await startExecutor({
+    ...addresses,
+    security: { token: token ?? "none", tls },
+    connectTimeoutMs: giveUpAt - performance.now(),
+    threadFile: threadFiles.executor,
+    heapBytes: flags.maxHeap,
+    stateBudgetBytes: flags.maxStateMemory,
+    log: createLogger(flags.logLevel),
+  });
+  onInterrupt(() => running.leave());
+  // Under `millrace run`, the channel to the parent closes when the parent ends.
+  process.once("disconnect", () => running.abort());
+  if (process.send && !process.connected) running.abort();
+  await running.ended;
+}

@@ -1,0 +1,27 @@
+import type { ExecutorInfo } from "@millrace/shared/rpc";
+import { Control } from "../control-client.js";
+import type { ClientFlags } from "../flags.js";
+import { formatTable, print } from "../terminal.js";
+
+export async function listExecutors(control: Control): Promise<ExecutorInfo[]> {
+  return (
+    await control.call<{ executors: ExecutorInfo[] }>((client, metadata, done) =>
+      client.listExecutors({}, metadata, done),
+    )
+  ).executors;
+}
+
+export async function executors(flags: ClientFlags): Promise<void> {
+  const found = await listExecutors(await Control.connect(flags));
+  if (flags.json) return print(`${JSON.stringify(found)}\n`);
+  if (found.length === 0) return print("No executors. Start one with `millrace executor`.\n");
+  const rows = found.map(({ id, draining, shards, address, hostname, pid }) => [
+    id,
+    draining ? "draining" : "up",
+    shards,
+    address,
+    hostname,
+    pid,
+  ]);
+  await print(formatTable(["ID", "STATE", "SHARDS", "ADDRESS", "HOST", "PID"], rows));
+}

@@ -1,0 +1,78 @@
+import { setTimeout } from "node:timers/promises";
+import { Driver } from "@millrace/driver/server";
+import { createLogger, fromFault, MillraceError } from "@millrace/shared";
+import { openStore } from "@millrace/store";
+import { prepareJob, type PreparedJob } from "../bundle/prepare-job.js";
+import { threadFiles } from "../files.js";
+import type { JobFlags, ProcessFlags } from "../flags.js";
+import { LocalExecutors } from "../local-executors.js";
+import { newToken } from "../security.js";
+import { onInterrupt, say } from "../terminal.js";
+
+interface RunFlags extends JobFlags, ProcessFlags {
+  readonly executors: number;
+  readonly checkpoint: string;
+  readonly batches?: number;
+  readonly untilIdle?: boolean;
+  readonly taskTimeout: number;
+  readonly maxStateMemory: number;
+}
+
+const JOIN_POLL_MS = 5;
+
+/** This process is the driver, and the executors are its children. */
+export async function run(file: string, flags: RunFlags): Promise<void> {
+  const job = await prepareJob(file, flags);
+  const store = await openStore(flags.checkpoint);
+  const token = newToken();
+  const driver = await Driver.listen({
+    store,
+    listen: { host: "127.0.0.1", port: 0 },
+    security: { token },
+    threads: { file: threadFiles.driver, taskTimeoutMs: flags.taskTimeout, heapBytes: flags.maxHeap },
+    log: createLogger(flags.logLevel),
+    showsFailures: true,
+  });
+  let executors: LocalExecutors | undefined;
+  try {
+    const { leader } = (await driver.lead(false))!;
+    executors = new LocalExecutors(flags.executors, executorFlags(driver.port, flags), token);
+    await Promise.race([drive(leader, job, flags, store.description), executors.failed]);
+  } finally {
+    await executors?.close();
+    await driver.close();
+    await store.close();
+  }
+}
+
+type Leader = NonNullable<Awaited<ReturnType<Driver["lead"]>>>["leader"];
+
+async function drive(leader: Leader, { spec, bundle }: PreparedJob, flags: RunFlags, store: string): Promise<void> {
+  let interrupted = false;
+  onInterrupt(() => {
+    interrupted = true;
+    say("Stopping after this batch. Press Ctrl-C again to quit at once; the last commit stands either way.");
+    void leader.stop(spec.name, "stopped");
+  });
+  while (leader.executors.members.length < flags.executors && !interrupted) await setTimeout(JOIN_POLL_MS);
+  if (interrupted) return;
+
+  const { batch, ended } = await leader.submit(spec, bundle, { batches: flags.batches, untilIdle: flags.untilIdle });
+  if (batch > 0) say(`Resuming "${spec.name}" after batch ${batch}, from ${store}.`);
+  const outcome = await ended;
+  if (outcome.kind === "deposed") throw new MillraceError("refused", `Another process took over ${store}.`);
+  if (outcome.kind !== "failed") return;
+  const { kind, message } = outcome.fault;
+  const cure = kind === "corrupt" ? "" : "\nThe last commit stands. Run the job again to resume from it.";
+  throw fromFault({ kind: "job", message: `Job "${spec.name}" failed. ${message}${cure}` });
+}
+
+function executorFlags(port: number, flags: RunFlags): string[] {
+  return Object.entries({
+    driver: `127.0.0.1:${port}`,
+    listen: "127.0.0.1:0",
+    "log-level": flags.logLevel,
+    "max-heap": `${flags.maxHeap / 1024}KB`,
+    "max-state-memory": `${flags.maxStateMemory / 1024}KB`,
+  }).map(([name, value]) => `--${name}=${value}`);
+}

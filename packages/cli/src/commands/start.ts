@@ -1,0 +1,18 @@
+import { Control } from "../control-client.js";
+import type { ClientFlags } from "../flags.js";
+import { print, say } from "../terminal.js";
+import { listExecutors } from "./executors.js";
+
+export async function start(name: string, flags: ClientFlags): Promise<void> {
+  const control = await Control.connect(flags);
+  await announceStart(
+    control,
+    name,
+    await control.call((client, metadata, done) => client.startJob({ name }, metadata, done)),
+  );
+}
+
+export async function announceStart(control: Control, name: string, { batch }: { batch: number }): Promise<void> {
+  await print(batch === 0 ? `Started "${name}".\n` : `Resumed "${name}" after batch ${batch}.\n`);
+  if ((await listExecutors(control)).length === 0) say("It waits for an executor. Start one with `millrace executor`.");
+}

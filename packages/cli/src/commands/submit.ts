@@ -1,0 +1,16 @@
+import { asBuffer } from "@millrace/shared";
+import { prepareJob } from "../bundle/prepare-job.js";
+import { Control } from "../control-client.js";
+import type { ClientFlags, JobFlags } from "../flags.js";
+import { announceStart } from "./start.js";
+
+export async function submit(file: string, flags: JobFlags & ClientFlags): Promise<void> {
+  const { spec, bundle } = await prepareJob(file, flags);
+  const control = await Control.connect(flags);
+  const request = { ...spec, bundle: asBuffer(bundle) };
+  await announceStart(
+    control,
+    spec.name,
+    await control.call((client, metadata, done) => client.submit(request, metadata, done)),
+  );
+}

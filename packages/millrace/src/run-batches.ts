@@ -1,0 +1,62 @@
+import { buildGraph, defineJob, type DStream, type Inferred, type StreamingContext } from "@millrace/api";
+import type { Clock } from "@millrace/driver";
+import { createLogger, fromFault, MillraceError, preview } from "@millrace/shared";
+import { createMemoryStore } from "@millrace/store";
+import { runInProcess } from "./in-process.js";
+
+export interface RunBatchesOptions {
+  /** How many batches to run. The default is the input's length. */
+  readonly batches?: number;
+  /** The default is 1000, which gives the batch times 1000, 2000 and so on. */
+  readonly batchInterval?: number;
+  readonly partitions?: number;
+  readonly onRecordError?: "fail" | "skip";
+  /** Builds the job anew for each batch and restores it from its checkpoint, as after a crash. */
+  readonly restart?: boolean;
+}
+
+/**
+ * Runs `input` through the stream that `build` returns, on the real engine with a manual clock. Gives one array of
+ * records for each batch in which that stream emitted, and rejects with the job's first failure.
+ */
+export async function runBatches<T extends Inferred, U>(
+  input: readonly (readonly T[])[],
+  build: (stream: DStream<T>, ssc: StreamingContext) => DStream<U>,
+  options: RunBatchesOptions = {},
+): Promise<U[][]> {
+  const { batches = input.length, restart = false, ...jobOptions } = options;
+  if (!Number.isInteger(batches) || batches < 0) {
+    throw new MillraceError("usage", `runBatches: batches must be a whole number, but is ${preview(batches)}.`);
+  }
+  const output: U[][] = [];
+  const job = defineJob({ ...jobOptions, name: "test" }, (ssc) => {
+    const stream = build(ssc.queueStream(input), ssc) as DStream<U> | undefined;
+    if (typeof stream?.foreachRDD !== "function")
+      throw new TypeError("The function given to runBatches must return a stream.");
+    stream.foreachRDD(async (rdd) => output.push(await rdd.collect()));
+  });
+
+  const spec = { name: job.name, params: {}, directory: process.cwd() };
+  const shared = { spec, store: createMemoryStore(), epoch: 1, clock: manualClock(), log: createLogger("error") };
+  const limits = { batches: restart ? 1 : batches, tries: 1 };
+  for (let done = 0; done < batches; done += limits.batches) {
+    const outcome = await (await runInProcess({ ...shared, graph: buildGraph(job, spec), limits })).ended;
+    if (outcome.kind === "failed") throw fromFault(outcome.fault);
+  }
+  return output;
+}
+
+/** Starts at 0, and jumps to each alarm. */
+function manualClock(): Clock {
+  let now = 0;
+  return {
+    now: () => now,
+    setAlarm(time, ring) {
+      const immediate = setImmediate(() => {
+        now = time;
+        ring();
+      });
+      return () => clearImmediate(immediate);
+    },
+  };
+}

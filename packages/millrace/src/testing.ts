@@ -1,0 +1,1 @@
+export { runBatches, type RunBatchesOptions } from "./run-batches.js";
