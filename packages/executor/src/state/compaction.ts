@@ -1,10 +1,10 @@
 import type { StateBlob } from "@millrace/shared";
 
-/** A restore reads up to about this many times the live state. */
-const CHAIN_RATIO = 2;
+/** A shard asks for a base once its chain is this many times its live state. */
+const CHAIN_RATIO = 1.75;
 /** Beyond this a shard compacts whatever the others have spent. */
 const URGENT_RATIO = 2.5;
-/** A chain doubles once its deltas weigh as much as a base, so anything above 1 keeps up. */
+/** Enough that shards which all ask at once have each had their turn before any becomes urgent. */
 const CREDIT_PER_DELTA_BYTE = 1.5;
 /** A base this small costs no more than any other blob. */
 const FREE_BASE_BYTES = 16 * 1024;
