@@ -5,6 +5,7 @@ import * as runtime from "@millrace/millrace";
 import { codeOf, formatBytes, limits, messageOf, MillraceError } from "@millrace/shared";
 import { build, formatMessages, stop, type BuildFailure, type Plugin } from "esbuild";
 import { RUNTIME_SYMBOL } from "./runtime.js";
+import { decodeSources } from "./source-encoding.js";
 
 const EXTENSIONS = [".ts", ".mts", ".cts", ".js", ".mjs", ".cjs"];
 const SHOWN_ERRORS = 3;
@@ -37,7 +38,7 @@ export async function bundleJob(file: string): Promise<Uint8Array> {
     format: "esm",
     target: "node20",
     logLevel: "silent",
-    plugins: [useRuntime],
+    plugins: [useRuntime, decodeSources],
     // The bundle runs from a temporary file, so its sources are named from the root.
     outfile: "/job.mjs",
     sourcemap: "inline",
@@ -83,6 +84,6 @@ async function explain(file: string, failure: unknown): Promise<never> {
   const more = errors.length > SHOWN_ERRORS ? `…and ${errors.length - SHOWN_ERRORS} more.\n` : "";
   const cure = errors.some(({ text }) => text.startsWith("Could not resolve"))
     ? "Check the import's path, or install the package beside the job file."
-    : "Fix the file, which must be saved as UTF-8, and try again.";
+    : "Fix the file, and try again.";
   throw new MillraceError("job", `${file} does not compile.\n\n${shown.join("")}${more}${cure}`);
 }
