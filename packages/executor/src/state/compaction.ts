@@ -13,20 +13,18 @@ const JOIN_BYTES = 2 * 1024 * 1024;
 
 /**
  * Decides, over one attempt on one executor, which shards write a base in place of a delta. Bases are paid for by the
- * deltas written beside them, so shards that fill up together still compact in turn.
+ * deltas written beside them, so shards that fill up together still compact in turn. The last one may overdraw.
  */
 export class CompactionBudget {
   private creditBytes = 0;
-  private spent = false;
 
   allowsBase(chain: readonly StateBlob[], deltaBytes: number, liveBytes: number): boolean {
     this.creditBytes += deltaBytes * CREDIT_PER_DELTA_BYTE;
     const ratio = (totalBytes(chain) + deltaBytes) / liveBytes;
     if (ratio <= CHAIN_RATIO) return false;
     if (liveBytes <= FREE_BASE_BYTES) return true;
-    if (this.spent && this.creditBytes < liveBytes && ratio <= URGENT_RATIO) return false;
+    if (this.creditBytes <= 0 && ratio <= URGENT_RATIO) return false;
     this.creditBytes -= liveBytes;
-    this.spent = true;
     return true;
   }
 }
