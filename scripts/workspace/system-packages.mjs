@@ -1,0 +1,57 @@
+// The programs that tests need beside Node, installed with the system's package manager if they are missing.
+import { spawnSync } from "node:child_process";
+import { fail, run, say } from "./commands.mjs";
+
+const OLDEST_REDIS = 7;
+
+const INSTALLERS = [
+  { command: "apt-get", refresh: ["update", "-qq"], install: ["install", "-y", "-qq"], redis: "redis-server" },
+  { command: "dnf", install: ["install", "-y"], redis: "redis" },
+  { command: "zypper", install: ["--non-interactive", "install"], redis: "redis" },
+  { command: "apk", install: ["add", "--no-cache"], redis: "redis" },
+  { command: "pacman", install: ["-S", "--noconfirm"], redis: "redis" },
+  { command: "brew", install: ["install"], redis: "redis", asUser: true },
+];
+
+const isInstalled = (program) => spawnSync(program, ["--version"], { stdio: "ignore" }).error === undefined;
+
+export async function ensureSystemPackages() {
+  const missing = ["redis-server", "openssl"].filter((program) => !isInstalled(program));
+  if (missing.length > 0) await installPrograms(missing);
+  const version = /v=([\d.]+)/.exec(spawnSync("redis-server", ["--version"], { encoding: "utf8" }).stdout ?? "")?.[1];
+  if (!(parseInt(version) >= OLDEST_REDIS)) {
+    const found = version ? `is ${version}` : "does not run";
+    fail(`Redis ${OLDEST_REDIS}.0 or later is needed, and redis-server ${found}. Put a newer one first on the PATH.`);
+  }
+}
+
+async function installPrograms(programs) {
+  const problem = `${programs.join(" and ")} ${programs.length > 1 ? "are" : "is"} missing`;
+  const installer = INSTALLERS.find(({ command }) => isInstalled(command));
+  if (!installer) fail(`${problem}, and no known package manager is here. Install by hand, and run this again.`);
+
+  const packages = programs.map((program) => (program === "redis-server" ? installer.redis : program));
+  const steps = [installer.refresh, [...installer.install, ...packages]]
+    .filter(Boolean)
+    .map((args) => [installer.command, ...args]);
+  const script = steps.map((step) => step.join(" ")).join(" && ");
+  const cure = `Run \`${script}\`${installer.asUser ? "" : " as root"}, and then this again.`;
+  const needsSudo = !installer.asUser && process.getuid() !== 0;
+  if (needsSudo && !isInstalled("sudo")) fail(`${problem}, and there is no sudo to install with. ${cure}`);
+
+  say(`${problem}. Installing${needsSudo ? " with sudo" : ""}: ${script}`);
+  // Without a terminal, sudo must refuse rather than wait for a password.
+  const sudo = needsSudo ? ["sudo", ...(process.stdin.isTTY ? [] : ["-n"])] : [];
+  const options = {
+    stdio: ["inherit", process.stderr, "inherit"],
+    env: { ...process.env, DEBIAN_FRONTEND: "noninteractive" },
+  };
+  let code;
+  // One unreachable source fails a refresh, yet the package may come from another. So only the last step counts.
+  for (const step of steps) {
+    const [command, ...args] = [...sudo, ...step];
+    code = await run(command, args, options);
+    if (code > 128) process.exit(code);
+  }
+  if (code !== 0) fail(`The installation failed. ${cure}`);
+}
