@@ -31,7 +31,7 @@ declare const paramTypes: unique symbol;
 /** A job, to be a file's default export or to be given to `start`. */
 export interface Job<P = object> {
   readonly name: string;
-  readonly [paramTypes]?: P;
+  readonly [paramTypes]: P;
 }
 
 interface Definition {
@@ -59,7 +59,7 @@ export function defineJob<Specs extends ParamSpecs = {}>(
   if (![undefined, "fail", "skip"].includes(options.onRecordError)) {
     throw definitionError(origin, `onRecordError is "fail" or "skip", but got ${preview(options.onRecordError)}.`);
   }
-  const job = Object.freeze({ name: options.name });
+  const job = Object.freeze({ name: options.name }) as Job<Params<Specs>>;
   definitions.set(job, { origin, options, define: checkFunction(origin, define) });
   return job;
 }

@@ -3,13 +3,19 @@ import { checkFunction, checkInteger, checkSyncFunction, originOf, type Untyped 
 import { lineageOf, Operations, setLineage } from "./operations.js";
 import * as aggregates from "./operators/aggregates.js";
 import { countByValue, pairPart } from "./operators/pairs.js";
+import { batchOf, checkCurrent, holdBatch } from "./rdd-lifetime.js";
 import type { Compare } from "./types.js";
 
 const evaluators = new WeakMap<object, Evaluate>();
 
-/** `evaluate` serves the actions of the RDD and of all that is built on it. An RDD in a transform has none. */
-export function createRDD<T>(node: Node, evaluate?: Evaluate): RDD<T> {
-  const rdd = setLineage(new RDD<T>(), { node, derive: (child) => createRDD(child, evaluate), partner });
+/** The RDD of fixed items, or of a stream's batch in `foreachRDD`. `evaluate` serves its actions. */
+export function createRDD<T>(node: Node, evaluate: Evaluate): RDD<T> {
+  return wrapRDD(node.kind === "items" ? node : batchOf(node, () => evaluate(node) !== undefined), evaluate);
+}
+
+/** An RDD in a transform has no `evaluate`, and so no actions. */
+export function wrapRDD<T>(node: Node, evaluate?: Evaluate): RDD<T> {
+  const rdd = setLineage(new RDD<T>(), { node, derive: (child) => wrapRDD(child, evaluate), partner });
   if (evaluate) evaluators.set(rdd, evaluate);
   return rdd;
 }
@@ -23,9 +29,11 @@ function nodeOf(rdd: object): Node {
   return lineageOf(rdd)!.node;
 }
 
-function open(rdd: object, origin: Origin, node = nodeOf(rdd)): Dataset {
+/** Misuse throws at once: in a transform nobody could await a rejection, and `if (rdd.isEmpty())` would pass. */
+function act<T>(rdd: object, origin: Origin, action: (dataset: Dataset) => Promise<T>, node = nodeOf(rdd)): Promise<T> {
+  checkCurrent(origin, node);
   const dataset = evaluators.get(rdd)?.(node);
-  if (dataset) return dataset;
+  if (dataset) return holdBatch(dataset, action(dataset));
   throw definitionError(origin, "actions work only inside foreachRDD. A transform function plans, and has no records.");
 }
 
@@ -45,7 +53,7 @@ async function single<T>(origin: Origin, dataset: Dataset): Promise<T> {
 }
 
 function reduce<T>(rdd: object, origin: Origin, fn: Untyped): Promise<T> {
-  return single(origin, open(rdd, origin, aggregates.reduce(origin, nodeOf(rdd), fn)));
+  return act(rdd, origin, (dataset) => single<T>(origin, dataset), aggregates.reduce(origin, nodeOf(rdd), fn));
 }
 
 /**
@@ -70,31 +78,32 @@ export class RDD<T> extends Operations<T, "rdd"> {
 
   /** Brings every record to the driver's memory. */
   collect(): Promise<T[]> {
-    return take(open(this, originOf("collect")), Infinity);
+    return act(this, originOf("collect"), (dataset) => take<T>(dataset, Infinity));
   }
 
-  async count(): Promise<number> {
-    const dataset = open(this, originOf("count"));
-    if (dataset.count !== undefined) return dataset.count;
-    let count = 0;
-    for await (const chunk of dataset.chunks()) count += chunk.length;
-    return count;
+  count(): Promise<number> {
+    return act(this, originOf("count"), async (dataset) => {
+      if (dataset.count !== undefined) return dataset.count;
+      let count = 0;
+      for await (const chunk of dataset.chunks()) count += chunk.length;
+      return count;
+    });
   }
 
-  async isEmpty(): Promise<boolean> {
-    const dataset = open(this, originOf("isEmpty"));
-    return (dataset.count ?? (await take(dataset, 1)).length) === 0;
+  isEmpty(): Promise<boolean> {
+    return act(this, originOf("isEmpty"), async (dataset) => (dataset.count ?? (await take(dataset, 1)).length) === 0);
   }
 
   /** Rejects if there is no record. */
   first(): Promise<T> {
     const origin = originOf("first");
-    return single(origin, open(this, origin));
+    return act(this, origin, (dataset) => single<T>(origin, dataset));
   }
 
   take(count: number): Promise<T[]> {
     const origin = originOf("take");
-    return take(open(this, origin), checkInteger(origin, "the count", count, 0));
+    const wanted = checkInteger(origin, "the count", count, 0);
+    return act(this, origin, (dataset) => take<T>(dataset, wanted));
   }
 
   /** The `count` largest records, largest first. */
@@ -102,7 +111,7 @@ export class RDD<T> extends Operations<T, "rdd"> {
     const origin = originOf("top");
     const wanted = checkInteger(origin, "the count", count, 0);
     const largest = aggregates.top(origin, nodeOf(this), wanted, checkSyncFunction(origin, compare));
-    return take(open(this, origin, largest), wanted);
+    return act(this, origin, (dataset) => take<T>(dataset, wanted), largest);
   }
 
   /** Rejects if there is no record. */
@@ -113,23 +122,29 @@ export class RDD<T> extends Operations<T, "rdd"> {
 
   /** Rejects if there is no record. */
   min(compare: Compare<T> = aggregates.naturalOrder): Promise<T> {
-    return reduce(this, originOf("min"), (a, b) => (compare(b as T, a as T) < 0 ? b : a));
+    const origin = originOf("min");
+    const order = checkSyncFunction(origin, compare);
+    return reduce(this, origin, (a, b) => ((order(b, a) as number) < 0 ? b : a));
   }
 
   /** Rejects if there is no record. */
   max(compare: Compare<T> = aggregates.naturalOrder): Promise<T> {
-    return reduce(this, originOf("max"), (a, b) => (compare(b as T, a as T) > 0 ? b : a));
+    const origin = originOf("max");
+    const order = checkSyncFunction(origin, compare);
+    return reduce(this, origin, (a, b) => ((order(b, a) as number) > 0 ? b : a));
   }
 
   /** Calls `fn` on the driver for each record in order, and awaits it if it is async. */
-  async foreach(fn: (record: T) => unknown): Promise<void> {
+  foreach(fn: (record: T) => unknown): Promise<void> {
     const origin = originOf("foreach");
     const visit = checkFunction(origin, fn);
-    for await (const chunk of open(this, origin).chunks()) {
-      for (const record of chunk) {
-        const result = visit(record);
-        if (typeof (result as PromiseLike<unknown> | undefined)?.then === "function") await result;
+    return act(this, origin, async (dataset) => {
+      for await (const chunk of dataset.chunks()) {
+        for (const record of chunk) {
+          const result = visit(record);
+          if (typeof (result as PromiseLike<unknown> | undefined)?.then === "function") await result;
+        }
       }
-    }
+    });
   }
 }

@@ -90,13 +90,15 @@ export class StatCounter {
   }
 
   private absorb(other: StatCounter): void {
+    if (this.n === 0) return void Object.assign(this, other);
     if (other.n === 0) return;
     const total = this.n + other.n;
     const distance = other.average - this.average;
-    // Starting from the larger side's mean keeps the correction, and so its rounding error, small.
-    this.average =
-      this.n >= other.n ? this.average + (distance * other.n) / total : other.average - (distance * this.n) / total;
-    this.spread += other.spread + (this.n === 0 ? 0 : (distance * distance * this.n * other.n) / total);
+    // Correcting a much larger side's mean keeps the rounding error small. The cases are Spark's, to round as it does.
+    if (other.n * 10 < this.n) this.average += (distance * other.n) / total;
+    else if (this.n * 10 < other.n) this.average = other.average - (distance * this.n) / total;
+    else this.average = (this.average * this.n + other.average * other.n) / total;
+    this.spread += other.spread + (distance * distance * this.n * other.n) / total;
     this.n = total;
     this.highest = Math.max(this.highest, other.highest);
     this.lowest = Math.min(this.lowest, other.lowest);

@@ -1,8 +1,18 @@
-import { definitionError, preview, type Node, type Origin, type OutputAction, type Stateful } from "@millrace/shared";
+import {
+  definitionError,
+  preview,
+  type BatchInfo,
+  type Evaluate,
+  type Node,
+  type Origin,
+  type OutputAction,
+  type Stateful,
+} from "@millrace/shared";
 import { checkDuration, checkIterable } from "./arguments.js";
 import type { GraphBuilder } from "./graph-builder.js";
 import { lineageOf, type Lineage } from "./operations.js";
 import { checkMultiple, type WindowShape } from "./operators/windows.js";
+import { awaitingActions } from "./rdd-lifetime.js";
 import type { MapWithStateOptions } from "./state-spec.js";
 
 /** A stream's place in its job. */
@@ -42,7 +52,14 @@ export class StreamParts implements Lineage {
 
   addOutput(origin: Origin, action: OutputAction): void {
     this.builder.checkOpen(origin);
-    this.builder.outputs.push({ ...origin, ...action, parent: this.node, slideMs: this.slideMs });
+    const awaited: OutputAction =
+      action.kind === "driver"
+        ? {
+            ...action,
+            run: (batch: BatchInfo, evaluate: Evaluate) => awaitingActions(evaluate, (held) => action.run(batch, held)),
+          }
+        : action;
+    this.builder.outputs.push({ ...origin, ...awaited, parent: this.node, slideMs: this.slideMs });
   }
 
   window(origin: Origin, windowMs: number, slideMs = this.slideMs): WindowShape {

@@ -11,6 +11,8 @@ export interface InProcessOptions {
   readonly clock: Clock;
   readonly log: Logger;
   readonly limits: RunLimits;
+  /** Hears the job's status as it changes. */
+  readonly publish?: DriverHost["publish"];
 }
 
 export interface InProcessRun {
@@ -26,7 +28,7 @@ export async function runInProcess(options: InProcessOptions): Promise<InProcess
   const host: DriverHost = {
     send: (_, command) => queueMicrotask(() => executor.handle(command)),
     print: (text) => void process.stdout.write(text),
-    publish() {},
+    publish: (status) => options.publish?.(status),
     release() {},
     setBusy() {},
   };

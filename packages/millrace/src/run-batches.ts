@@ -24,12 +24,20 @@ export async function runBatches<T extends Inferred, U>(
   build: (stream: DStream<T>, ssc: StreamingContext) => DStream<U>,
   options: RunBatchesOptions = {},
 ): Promise<U[][]> {
-  const { batches = input.length, restart = false, ...jobOptions } = options;
+  const { batches = input?.length, restart = false, batchInterval, partitions, onRecordError, ...unknown } = options;
+  if (!Array.isArray(input) || !input.every(Array.isArray)) {
+    const problem = `the input is one array of records for each batch, such as [["a"], ["a", "b"]]`;
+    throw new MillraceError("usage", `runBatches: ${problem}, but got ${preview(input)}.`);
+  }
+  if (Object.keys(unknown).length > 0) {
+    const known = "batches, batchInterval, partitions, onRecordError and restart";
+    throw new MillraceError("usage", `runBatches: the options are ${known}, but got ${preview(unknown)}.`);
+  }
   if (!Number.isInteger(batches) || batches < 0) {
     throw new MillraceError("usage", `runBatches: batches must be a whole number, but is ${preview(batches)}.`);
   }
   const output: U[][] = [];
-  const job = defineJob({ ...jobOptions, name: "test" }, (ssc) => {
+  const job = defineJob({ name: "test", batchInterval, partitions, onRecordError }, (ssc) => {
     const stream = build(ssc.queueStream(input), ssc) as DStream<U> | undefined;
     if (typeof stream?.foreachRDD !== "function")
       throw new TypeError("The function given to runBatches must return a stream.");

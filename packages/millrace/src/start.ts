@@ -32,10 +32,7 @@ export async function start<Params>(
       `The options of start are ${known}, but got ${preview({ ...unknown, logLevel })}.`,
     );
   }
-  const given = Object.entries(params).flatMap(([name, value]) =>
-    value === undefined ? [] : [[name, `${value as string}`]],
-  );
-  const graph = buildGraph(job as Job, { params: Object.fromEntries(given) as JobSpec["params"] });
+  const graph = buildGraph(job as Job, { params: asText(params) });
   // Without a bundle no driver can resume the job, so its parameters, which may be secrets, need not be stored.
   const spec: JobSpec = { name: graph.name, params: {}, directory: process.cwd() };
   const log = createLogger(logLevel, { job: graph.name });
@@ -78,4 +75,15 @@ export async function start<Params>(
     },
     awaitTermination: () => ended,
   };
+}
+
+/** Parameters go through text, so that they are checked as those of the command line are. */
+function asText(params: object): JobSpec["params"] {
+  const given = Object.entries(params).filter(([, value]) => value !== undefined);
+  const wrong = given.find(([, value]) => !["string", "number", "boolean"].includes(typeof value));
+  if (!wrong) return Object.fromEntries(given.map(([name, value]) => [name, String(value)]));
+  throw new MillraceError(
+    "usage",
+    `The parameter "${wrong[0]}" must be a string, a number or a boolean, but is ${preview(wrong[1])}.`,
+  );
 }

@@ -1,4 +1,4 @@
-import { promiseReturned, type Fold, type Node, type Origin } from "@millrace/shared";
+import { preview, promiseReturned, type Fold, type MergingFold, type Node, type Origin } from "@millrace/shared";
 import type { Untyped } from "../arguments.js";
 import { add } from "./pairs.js";
 import { perPartition, perRecord, repartition } from "./records.js";
@@ -9,11 +9,12 @@ function aggregate(origin: Origin, parent: Node, first: () => Fold, second = fir
   return { ...origin, kind: "fold", parents: [repartition(origin, partial, 1)], start: second };
 }
 
-function reducing(fn: Untyped, initial: unknown[] = []): Fold {
+function reducing(fn: Untyped, initial: unknown[] = []): MergingFold {
   const result = [...initial];
   return {
+    copy: (record) => record,
     add(record) {
-      result[0] = result.length === 0 ? record : fn(result[0], record);
+      result[0] = result.length === 0 ? this.copy(record) : fn(result[0], record);
       if (result[0] instanceof Promise) throw promiseReturned(result[0]);
     },
     finish: () => result,
@@ -64,17 +65,31 @@ export function sortBy(origin: Origin, parent: Node, sortKey: Untyped, ascending
   return perPartition(origin, runs, (records) => sort(records).map(([, record]) => record));
 }
 
-/** Numbers, strings and dates by `<`, and arrays item by item. */
+/** Numbers, strings, booleans and dates by `<`, with NaN last, and arrays item by item. */
 export function naturalOrder(a: unknown, b: unknown): number {
-  if (Array.isArray(a) && Array.isArray(b)) {
-    for (let i = 0; i < Math.min(a.length, b.length); i++) {
-      const order = naturalOrder(a[i], b[i]);
-      if (order !== 0) return order;
-    }
-    return a.length - b.length;
+  const kind = orderedKind(a);
+  // `<` calls such values equal to everything, which would leave the other records out of order too.
+  if (kind === undefined || kind !== orderedKind(b)) {
+    throw new TypeError(
+      `${preview(a)} and ${preview(b)} have no natural order. ` +
+        `Give a compare function, or order by a number, a string or a date that every record has.`,
+    );
   }
-  if (typeof a === "object" && a !== null && !(a instanceof Date)) {
-    throw new TypeError("Objects have no natural order. Give a compare function, or order by one of their fields.");
+  if (kind === "array") return arrayOrder(a as unknown[], b as unknown[]);
+  if ((a as number) < (b as number)) return -1;
+  return (a as number) > (b as number) ? 1 : Number(Number.isNaN(a)) - Number(Number.isNaN(b));
+}
+
+function orderedKind(value: unknown): string | undefined {
+  if (typeof value === "number" || typeof value === "bigint") return "number";
+  if (typeof value === "string" || typeof value === "boolean") return typeof value;
+  return Array.isArray(value) ? "array" : value instanceof Date ? "date" : undefined;
+}
+
+function arrayOrder(a: readonly unknown[], b: readonly unknown[]): number {
+  for (let i = 0; i < Math.min(a.length, b.length); i++) {
+    const order = naturalOrder(a[i], b[i]);
+    if (order !== 0) return order;
   }
-  return (a as number) < (b as number) ? -1 : (a as number) > (b as number) ? 1 : 0;
+  return a.length - b.length;
 }

@@ -1,6 +1,5 @@
 import {
   asPair,
-  definitionError,
   EncodedKey,
   foldResults,
   operatorFailure,
@@ -16,10 +15,12 @@ type Chunks = AsyncIterable<unknown[]>;
 
 /**
  * Evaluates operators that were built inside `foreachRDD`. Their functions exist only on the driver, so they run here,
- * over `root` as one partition that streams by. Only keyed and sorting operators hold more than a chunk.
+ * over `root` as one partition that streams by. Only keyed operators, and those that take a whole partition, hold
+ * more than a chunk.
  */
 export function driverDataset(node: Node, root: Node, remote: Dataset): Dataset {
   if (node === root) return remote;
+  if (node.kind === "union" && node.parents.length === 1) return driverDataset(node.parents[0]!, root, remote);
   const chunksOf = (parent: Node): Chunks => driverDataset(parent, root, remote).chunks();
   return { count: undefined, chunks: () => evaluate(node, node.parents.map(chunksOf)) };
 }
@@ -58,10 +59,7 @@ async function* evaluate(node: Node, parents: readonly Chunks[]): Chunks {
         return groups;
       });
     default:
-      throw definitionError(
-        node,
-        "its RDD was kept from another foreachRDD. Combine the streams with transformWith instead.",
-      );
+      throw new Error(`An RDD cannot be built from a ${node.kind}.`);
   }
 }
 
@@ -89,7 +87,9 @@ async function byKey(
         const [key, value] = asPair(record);
         encoded.set(key);
         const identity = encoded.bytes.toString("latin1", 0, encoded.length);
-        pairs.set(identity, [key, merge(pairs.get(identity), value, input)]);
+        const merged = merge(pairs.get(identity), value, input);
+        if (merged instanceof Promise) throw promiseReturned(merged);
+        pairs.set(identity, [key, merged]);
       });
     }
   }

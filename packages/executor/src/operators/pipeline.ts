@@ -1,4 +1,13 @@
-import { foldResults, operatorFailure, preview, type NodeOf, type Origin, type Step } from "@millrace/shared";
+import {
+  copyOf,
+  foldResults,
+  operatorFailure,
+  preview,
+  type MergingFold,
+  type NodeOf,
+  type Origin,
+  type Step,
+} from "@millrace/shared";
 import type { ShuffleWriter } from "../shuffle/shuffle-writer.js";
 import { fuse, type Leaf } from "./fuse.js";
 import { paneLeaf } from "./panes.js";
@@ -58,6 +67,7 @@ function endingOf(context: TaskContext, step: Step, task: number): Ending {
 
 function foldLeaf(context: TaskContext, origin: NodeOf<"fold">, next: readonly Step[], task: number): Ending {
   const fold = origin.start();
+  if ("copy" in fold) (fold as MergingFold).copy = (record) => copyOf(record, context.codec);
   return {
     origin,
     leaf: fold,

@@ -1,4 +1,13 @@
-import { asPair, promiseReturned, type Combiner, type EncodedKey, type Step } from "@millrace/shared";
+import {
+  asPair,
+  copyOf,
+  promiseReturned,
+  type Combiner,
+  type EncodedKey,
+  type Step,
+  type ValueCodec,
+} from "@millrace/shared";
+import { grown } from "../growth.js";
 import type { BlockBuilder } from "../shuffle/block-builder.js";
 import { ShuffleWriter } from "../shuffle/shuffle-writer.js";
 import { KeyedValues } from "./keyed-values.js";
@@ -36,7 +45,7 @@ export function shuffleLeaf(context: TaskContext, step: ShuffleStep, task: numbe
   const combined = new KeyedValues(scratch);
   return {
     origin,
-    leaf: new MapSideCombiner(combined, key, origin),
+    leaf: new MapSideCombiner(combined, key, origin, codec),
     finish() {
       combined.writeTo(writer);
       combined.release();
@@ -61,10 +70,14 @@ class Partitioner {
 
 /** Combines within one task, never across tasks: tasks are the same on any cluster, and so then is the result. */
 class MapSideCombiner {
+  /** By id, 1 once the key's combined object is a copy. */
+  private copied = new Int32Array(0);
+
   constructor(
     private readonly combined: KeyedValues,
     private readonly key: EncodedKey,
     private readonly combiner: Combiner,
+    private readonly codec: ValueCodec,
   ) {}
 
   add(record: unknown): void {
@@ -74,9 +87,18 @@ class MapSideCombiner {
     key.set(pair[0]);
     const id = combined.idOf(key.words, 0, key.length, key.hash);
     const { values } = combined;
-    const value = id === values.length ? create(pair[1]) : mergeValue(values[id], pair[1]);
+    const value = id === values.length ? create(pair[1]) : mergeValue(this.own(id, values[id]), pair[1]);
     if (value instanceof Promise) throw promiseReturned(value);
     values[id] = value;
+  }
+
+  /** A function may merge into its first argument, which starts as a record that other readers of the stream share. */
+  private own(id: number, combined: unknown): unknown {
+    if (typeof combined !== "object") return combined;
+    if (id >= this.copied.length) this.copied = grown(this.copied, id + 1);
+    if (this.copied[id] === 1) return combined;
+    this.copied[id] = 1;
+    return copyOf(combined, this.codec);
   }
 }
 

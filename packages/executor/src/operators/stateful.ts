@@ -1,4 +1,4 @@
-import { operatorFailure, preview, shardOf, type Stage, type StatefulNode, type Step } from "@millrace/shared";
+import { copyOf, operatorFailure, preview, shardOf, type Stage, type StatefulNode, type Step } from "@millrace/shared";
 import type { Records } from "../results.js";
 import type { Block } from "../shuffle/block.js";
 import { ABSENT, type StateTable } from "../state/state-table.js";
@@ -40,7 +40,7 @@ export function applyBatch(
     const id = table.entry(key.words, 0, key.length, key.hash);
     try {
       // A copy, since the function may change it in place and the batch may run again.
-      table.write(id, codec.decode(codec.encode(pair[1])));
+      table.write(id, copyOf(pair[1], codec));
     } catch (error) {
       refuse(id, error);
     }

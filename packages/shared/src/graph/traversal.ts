@@ -41,7 +41,8 @@ export function fingerprint(graph: Graph, nodes: readonly Node[]): string[] {
   const ids = new Map(nodes.map((node, id) => [node, id]));
   const settings = (part: object): unknown[] =>
     Object.values(part).filter((value) => typeof value !== "object" && typeof value !== "function");
-  const sizeOf = (node: Node): number => (node.kind === "items" ? node.items.length : 0);
+  const sizeOf = (node: Node): number =>
+    node.kind === "items" ? node.items.length : isStateful(node) ? node.initialState.length : 0;
   return [
     ...nodes.map((node) => digest([settings(node), sizeOf(node), node.parents.map((parent) => ids.get(parent))])),
     ...graph.outputs.map((output) => digest([settings(output), ids.get(output.parent)])),
