@@ -1,0 +1,62 @@
+import { buildGraph } from "@millrace/api";
+import type { Clock, RunStatus } from "@millrace/driver";
+import { blobsOfKind, createLogger, fromFault, type BlobInfo } from "@millrace/shared";
+import { createMemoryStore } from "@millrace/store";
+import { onTestFinished, vi } from "vitest";
+import { runInProcess } from "../src/in-process.js";
+import { defineJob, type DStream, type JobOptions, type StreamingContext } from "../src/index.js";
+
+/** What `runBatches` hides: a checkpoint that outlives the code, a clock that can be late, retries and counts. */
+export class Rig {
+  readonly store = createMemoryStore();
+  /** The clock, which jumps to each alarm. Move it on to make the job late. */
+  now = 0;
+  /** One for each batch that was committed. */
+  readonly summaries: NonNullable<RunStatus["summary"]>[] = [];
+  readonly warnings: unknown[][] = [];
+
+  constructor(private readonly options: Omit<JobOptions, "name"> = {}) {}
+
+  /** Runs a job on the checkpoint. Gives the time and the records of each emission of the stream that it returns. */
+  async run<T>(batches: number, define: (ssc: StreamingContext) => DStream<T> | void): Promise<[number, T[]][]> {
+    const emitted = new Map<number, T[]>();
+    const job = defineJob({ ...this.options, name: "rig" }, (ssc) => {
+      define(ssc)?.foreachRDD(async (rdd, { time }) => emitted.set(time, await rdd.collect()));
+    });
+    const spec = { name: job.name, params: {}, directory: process.cwd() };
+    const log = createLogger("silent");
+    log.warn = (...parts: unknown[]) => void this.warnings.push(parts);
+    const publish = ({ summary }: RunStatus) => {
+      if (summary && !this.summaries.includes(summary)) this.summaries.push(summary);
+    };
+    const { store, clock } = this;
+    const graph = buildGraph(job, spec);
+    const { ended } = await runInProcess({ graph, spec, store, epoch: 1, clock, log, limits: { batches }, publish });
+    const outcome = await ended;
+    if (outcome.kind === "failed") throw fromFault(outcome.fault);
+    return [...emitted];
+  }
+
+  /** The blobs that the last commit names. */
+  async blobs<Kind extends BlobInfo["kind"]>(kind: Kind) {
+    return blobsOfKind((await this.store.read("rig"))!.blobs, kind);
+  }
+
+  private readonly clock: Clock = {
+    now: () => this.now,
+    setAlarm: (time, ring) => {
+      const immediate = setImmediate(() => {
+        this.now = Math.max(this.now, time);
+        ring();
+      });
+      return () => clearImmediate(immediate);
+    },
+  };
+}
+
+/** Takes over standard output for the current test, and gives what was written so far. */
+export function useStdout(): () => string {
+  const write = vi.spyOn(process.stdout, "write").mockImplementation(() => true);
+  onTestFinished(() => write.mockRestore());
+  return () => write.mock.calls.map(([text]) => String(text)).join("");
+}
