@@ -22,6 +22,10 @@ import org.apache.spark.util.ManualClock;
 final class FedJob {
   private static final long INTERVAL_MS = 1000;
 
+  // Static, because Spark serializes whatever an output's function captures into its checkpoint.
+  private static final AtomicInteger ended = new AtomicInteger();
+  private static volatile ManualClock clock;
+
   /** From the lines and the number of partitions, to one result for each record. */
   interface Pipeline<S> extends BiFunction<JavaDStream<String>, Integer, JavaMapWithStateDStream<String, ?, S, ?>> {}
 
@@ -57,8 +61,7 @@ final class FedJob {
   private static <S> void feed(
       JavaStreamingContext context, JavaMapWithStateDStream<String, ?, S, ?> results, int batches, String stateFolder)
       throws InterruptedException {
-    var clock = (ManualClock) context.ssc().scheduler().clock();
-    var ended = new AtomicInteger();
+    clock = (ManualClock) context.ssc().scheduler().clock();
     results.foreachRDD(
         rdd -> {
           if (ended.get() + 1 < batches) clock.advance(INTERVAL_MS);
