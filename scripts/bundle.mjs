@@ -21,6 +21,8 @@ await build({
   bundle: true,
   // The entry points must share one copy of each class.
   splitting: true,
+  // Bundling turns constants into variables, which V8 cannot fold. This inlines them, and keeps names and lines.
+  minifySyntax: true,
   format: "esm",
   platform: "node",
   target: "node20",

@@ -10,6 +10,13 @@ import { decodeKey, KeyTag, padded, wordsFor, type ValueCodec } from "@millrace/
 export const Header = { stage: 0, input: 1, partition: 2, source: 3, count: 4, valueBytes: 5, keyWords: 6, packed: 7 };
 export const HEADER_BYTES = 32;
 
+/** A table that the block's keys are about to be looked up in. It may overwrite `hashes`. */
+export interface Prefetcher {
+  prefetch(hashes: Int32Array, count: number): void;
+}
+
+const hashesAhead = new Int32Array(128);
+
 export class Block {
   private readonly header: Int32Array;
 
@@ -41,7 +48,7 @@ export class Block {
     return blockBytes(this.header[Header.valueBytes]!, this.header[Header.keyWords]!);
   }
 
-  read(codec: ValueCodec): BlockReader {
+  read(codec: ValueCodec, table?: Prefetcher): BlockReader {
     const { bytes, header } = this;
     const valueBytes = header[Header.valueBytes]!;
     const values =
@@ -50,7 +57,7 @@ export class Block {
         : undefined;
     const numbers = new Float64Array(bytes.buffer, bytes.byteOffset + HEADER_BYTES, values ? 0 : header[Header.count]);
     const keysAt = HEADER_BYTES + padded(valueBytes);
-    return new BlockReader(bytes.subarray(keysAt, keysAt + header[Header.keyWords]! * 4), numbers, values);
+    return new BlockReader(bytes.subarray(keysAt, keysAt + header[Header.keyWords]! * 4), numbers, values, table);
   }
 }
 
@@ -65,6 +72,7 @@ export class BlockReader {
   length = 0;
   hash = 0;
   private index = -1;
+  private prefetchAt = 0;
   /** The whole key column as one string, since cutting keys from it is much cheaper than decoding each. */
   private text: string | undefined;
 
@@ -72,6 +80,7 @@ export class BlockReader {
     private readonly keyBytes: Buffer,
     private readonly numbers: Float64Array,
     private readonly values: unknown[] | undefined,
+    private readonly table: Prefetcher | undefined,
   ) {
     this.words = new Int32Array(keyBytes.buffer, keyBytes.byteOffset, keyBytes.length / 4);
   }
@@ -79,6 +88,7 @@ export class BlockReader {
   next(): boolean {
     const start = this.at + wordsFor(this.length);
     if (start >= this.words.length) return false;
+    if (start === this.prefetchAt) this.prefetch(start);
     this.hash = this.words[start]!;
     this.length = this.words[start + 1]!;
     this.at = start + 2;
@@ -95,5 +105,16 @@ export class BlockReader {
 
   value(): unknown {
     return this.values === undefined ? this.numbers[this.index] : this.values[this.index];
+  }
+
+  private prefetch(start: number): void {
+    const { words, table } = this;
+    if (!table) return;
+    let count = 0;
+    let at = start;
+    for (; at < words.length && count < hashesAhead.length; at += 2 + wordsFor(words[at + 1]!))
+      hashesAhead[count++] = words[at]!;
+    table.prefetch(hashesAhead, count);
+    this.prefetchAt = at;
   }
 }

@@ -1,7 +1,7 @@
 import { hashKey, openFrames, toFrame, wordsFor } from "@millrace/shared";
 import { copyWords, grown } from "../growth.js";
-import { ENTRY_WORDS } from "./key-table.js";
-import { ABSENT, BYTES, NUMBER, type StateTable } from "./state-table.js";
+import { ABSENT, BYTES, ENTRY_WORDS, KIND, NUMBER, TIMED } from "./entry-layout.js";
+import type { StateTable } from "./state-table.js";
 
 /*
  * A state blob is one or more frames of entries. An entry is made of little-endian 32-bit words:
@@ -11,8 +11,6 @@ import { ABSENT, BYTES, NUMBER, type StateTable } from "./state-table.js";
  *     ABSENT: nothing, the key is deleted.  NUMBER: a double.  BYTES: the length, then the bytes, padded with zeros.
  *     if TIMED: two doubles, the time of the key's last record and its own timeout or 0
  */
-const KIND = 3;
-const TIMED = 4;
 
 /** Keeps a large shard from becoming one value that stalls Redis, or a restore's memory. */
 const BLOB_WORDS = 1024 * 1024;

@@ -1,19 +1,12 @@
 import { decodeKey, hashKey, wordsFor } from "@millrace/shared";
 import { copyWords, grown } from "../growth.js";
+import { DEAD, ENTRY_WORDS, INLINE_KEY_BYTES, KEY, META } from "./entry-layout.js";
 
-/**
- * An entry is 32 bytes, so that a lookup reads one slot and one cache line:
- *
- *     words 0-1   the owner's value
- *     word  2     key length << 8 | flags; the owner may use all flags but DEAD
- *     words 3-7   a key of up to 20 bytes, or else in word 3 its place in `overflow`
- */
-export const ENTRY_WORDS = 8;
-export const META = 2;
-export const DEAD = 0x80;
-const KEY = 3;
-const INLINE_KEY_BYTES = 20;
+export { ENTRY_WORDS };
+
 const FIRST_SLOTS = 16;
+/** A table this small is in the cache after a few lookups. */
+const CACHED_ENTRIES = 2048;
 
 /**
  * Numbers encoded keys in the order in which they first arrive, in typed arrays off the V8 heap.
@@ -51,6 +44,21 @@ export class KeyTable {
     slots[position] = tag | (id + 1);
     if (this.count * 4 > slots.length * 3) this.reindex(slots.length * 2);
     return id;
+  }
+
+  /**
+   * Pulls the slots and entries of keys that are about to be looked up into the cache. One lookup after another waits
+   * for memory twice each; in this loop nothing depends on an earlier read, so the processor overlaps many.
+   */
+  prefetch(hashes: Int32Array, count: number): void {
+    const { slots, mask, entries } = this;
+    if (this.count < CACHED_ENTRIES) return;
+    for (let i = 0; i < count; i++) hashes[i] = slots[hashes[i]! & mask]! & mask;
+    // An entry may straddle two cache lines. An empty slot leads to the first entry, which does no harm.
+    for (let i = 0; i < count; i++) {
+      const base = Math.max(0, hashes[i]! - 1) * ENTRY_WORDS;
+      hashes[i] = entries[base]! ^ entries[base + ENTRY_WORDS - 1]!;
+    }
   }
 
   keyLength(id: number): number {

@@ -1,6 +1,7 @@
 import { lostBlob, type ValueCodec } from "@millrace/shared";
 import { applyBlob } from "./blob-format.js";
-import { ABSENT, StateTable } from "./state-table.js";
+import { ABSENT } from "./entry-layout.js";
+import { StateTable } from "./state-table.js";
 
 interface ShardBlob {
   readonly shard: number;

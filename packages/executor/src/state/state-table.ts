@@ -1,24 +1,23 @@
 import { formatBytes, limits, UnstorableError, wordsFor, type ValueCodec } from "@millrace/shared";
-import { ENTRY_WORDS, KeyTable, META } from "./key-table.js";
+import {
+  ABSENT,
+  BYTES,
+  CHANGED,
+  EMPTIED,
+  ENTRY_WORDS,
+  KIND,
+  META,
+  NUMBER,
+  OBJECT,
+  TOUCHED,
+  UNSAVED,
+} from "./entry-layout.js";
+import { KeyTable } from "./key-table.js";
 import { KeyTimers } from "./key-timers.js";
 import { UndoLog } from "./undo-log.js";
 import { ValueHeap } from "./value-heap.js";
 
-/** What an entry's value words hold. The first three are stored in blobs, so they never change. */
-export const ABSENT = 0;
-/** A double. */
-export const NUMBER = 1;
-/** The place and length of its bytes in the heap. */
-export const BYTES = 2;
-/** Its index in `objects`, until the batch is sealed. */
-const OBJECT = 3;
-const KIND = 3;
-/** The undo log has the entry. */
-const TOUCHED = 4;
-/** The entry must be written: its time changed or, once sealed, its value did. */
-const UNSAVED = 8;
-/** In the undo log only: the value differs from the committed one. */
-const CHANGED = 16;
+export { ABSENT };
 
 /**
  * One shard of one operator's state. A batch goes: any reads and writes, `seal`, then `commit` or `rollback`.
@@ -139,11 +138,14 @@ export class StateTable {
       const sameWords = entries[base] === undo.first(index) && entries[base + 1] === undo.second(index);
       if (now !== before || (now !== ABSENT && !sameWords)) {
         undo.addFlags(index, CHANGED | UNSAVED);
-        this.account(id, before, undo.second(index), -1);
-        this.account(id, now, entries[base + 1]!, 1);
+        if (now !== NUMBER || before !== NUMBER) {
+          this.account(id, before, undo.second(index), -1);
+          this.account(id, now, entries[base + 1]!, 1);
+        }
       } else if (now !== ABSENT) {
         undo.addFlags(index, entries[base + META]! & UNSAVED);
       }
+      if (now === ABSENT) undo.addFlags(index, EMPTIED);
       entries[base + META]! &= ~(TOUCHED | UNSAVED);
     }
     this.objects = [];
@@ -161,7 +163,7 @@ export class StateTable {
 
   commit(): void {
     for (let index = 0; index < this.undo.length; index++) {
-      if (this.kind(this.undo.id(index)) === ABSENT) this.keys.kill(this.undo.id(index));
+      if ((this.undo.flags(index) & EMPTIED) !== 0) this.keys.kill(this.undo.id(index));
     }
     this.undo.clear();
     this.timers.commit();

@@ -1,6 +1,6 @@
 import { grown } from "../growth.js";
+import { UNDO_WORDS } from "./entry-layout.js";
 
-const WORDS = 4;
 const FIRST_WORDS = 64;
 
 /** What each entry held before the batch first touched it: its id, its two value words, and its flags. */
@@ -13,8 +13,8 @@ export class UndoLog {
   }
 
   push(id: number, first: number, second: number, flags: number): void {
-    const at = this.length++ * WORDS;
-    if (at + WORDS > this.words.length) this.words = grown(this.words, at + WORDS);
+    const at = this.length++ * UNDO_WORDS;
+    if (at + UNDO_WORDS > this.words.length) this.words = grown(this.words, at + UNDO_WORDS);
     const { words } = this;
     words[at] = id;
     words[at + 1] = first;
@@ -23,28 +23,28 @@ export class UndoLog {
   }
 
   id(index: number): number {
-    return this.words[index * WORDS]!;
+    return this.words[index * UNDO_WORDS]!;
   }
 
   first(index: number): number {
-    return this.words[index * WORDS + 1]!;
+    return this.words[index * UNDO_WORDS + 1]!;
   }
 
   second(index: number): number {
-    return this.words[index * WORDS + 2]!;
+    return this.words[index * UNDO_WORDS + 2]!;
   }
 
   flags(index: number): number {
-    return this.words[index * WORDS + 3]!;
+    return this.words[index * UNDO_WORDS + 3]!;
   }
 
   addFlags(index: number, flags: number): void {
-    this.words[index * WORDS + 3]! |= flags;
+    this.words[index * UNDO_WORDS + 3]! |= flags;
   }
 
   /** Keeps its memory for a batch of the same size, and lets go of what a larger one left. */
   clear(): void {
-    const used = Math.max(FIRST_WORDS, this.length * WORDS);
+    const used = Math.max(FIRST_WORDS, this.length * UNDO_WORDS);
     if (this.words.length > 8 * used) this.words = new Int32Array(used);
     this.length = 0;
   }
