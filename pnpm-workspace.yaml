@@ -6,3 +6,7 @@ ignoredBuiltDependencies:
   - esbuild
   - msgpackr-extract
   - protobufjs
+peerDependencyRules:
+  allowedVersions:
+    # It is given finished declarations, and never loads the compiler. Its later releases need Node 22.
+    rolldown-plugin-dts>typescript: "7"

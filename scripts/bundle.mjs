@@ -1,8 +1,7 @@
 // Builds dist/: the entry points with the chunks that they share, and their declarations.
-import { execFileSync } from "node:child_process";
-import { readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
-import { dirname, join, relative } from "node:path";
+import { readFileSync, rmSync } from "node:fs";
 import { build } from "esbuild";
+import { buildDeclarations } from "./declarations.mjs";
 
 const { dependencies } = JSON.parse(readFileSync("package.json", "utf8"));
 
@@ -31,14 +30,4 @@ await build({
   logLevel: "warning",
 });
 
-execFileSync("node_modules/.bin/tsc", ["-p", "tsconfig.types.json"], { stdio: "inherit" });
-
-// The workspace's packages are not installed with this one, so declarations must reach them by path.
-const types = "dist/types";
-for (const name of readdirSync(types, { recursive: true }).filter((file) => file.endsWith(".d.ts"))) {
-  const file = join(types, name);
-  const text = readFileSync(file, "utf8").replaceAll(/"@millrace\/(\w+)"/g, (_, target) => {
-    return JSON.stringify(`./${relative(dirname(file), join(types, target, "src/index.js"))}`);
-  });
-  writeFileSync(file, text);
-}
+await buildDeclarations();

@@ -5,7 +5,7 @@ import { fileURLToPath } from "node:url";
 
 export const root = fileURLToPath(new URL("../..", import.meta.url));
 
-const SIGNALS = ["SIGINT", "SIGTERM"];
+export const SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"];
 
 export function say(text) {
   process.stderr.write(`${text}\n`);

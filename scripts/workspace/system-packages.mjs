@@ -16,7 +16,7 @@ const INSTALLERS = [
 const isInstalled = (program) => spawnSync(program, ["--version"], { stdio: "ignore" }).error === undefined;
 
 export async function ensureSystemPackages() {
-  const missing = ["redis-server", "openssl"].filter((program) => !isInstalled(program));
+  const missing = ["redis-server", "openssl", "git"].filter((program) => !isInstalled(program));
   if (missing.length > 0) await installPrograms(missing);
   const version = /v=([\d.]+)/.exec(spawnSync("redis-server", ["--version"], { encoding: "utf8" }).stdout ?? "")?.[1];
   if (!(parseInt(version) >= OLDEST_REDIS)) {
