@@ -1,4 +1,12 @@
-import { lostBlob, openFrames, operatorFailure, toFrame, type NodeOf, type ValueCodec } from "@millrace/shared";
+import {
+  lostBlob,
+  openFrames,
+  operatorFailure,
+  preview,
+  toFrame,
+  type NodeOf,
+  type ValueCodec,
+} from "@millrace/shared";
 import type { Ending } from "./pipeline.js";
 import { CHUNK_RECORDS, type TaskContext } from "./task-context.js";
 
@@ -10,13 +18,19 @@ export function paneLeaf(context: TaskContext, origin: NodeOf<"panes">, partitio
     try {
       if (records.length > 0) frames.push(toFrame([context.codec.encodeList(records)]));
     } catch (error) {
+      // Encoding a list does not tell which of its items was refused.
+      for (const record of records) checkStorable(origin, record, context.codec);
       throw operatorFailure(origin, error, "a record");
     }
     records = [];
   };
   return {
     origin,
-    leaf: { add: (record) => void (records.push(record) >= CHUNK_RECORDS && seal()) },
+    leaf: {
+      add(record) {
+        if (records.push(record) >= CHUNK_RECORDS) seal();
+      },
+    },
     finish() {
       seal();
       if (frames.length === 0) return;
@@ -25,6 +39,14 @@ export function paneLeaf(context: TaskContext, origin: NodeOf<"panes">, partitio
       context.blobs.add({ kind: "pane", operator: origin.name, time, partition, bytes: blob.length }, blob);
     },
   };
+}
+
+function checkStorable(origin: NodeOf<"panes">, record: unknown, codec: ValueCodec): void {
+  try {
+    codec.encode(record);
+  } catch (error) {
+    throw operatorFailure(origin, error, `the record ${preview(record)}`);
+  }
 }
 
 export function* readPane(
