@@ -3,7 +3,7 @@ import { once } from "node:events";
 import { appendFileSync, mkdirSync, readdirSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from "vitest";
-import { until } from "../support/processes.js";
+import { root, until } from "../support/processes.js";
 import { copyCheckout, INSTALL_LIMIT_MS, scratchFolder, succeed, userEnv, writeFiles } from "./checkout.js";
 
 const scratch = scratchFolder();
@@ -88,10 +88,11 @@ describe("npm start", { timeout: INSTALL_LIMIT_MS }, () => {
   });
 });
 
-test("a change spoils Turbo's cache for all that depends on it", { timeout: INSTALL_LIMIT_MS }, async () => {
+test("a change spoils Turbo's cache for all that depends on it", async () => {
   const hashes = async (): Promise<Record<string, string>> => {
     const tasks = ["bundle", "typecheck", "typecheck:programs"];
-    const plan = JSON.parse(await succeed(checkout, process.execPath, "scripts/tasks.mjs", ...tasks, "--dry=json"));
+    const turbo = ["TURBO_TELEMETRY_DISABLED=1", join(root, "node_modules/.bin/turbo"), "--skip-infer", "run"];
+    const plan = JSON.parse(await succeed(checkout, "env", ...turbo, ...tasks, "--dry=json"));
     return Object.fromEntries(plan.tasks.map((task: any) => [task.taskId, task.hash]));
   };
   let before = await hashes();
