@@ -86,7 +86,10 @@ export class ExecutorJob {
     const attempt = (this.attempt = new Attempt(this.resources, dispatch, this.inbox(dispatch.attempt)));
     this.enqueue(async () => {
       try {
-        this.host.report(await attempt.compute());
+        const computed = await attempt.compute();
+        // Tasks tell only of tables that grow, and not of shards that came, went or shrank.
+        this.host.holdMemory(this.resources.state.memoryBytes);
+        this.host.report(computed);
       } catch (error) {
         if (!attempt.abandoned) this.host.report({ kind: "failed", attempt: dispatch.attempt, fault: toFault(error) });
       }

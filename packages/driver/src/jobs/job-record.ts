@@ -1,4 +1,4 @@
-import type { Fault, JobSpec } from "@millrace/shared";
+import { MillraceError, type Fault, type JobSpec } from "@millrace/shared";
 
 /** The manifest's `status` field: what the job should be doing, whichever driver leads. */
 export type StoredStatus =
@@ -10,6 +10,15 @@ export function statusField(status: StoredStatus): [string, string] {
 
 export function specField(spec: JobSpec): [string, string] {
   return ["job", JSON.stringify(spec)];
+}
+
+/** For a job that is known to have run, and of which the store has no record. */
+export function checkpointGone(job: string, store: string, missing = "every shard is"): MillraceError {
+  return new MillraceError(
+    "corrupt",
+    `The checkpoint of job "${job}" is gone from ${store}: ${missing} missing. ` +
+      `Restore the store from a backup, or submit the job again to start it anew.`,
+  );
 }
 
 /** `undefined` for a job whose first start never got as far as recording it. */

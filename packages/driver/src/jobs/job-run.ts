@@ -3,7 +3,6 @@ import {
   commitOf,
   FORMAT_VERSION,
   toFault,
-  type Command,
   type Fault,
   type Graph,
   type JobSpec,
@@ -15,7 +14,7 @@ import type { Clock } from "../clock.js";
 import type { Effect, MemberEvent, SchedulerEvent } from "../scheduler/events.js";
 import { Scheduler } from "../scheduler/scheduler.js";
 import { Batches, type AttemptRecord, type BatchSummary } from "./batches.js";
-import { recordOf, specField, statusField } from "./job-record.js";
+import { checkpointGone, recordOf, specField, statusField } from "./job-record.js";
 import type { DriverHost, Outcome, RunLimits, RunTotals } from "./job-run-types.js";
 import { Ledger, LedgerClosed, type Change } from "./ledger.js";
 
@@ -24,6 +23,8 @@ export interface RunOptions {
   readonly spec: JobSpec;
   /** The code, to be stored under `spec.bundle`. */
   readonly bundle?: Uint8Array;
+  /** The job is known to have a checkpoint, so a store without one has lost it, and the job must not start anew. */
+  readonly resuming?: boolean;
   readonly store: Store;
   readonly epoch: number;
   readonly clock: Clock;
@@ -51,6 +52,7 @@ export class JobRun {
   private stopAs: "stopped" | "running" | undefined;
   private ending = false;
   private collectAt = 0;
+  private failedTriesOfBatch = 0;
   private cancelAlarm = (): void => {};
   private readonly events: SchedulerEvent[] = [];
 
@@ -76,6 +78,7 @@ export class JobRun {
   static async start(options: RunOptions): Promise<JobRun> {
     const { graph, spec, store, log } = options;
     const ledger = await Ledger.claim(store, graph.name, options.epoch);
+    if (options.resuming && !recordOf(ledger.fields)) throw checkpointGone(graph.name, store.description);
     const batches = new Batches(graph, ledger, log, options.clock.now());
     const run = new JobRun(options, ledger, batches);
     try {
@@ -171,9 +174,12 @@ export class JobRun {
           this.feed({ kind: "planned" });
         });
       case "dispatch":
-        return this.step(effect.attempt, () => {
+        return this.step(effect.attempt, async () => {
           this.attempt = batches.begin(effect, (executor, command) => host.send([executor], command));
-          host.send(effect.executors, this.attempt.dispatch);
+          const { attempt } = this;
+          // What failed tries wrote may be what fills the store. The first retry does not wait: most follow a death.
+          if (this.failedTriesOfBatch > 1) await this.ledger.collectNow();
+          if (this.attempt === attempt) host.send(effect.executors, attempt.dispatch);
         });
       case "run-outputs":
         return this.step(effect.attempt, async () => {
@@ -185,6 +191,7 @@ export class JobRun {
         return this.step(effect.attempt, () => this.commit(this.attempt!));
       case "settle":
         this.attempt = undefined;
+        this.failedTriesOfBatch = effect.fault ? this.failedTriesOfBatch + 1 : 0;
         if (effect.fault) this.noteFailedTry(effect.fault);
         return host.send(effect.executors, {
           kind: "settle",
@@ -301,7 +308,10 @@ export class JobRun {
     const { store, graph, log } = this.options;
     if (reason !== "diverged") return { kind: "deposed" };
     const manifest = await store.read(graph.name).catch(() => "unknown" as const);
-    if (manifest === "unknown") return { kind: "rewound" };
+    if (manifest === "unknown") {
+      log.warn(`${store.description} lost its latest writes. The job goes back from batch ${this.batch}.`);
+      return { kind: "rewound" };
+    }
     if (manifest && recordOf(manifest.fields)) {
       const batch = commitOf(manifest.fields)?.batch ?? 0;
       log.warn(
@@ -309,10 +319,8 @@ export class JobRun {
       );
       return { kind: "rewound" };
     }
-    const message =
-      `The checkpoint is gone from ${store.description}: shards 0 to ${this.batches.partitions - 1} of batch ${this.batch} ` +
-      `are missing. Restore the store from a backup, or submit the job again to start it anew.`;
-    return { kind: "failed", fault: { kind: "corrupt", message } };
+    const missing = `shards 0 to ${this.batches.partitions - 1} of batch ${this.batch} are`;
+    return { kind: "failed", fault: toFault(checkpointGone(graph.name, store.description, missing)) };
   }
 }
 

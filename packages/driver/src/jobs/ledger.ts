@@ -84,7 +84,17 @@ export class Ledger {
 
   /** Deletes the blobs that no commit names. No attempt may be running, or its blobs would go too. */
   collect(): Promise<void> {
-    return this.inTurn(async () => void (await this.persist(() => this.store.collect(this.job, this.revision))));
+    return this.inTurn(async () => {
+      await this.persist(() => this.store.collect(this.job, this.revision));
+    });
+  }
+
+  /**
+   * One try at `collect`, ahead of any change that waits: in a full store, only this can make the room that it waits
+   * for. A change whose contents go too writes them again.
+   */
+  async collectNow(): Promise<void> {
+    await this.store.collect(this.job, this.revision).catch(() => {});
   }
 
   /** Makes waiting and later writes give up. */

@@ -24,7 +24,8 @@ export interface Member {
 }
 
 export interface MembershipListener {
-  joined(executor: string): void;
+  /** `jobs` are those that it ran when it lost its last driver. */
+  joined(executor: string, jobs: readonly string[]): void;
   lost(executor: string): void;
   draining(executor: string): void;
   report(executor: string, run: string, bytes: Buffer<ArrayBuffer>): void;
@@ -75,7 +76,8 @@ export class Executors {
       heartbeat.heard();
       if (!open) return;
       if (!this.connections.has(id)) {
-        if (message.hello) this.add({ member: memberOf(id, message.hello, stream.getPeer(), gone), stream, end });
+        const { hello } = message;
+        if (hello) this.add({ member: memberOf(id, hello, stream.getPeer(), gone), stream, end }, hello.jobs);
       } else if (message.report) {
         const bytes = reports.add(message.report);
         if (bytes) this.listener.report(id, message.report.run, bytes);
@@ -89,6 +91,10 @@ export class Executors {
 
   send(executor: string, message: ToExecutor): void {
     this.connections.get(executor)?.stream.write(message);
+  }
+
+  sendToAll(message: ToExecutor): void {
+    for (const executor of this.connections.keys()) this.send(executor, message);
   }
 
   /** Resolves once the executor has left. */
@@ -107,13 +113,13 @@ export class Executors {
     for (const connection of this.connections.values()) connection.end("the driver is stepping down");
   }
 
-  private add(connection: Connection): void {
+  private add(connection: Connection, jobs: readonly string[]): void {
     const { id, address } = connection.member;
     this.connections.set(id, connection);
     this.log.info({ executor: id, address }, "An executor joined");
     this.send(id, { welcome: { executor: id, ...this.welcome } });
     this.announce();
-    this.listener.joined(id);
+    this.listener.joined(id, jobs);
   }
 
   private remove(id: string, why: string): void {
@@ -127,7 +133,7 @@ export class Executors {
 
   private announce(): void {
     const peers = this.members.map(({ id, address }) => ({ id, address }));
-    for (const { id } of peers) this.send(id, { roster: { peers } });
+    this.sendToAll({ roster: { peers } });
   }
 }
 

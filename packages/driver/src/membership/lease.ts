@@ -48,9 +48,12 @@ export class Lease {
     return undefined;
   }
 
-  /** Keeps the lease, also through an outage of the store. Resolves if it is lost to another driver, or released. */
-  hold(epoch: number): Promise<void> {
-    return (this.renewing = this.renew(epoch));
+  /**
+   * Keeps the lease, also through an outage of the store. Resolves if it is lost to another driver, or released.
+   * `unsure` is called for each renewal that fails.
+   */
+  hold(epoch: number, unsure: () => void = () => {}): Promise<void> {
+    return (this.renewing = this.renew(epoch, unsure));
   }
 
   async release(): Promise<void> {
@@ -60,13 +63,14 @@ export class Lease {
     await this.store.resign(this.holder).catch(() => {});
   }
 
-  private async renew(epoch: number): Promise<void> {
+  private async renew(epoch: number, unsure: () => void): Promise<void> {
     while (await this.sleep(RENEW_MS)) {
       try {
         const answer = await this.store.lead(this.holder, LEASE_MS, epoch);
         if (answer.kind !== "leader" || answer.epoch !== epoch) return;
       } catch (error) {
         this.log.debug(`The lease could not be renewed. ${messageOf(error)}`);
+        unsure();
       }
     }
   }

@@ -11,10 +11,11 @@ export async function describeJob(
   store: Store,
 ): Promise<JobInfo | undefined> {
   const status = job?.run?.status ?? job?.status;
+  const obstacle = job?.obstacle ?? status?.obstacle;
   const live: JobInfo = {
     name,
-    state: job?.fault ? "failed" : status?.obstacle ? "waiting" : "running",
-    reason: job?.fault?.message ?? status?.obstacle ?? "",
+    state: job?.fault ? "failed" : obstacle ? "waiting" : "running",
+    reason: job?.fault?.message ?? obstacle ?? "",
     batch: status?.batch ?? 0,
     time: status?.time ?? 0,
     keys: status?.summary?.stateKeys ?? 0,

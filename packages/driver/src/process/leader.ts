@@ -15,7 +15,7 @@ import {
 } from "@millrace/shared";
 import type { ThreadOptions } from "@millrace/shared/threads";
 import type { Store } from "@millrace/store";
-import { recordOf, statusField } from "../jobs/job-record.js";
+import { checkpointGone, recordOf, statusField } from "../jobs/job-record.js";
 import type { Outcome, RunLimits, RunStatus } from "../jobs/job-run-types.js";
 import { Ledger } from "../jobs/ledger.js";
 import { Executors } from "../membership/executors.js";
@@ -43,6 +43,8 @@ export interface JobMemory {
   ended: Promise<Outcome> | undefined;
   stopAs: "stopped" | "running" | undefined;
   status?: RunStatus;
+  /** Why it cannot start yet. */
+  obstacle?: string;
   /** Kept here too, since the store may be what failed. */
   fault?: Fault;
 }
@@ -54,6 +56,12 @@ export class Leader {
   readonly executors: Executors;
   readonly jobs = new Map<string, JobMemory>();
   private closed = false;
+  private markClosed!: () => void;
+  private readonly closing = new Promise<void>((resolve) => (this.markClosed = resolve));
+  /** Resolves once every job that the last leader left running is in `jobs`. */
+  private resumed: Promise<unknown> = Promise.resolve();
+  /** An executor that was away may still remember these, and must not make them look lost. */
+  private readonly removed = new Set<string>();
 
   constructor(
     private readonly options: LeaderOptions,
@@ -63,7 +71,10 @@ export class Leader {
     this.executors = new Executors(
       welcome,
       {
-        joined: (executor) => this.runs.forEach((run) => run.enlist(executor)),
+        joined: (executor, jobs) => {
+          this.runs.forEach((run) => run.enlist(executor));
+          for (const name of jobs) this.checkStored(name).catch(() => {});
+        },
         lost: (executor) => this.runs.forEach((run) => run.tell({ kind: "lost", executor })),
         draining: (executor) => {
           this.runs.forEach((run) => run.tell({ kind: "drain", executor }));
@@ -88,35 +99,34 @@ export class Leader {
         `The job's bundle is larger than ${formatBytes(limits.bundleBytes)}. Import less.`,
       );
     }
-    return this.launch(
-      spec.name,
-      () => Promise.resolve([{ ...spec, bundle: bundleName(bundle) }, bundle]),
-      runLimits,
-      false,
-    );
+    return this.launch(spec.name, [{ ...spec, bundle: bundleName(bundle) }, bundle], runLimits, false);
   }
 
   /** Starts a job with the code that the store has for it. A `patient` start waits for a store that is away. */
   start(name: string, patient = false): Promise<StartedJob> {
-    return this.launch(name, () => this.storedCode(name), {}, patient);
+    return this.launch(name, undefined, {}, patient);
   }
 
   /** Starts the jobs that were running when the last leader ended. */
   async resumeAll(): Promise<void> {
     const { store, log } = this.options;
-    for (const name of await this.patiently(() => store.listJobs())) {
-      const resume = async (): Promise<void> => {
-        const manifest = await this.patiently(() => store.read(name));
-        const record = manifest && recordOf(manifest.fields);
-        if (record?.status.state === "running" && record.spec.bundle && !this.jobs.has(name))
-          await this.start(name, true);
+    const resume = async (name: string): Promise<void> => {
+      const cannot = (error: unknown): void => {
+        if (!this.closed) log.error({ job: name }, `The job cannot resume. ${toFault(error).message}`);
       };
-      resume().catch((error: unknown) => log.error({ job: name }, `The job cannot resume. ${toFault(error).message}`));
-    }
+      const manifest = await this.patiently(() => store.read(name)).catch(cannot);
+      const record = manifest && recordOf(manifest.fields);
+      if (record?.status.state === "running" && record.spec.bundle && !this.jobs.has(name))
+        this.start(name, true).catch(cannot);
+    };
+    const resumed = this.patiently(() => store.listJobs()).then((names) => Promise.all(names.map(resume)));
+    this.resumed = resumed.catch(() => {});
+    await resumed;
   }
 
   /** Resolves once the job has ended. As `running`, the next leader resumes it. */
   async stop(name: string, as: "stopped" | "running"): Promise<void> {
+    if (!this.jobs.has(name)) await this.resumed;
     const job = this.jobs.get(name);
     if (!job?.ended) return;
     job.stopAs = as;
@@ -127,6 +137,7 @@ export class Leader {
   async remove(name: string): Promise<void> {
     const { store } = this.options;
     checkJobName(name);
+    if (!this.jobs.has(name)) await this.resumed;
     const known = this.jobs.get(name);
     if (known?.ended)
       throw new MillraceError("refused", `Job "${name}" is running. Stop it first, with \`millrace stop ${name}\`.`);
@@ -135,20 +146,23 @@ export class Leader {
       throw new MillraceError("refused", `Job "${name}" was started again meanwhile, and so was not removed.`);
     }
     this.jobs.delete(name);
+    this.removed.add(name);
   }
 
   /** Ends every job's threads where they are, and lets the executors look for the next leader. */
   async close(): Promise<void> {
     this.closed = true;
+    this.markClosed();
     const ended = [...this.jobs.values()].flatMap((job) => job.ended ?? []);
     for (const run of this.runs) run.halt();
-    await Promise.all(ended);
+    // Before the runs have told them to forget their jobs, so that they name those to the next leader.
     this.executors.close();
+    await Promise.all(ended);
   }
 
   private launch(
     name: string,
-    code: () => Promise<[JobSpec, Uint8Array]>,
+    submitted: [JobSpec, Uint8Array] | undefined,
     runLimits: RunLimits,
     patient: boolean,
   ): Promise<StartedJob> {
@@ -162,13 +176,14 @@ export class Leader {
     }
     const job: JobMemory = { run: undefined, ended: undefined, stopAs: undefined };
     this.jobs.set(name, job);
-    const startRun = async (): Promise<number> => {
-      const [spec, bundle] = await code();
+    const startRun = async (hasRun: boolean): Promise<number> => {
+      const [spec, bundle] = submitted ?? (await this.storedCode(name, hasRun));
       const { store, threads, log } = this.options;
       if (this.closed) throw new MillraceError("refused", "The driver stepped down. Try again.");
       const data = {
         spec,
         bundle,
+        resuming: hasRun || !submitted,
         store: store.location,
         epoch: this.epoch,
         limits: runLimits,
@@ -178,9 +193,14 @@ export class Leader {
       if (job.stopAs) job.run.stop(job.stopAs);
       return job.run.started;
     };
-    const started = patient ? this.patiently(startRun) : startRun();
+    const resume = (): Promise<number> =>
+      this.patiently(
+        () => startRun(true),
+        (obstacle) => (job.obstacle = obstacle),
+      ).finally(() => (job.obstacle = undefined));
+    const started = patient ? resume() : startRun(false);
     const ended = started
-      .then(() => this.supervise(name, job, startRun))
+      .then(() => this.supervise(name, job, resume))
       .catch((error: unknown): Outcome => ({ kind: "failed", fault: toFault(error) }))
       .then((outcome) => {
         Object.assign(job, { status: job.run?.status, run: undefined, ended: undefined });
@@ -200,20 +220,23 @@ export class Leader {
     );
   }
 
-  private async supervise(name: string, job: JobMemory, startRun: () => Promise<number>): Promise<Outcome> {
+  private async supervise(name: string, job: JobMemory, resume: () => Promise<number>): Promise<Outcome> {
     const log = this.options.log.child({ job: name });
     log.info("Started");
     let outcome = await job.run!.ended;
-    while (outcome.kind === "rewound") {
-      await this.patiently(startRun);
-      outcome = await job.run!.ended;
+    while (outcome.kind === "rewound" || (outcome.kind === "died" && outcome.fault.kind === "unavailable")) {
+      job.status = job.run!.status;
+      outcome = await resume().then(
+        () => job.run!.ended,
+        (error: unknown): Outcome => (this.closed ? { kind: "deposed" } : { kind: "failed", fault: toFault(error) }),
+      );
     }
     if (outcome.kind === "died") {
       // Claiming the job also fences any write that the dead thread left on its way.
       const fields = [statusField({ state: "failed", fault: outcome.fault })];
       const record = async (): Promise<void> =>
         (await Ledger.claim(this.options.store, name, this.epoch)).write({ fields });
-      await this.patiently(record).catch(() => {});
+      await Promise.race([this.patiently(record).catch(() => {}), this.closing]);
       outcome = { kind: "failed", fault: outcome.fault };
     }
     if (outcome.kind !== "failed") log.info(outcome.kind === "stopped" ? "Stopped" : "Left to the next leader");
@@ -221,25 +244,38 @@ export class Leader {
     return outcome;
   }
 
-  private async storedCode(name: string): Promise<[JobSpec, Uint8Array]> {
+  /** If the store came back empty while no driver led, this is the only way that a job is missed. */
+  private async checkStored(name: string): Promise<void> {
+    const { store, log } = this.options;
+    const isKnown = (): boolean => this.jobs.has(name) || this.removed.has(name);
+    if (isKnown() || (await this.patiently(() => store.read(name))) || isKnown()) return;
+    const fault = toFault(checkpointGone(name, store.description));
+    this.jobs.set(name, { run: undefined, ended: undefined, stopAs: undefined, fault });
+    log.error({ job: name }, `Failed. ${fault.message}`);
+  }
+
+  private async storedCode(name: string, hasRun: boolean): Promise<[JobSpec, Uint8Array]> {
     const { store } = this.options;
     const manifest = await store.read(name);
     const spec = manifest && recordOf(manifest.fields)?.spec;
-    if (!spec) throw noSuchJob(name, store);
+    if (!spec) throw hasRun ? checkpointGone(name, store.description) : noSuchJob(name, store);
     if (!spec.bundle)
       throw new MillraceError(
         "refused",
         `Job "${name}" last ran inside a program, so its code is not stored. Submit it.`,
       );
-    return [spec, checkBundle(spec, (await store.getBlobs(name, [spec.bundle]))[0])];
+    const [bundle] = await store.getBlobs(name, [spec.bundle]);
+    if (!bundle && !(await store.read(name))) throw checkpointGone(name, store.description);
+    return [spec, checkBundle(spec, bundle)];
   }
 
-  private async patiently<T>(call: () => Promise<T>): Promise<T> {
+  private async patiently<T>(call: () => Promise<T>, onWait?: (reason: string) => void): Promise<T> {
     for (;;) {
       try {
         return await call();
       } catch (error) {
         if (this.closed || !isKind(error, "unavailable")) throw error;
+        onWait?.(error.message);
         await setTimeout(RETRY_MS);
       }
     }

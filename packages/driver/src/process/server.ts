@@ -72,7 +72,8 @@ export class Driver {
     const epoch = await this.lease.acquire(standby);
     if (epoch === undefined) return undefined;
     const leader = (this.leader = new Leader(this.options, epoch));
-    const over = this.lease.hold(epoch).then(async () => {
+    const unsure = (): void => leader.executors.sendToAll({ unsure: {} });
+    const over = this.lease.hold(epoch, unsure).then(async () => {
       if (this.leader !== leader) return;
       this.options.log.warn("Another driver has taken the lease");
       this.leader = undefined;

@@ -5,6 +5,7 @@ import type { MemberEvent } from "../scheduler/events.js";
 export interface ThreadData {
   readonly spec: JobSpec;
   readonly bundle: Uint8Array;
+  readonly resuming: boolean;
   readonly store: string;
   readonly epoch: number;
   readonly limits: RunLimits;

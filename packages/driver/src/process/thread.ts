@@ -11,6 +11,7 @@ import { openStore } from "@millrace/store";
 import { systemClock } from "../clock.js";
 import type { DriverHost } from "../jobs/job-run-types.js";
 import { JobRun } from "../jobs/job-run.js";
+import { LedgerClosed } from "../jobs/ledger.js";
 import type { FromThread, ThreadData, ToThread } from "./thread-messages.js";
 
 type Port = ThreadPort<ThreadData, ToThread, FromThread>;
@@ -18,11 +19,16 @@ type Port = ThreadPort<ThreadData, ToThread, FromThread>;
 /** The body of a job's thread on the driver. */
 export function serveDriverThread(loadGraph: GraphLoader): void {
   const port: Port = new ThreadPort();
-  serve(port, loadGraph).catch((error: unknown) => port.fail(error));
+  serve(port, loadGraph).catch((error: unknown) => {
+    if (!(error instanceof LedgerClosed)) return port.fail(error);
+    // The store lost the claim before the job was recorded, or a later driver has the job.
+    if (error.reason === "diverged") port.fail(new MillraceError("unavailable", "The store lost a write. Try again."));
+    else port.fail(new MillraceError("refused", "Another driver has taken the job over."));
+  });
 }
 
 async function serve(port: Port, loadGraph: GraphLoader): Promise<void> {
-  const { spec, bundle, epoch, limits, logLevel } = port.data;
+  const { spec, bundle, resuming, epoch, limits, logLevel } = port.data;
   port.setBusy(true);
   const graph = await loadGraph(bundle, spec);
   port.setBusy(false);
@@ -46,7 +52,18 @@ async function serve(port: Port, loadGraph: GraphLoader): Promise<void> {
   };
   const store = await openStore(port.data.store);
   const log = createLogger(logLevel, { job: spec.name });
-  const run = await JobRun.start({ graph, spec, bundle, store, epoch, clock: systemClock, log, host, limits });
+  const run = await JobRun.start({
+    graph,
+    spec,
+    bundle,
+    resuming,
+    store,
+    epoch,
+    clock: systemClock,
+    log,
+    host,
+    limits,
+  });
   port.post({ kind: "started", batch: run.batch });
   port.listen((message) => {
     if (message.kind === "member") run.member(message.event);

@@ -64,8 +64,8 @@ export class Scheduler {
 
   /** Why the job is not making progress, if it is not. */
   get obstacle(): string | undefined {
-    if (this.trouble?.kind === "unavailable") return this.trouble.message;
-    return this.members.size === 0 ? "No executor is connected. Start one with `millrace executor`." : undefined;
+    if (this.members.size === 0) return "No executor is connected. Start one with `millrace executor`.";
+    return this.trouble?.kind === "unavailable" ? this.trouble.message : undefined;
   }
 
   get owners(): readonly (string | undefined)[] {
@@ -97,11 +97,7 @@ export class Scheduler {
       case "prepared":
         return this.placement.markLoaded(event.executor, event.shards);
       case "lost":
-        members.delete(event.executor);
-        this.placement.evict(event.executor);
-        if (this.isComputing(event.executor))
-          this.retry({ kind: "unavailable", message: `Executor ${event.executor} was lost.` }, 0);
-        return;
+        return this.lost(event.executor);
       case "crashed":
         return this.crashed(event.executor, event.fault);
       case "link-lost":
@@ -187,6 +183,17 @@ export class Scheduler {
     }
     const usable = new Set([...targets, ...this.placement.owners]);
     return [...this.members.keys()].filter((id) => usable.has(id));
+  }
+
+  private lost(executor: string): void {
+    if (!this.members.delete(executor)) return;
+    this.placement.evict(executor);
+    if (this.isComputing(executor)) {
+      this.retry({ kind: "unavailable", message: `Executor ${executor} was lost.` }, 0);
+    } else if (this.phase.kind === "planned") {
+      // A peer often notices a death first, and the pause that followed its report is then for nothing.
+      this.phase = { kind: "planned", notBefore: 0 };
+    }
   }
 
   private crashed(executor: string, fault: Fault): void {

@@ -10,6 +10,7 @@ export interface JobThreadsListener {
 }
 
 interface Running {
+  readonly job: string;
   readonly thread: JobThread<ThreadData, ToThread, FromThread>;
   readonly memory: MemoryShare;
   /** Resolves once the thread has nothing more to do. */
@@ -29,6 +30,10 @@ export class JobThreads {
     private readonly options: ThreadOptions & { executor: string; store: string; stateBudgetBytes: number },
     private readonly listener: JobThreadsListener,
   ) {}
+
+  get jobs(): string[] {
+    return [...this.runs.values()].map(({ job }) => job);
+  }
 
   start(run: string, spec: JobSpec): void {
     this.end(run);
@@ -54,7 +59,7 @@ export class JobThreads {
         },
       },
     );
-    this.runs.set(run, { thread, memory, finished });
+    this.runs.set(run, { job: spec.name, thread, memory, finished });
   }
 
   post(run: string, message: ToThread, transfer?: ArrayBuffer): void {

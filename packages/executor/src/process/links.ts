@@ -1,10 +1,11 @@
-import type { ServerWritableStream } from "@grpc/grpc-js";
+import { Metadata, type ServerWritableStream } from "@grpc/grpc-js";
 import type { Fault } from "@millrace/shared";
 import {
   callMetadata,
   connectionProblem,
   dial,
   fromStatus,
+  Heartbeat,
   Reassembler,
   services,
   toPieces,
@@ -27,12 +28,18 @@ const REDIAL_MS = 250;
 /**
  * One session's streams to and from the other executors. Nothing is sent twice: a stream that breaks is reported, and
  * the driver runs the batch again.
+ *
+ * The two ends can notice a break at different times, and the sender's report can reach the driver too late. So parcels
+ * are numbered, and the receiver reports a gap before it passes on anything that follows it.
  */
 export class Links {
   private readonly incoming = new Map<string, () => void>();
   private readonly outgoing = new Map<string, Outgoing>();
   /** For peers that have not dialled yet. */
   private readonly waiting = new Map<string, Fragment[]>();
+  /** The number of the last parcel to and from each peer, over all of its streams. */
+  private readonly sent = new Map<string, number>();
+  private readonly received = new Map<string, number>();
 
   constructor(
     private readonly self: string,
@@ -45,14 +52,16 @@ export class Links {
       if (peers.some((peer) => peer.id === id)) continue;
       hangUp();
       this.outgoing.get(id)?.end();
-      for (const map of [this.incoming, this.outgoing, this.waiting]) map.delete(id);
+      for (const map of [this.incoming, this.outgoing, this.waiting, this.sent, this.received]) map.delete(id);
     }
     for (const peer of peers) if (peer.id !== this.self && !this.incoming.has(peer.id)) this.pull(peer);
   }
 
   send(peer: string, run: string, parcel: Uint8Array): void {
     if (!this.incoming.has(peer)) return;
-    const fragments = toPieces(parcel).map((piece) => ({ run, ...piece }));
+    const number = (this.sent.get(peer) ?? 0) + 1;
+    this.sent.set(peer, number);
+    const fragments = toPieces(parcel).map((piece) => ({ run, parcel: number, ...piece }));
     const stream = this.outgoing.get(peer);
     // What is queued is at most one batch's shuffle, since the next batch waits for this one.
     if (stream) for (const fragment of fragments) stream.write(fragment);
@@ -68,6 +77,7 @@ export class Links {
       });
     const earlier = this.outgoing.get(peer);
     this.outgoing.set(peer, stream);
+    stream.sendMetadata(new Metadata());
     if (earlier) {
       earlier.end();
       broken();
@@ -86,6 +96,15 @@ export class Links {
     for (const stream of this.outgoing.values()) stream.end();
   }
 
+  private deliver(peer: string, { run, parcel }: Fragment__Output, bytes: Buffer<ArrayBuffer>): void {
+    if (parcel !== (this.received.get(peer) ?? 0) + 1) {
+      const message = `Records from executor ${peer} to ${this.self} were lost on the way.`;
+      this.listener.lost(peer, { kind: "unavailable", message });
+    }
+    this.received.set(peer, parcel);
+    this.listener.parcel(peer, run, bytes);
+  }
+
   private pull(peer: Peer): void {
     const client = dial(services.Shuffle, peer.address, this.security);
     const stream = client.pull({ receiver: this.self, sender: peer.id }, callMetadata(this.security));
@@ -95,6 +114,7 @@ export class Links {
     const hangUp = (): void => {
       open = false;
       clearTimeout(redial);
+      greeting.stop();
       stream.cancel();
       client.close();
     };
@@ -107,10 +127,16 @@ export class Links {
         `If both are up, check that one's --listen and --advertise.`;
       this.listener.lost(peer.id, { kind: "unavailable", message });
     };
+    // gRPC pings only a connection that is up, and would wait for ever for one that never comes up.
+    const greeting = new Heartbeat(
+      () => {},
+      () => ended("it did not answer"),
+    );
     this.incoming.set(peer.id, hangUp);
+    stream.on("metadata", () => greeting.stop());
     stream.on("data", (fragment: Fragment__Output) => {
       const bytes = reassembler.add(fragment);
-      if (bytes && open) this.listener.parcel(peer.id, fragment.run, bytes);
+      if (bytes && open) this.deliver(peer.id, fragment, bytes);
     });
     stream.on("error", (error) => ended(fromStatus(error)?.message ?? connectionProblem(error)));
     stream.on("end", () => ended("it hung up"));

@@ -12,8 +12,6 @@ import {
 import { Session, type SessionOptions } from "./session.js";
 
 export interface ExecutorOptions extends SessionOptions {
-  /** The leader and its standbys, which are tried in turn. */
-  readonly drivers: readonly string[];
   readonly listen: Address;
   readonly advertise: Address | undefined;
   /** How long to look for a driver at first. One that was found is looked for again without end. */
@@ -29,6 +27,8 @@ export interface Executor {
 }
 
 const REDIAL_MS = 200;
+/** Calling a frozen driver takes seconds, in which a standby may take over. So the others are called first. */
+const SHUN_MS = 4000;
 
 export async function startExecutor(options: ExecutorOptions): Promise<Executor> {
   const { drivers, security, log } = options;
@@ -50,14 +50,19 @@ export async function startExecutor(options: ExecutorOptions): Promise<Executor>
   const serve = async (): Promise<void> => {
     let giveUpAt = performance.now() + options.connectTimeoutMs;
     const problems = new Map<string, string>();
+    let shunned = { driver: "", until: 0 };
+    let jobs: readonly string[] = [];
     for (let turn = 0; !leaving; turn++) {
       const driver = drivers[turn % drivers.length]!;
-      session = new Session(driver, advertised, options);
+      if (driver === shunned.driver && performance.now() < shunned.until) continue;
+      session = new Session(driver, { ...advertised, jobs }, options);
       const reason = await session.ended;
+      if (session.timedOut && new Set(drivers).size > 1) shunned = { driver, until: performance.now() + SHUN_MS };
       if (!reason || leaving) return;
       if (reason.kind === "refused") throw reason;
       if (session.membership) {
         giveUpAt = Infinity;
+        jobs = session.lastJobs;
         log.warn(`Lost the driver at ${reason.message}. Looking for one`);
       }
       problems.set(driver, reason.message);

@@ -20,6 +20,8 @@ import { JobThreads } from "./job-threads.js";
 import { Links } from "./links.js";
 
 export interface SessionOptions {
+  /** The leader and its standbys. */
+  readonly drivers: readonly string[];
   readonly security: Security;
   readonly threadFile: URL;
   readonly heapBytes: number;
@@ -34,19 +36,26 @@ interface Membership {
   readonly threads: JobThreads;
 }
 
+const PROBE_MS = 2000;
+
 /** One connection to one driver. All that the executor holds goes with it, since the driver then counts it as dead. */
 export class Session {
   /** Resolves with why it ended, or with `undefined` if the executor was drained. */
   readonly ended: Promise<MillraceError | undefined>;
   membership: Membership | undefined;
+  /** Whether it ended because the driver fell silent. */
+  timedOut = false;
+  /** The jobs that were running here when it ended. */
+  lastJobs: readonly string[] = [];
   private readonly stream: ClientDuplexStream<FromExecutor, ToExecutor__Output>;
   private readonly commands = new Reassembler();
   private end!: (reason: MillraceError | undefined) => void;
   private open = true;
+  private searching = false;
 
   constructor(
     private readonly driver: string,
-    advertised: Address,
+    hello: Address & { readonly jobs: readonly string[] },
     private readonly options: SessionOptions,
   ) {
     const client = dial(services.Driver, driver, options.security);
@@ -54,7 +63,10 @@ export class Session {
     const lost = (problem: string): void => this.end(new MillraceError("unavailable", `${driver}: ${problem}`));
     const heartbeat = new Heartbeat(
       () => this.send({ heartbeat: {} }),
-      () => lost("it did not answer"),
+      () => {
+        this.timedOut = true;
+        lost("it did not answer");
+      },
     );
     this.ended = new Promise<MillraceError | undefined>((resolve) => {
       this.end = (reason) => {
@@ -65,6 +77,7 @@ export class Session {
       heartbeat.stop();
       stream.cancel();
       client.close();
+      this.lastJobs = this.membership?.threads.jobs ?? [];
       this.membership?.links.close();
       await this.membership?.threads.close();
     });
@@ -79,7 +92,7 @@ export class Session {
       else lost(said?.message ?? connectionProblem(error));
     });
     stream.on("end", () => setImmediate(() => lost("it hung up")));
-    this.send({ hello: { ...advertised, hostname: hostname(), pid: process.pid } });
+    this.send({ hello: { ...hello, jobs: [...hello.jobs], hostname: hostname(), pid: process.pid } });
   }
 
   /** Asks the driver to move this executor's shards away. The session ends once it has. */
@@ -103,6 +116,19 @@ export class Session {
     else if (message.startRun) threads.start(message.startRun.run, JSON.parse(message.startRun.spec) as JobSpec);
     else if (message.endRun) threads.end(message.endRun.run);
     else if (message.dismiss) this.end(undefined);
+    else if (message.unsure) void this.lookForSuccessor();
+  }
+
+  /** A driver that is cut off from the store never learns that it was replaced, and would keep its executors idle. */
+  private async lookForSuccessor(): Promise<void> {
+    if (this.searching) return;
+    this.searching = true;
+    const { drivers, security } = this.options;
+    for (const other of drivers.filter((address) => address !== this.driver)) {
+      if (await isLeading(other, security))
+        this.end(new MillraceError("unavailable", `${this.driver}: it lost its lease to ${other}`));
+    }
+    this.searching = false;
   }
 
   private join({ executor: id, store, taskTimeoutMs }: Welcome): Membership {
@@ -126,4 +152,14 @@ export class Session {
   private send(message: FromExecutor): void {
     if (this.open) this.stream.write(message);
   }
+}
+
+function isLeading(driver: string, security: Security): Promise<boolean> {
+  const client = dial(services.Control, driver, security);
+  return new Promise((resolve) => {
+    client.listExecutors({}, callMetadata(security), { deadline: Date.now() + PROBE_MS }, (error) => {
+      client.close();
+      resolve(!error);
+    });
+  });
 }
