@@ -19,7 +19,7 @@ export const sabotages = {
 export type Sabotage = keyof typeof sabotages;
 
 /** Makes a package of its own from `dist/`, which a rebuild cannot disturb. The caller deletes the folder. */
-export async function copyBuild(without?: Sabotage): Promise<string> {
+export async function copyBuild(edits: readonly Edit[] = []): Promise<string> {
   // Here the copy finds the project's dependencies.
   const parent = join(root, "node_modules", ".cache");
   mkdirSync(parent, { recursive: true });
@@ -28,7 +28,7 @@ export async function copyBuild(without?: Sabotage): Promise<string> {
   await build({
     entryPoints: [join(root, "dist", "*.js")],
     outdir: join(folder, "dist"),
-    plugins: without ? [editing(sabotages[without])] : [],
+    plugins: [editing(edits)],
     logLevel: "silent",
   });
   return folder;

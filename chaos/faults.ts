@@ -24,7 +24,16 @@ export interface Fault {
 const EXECUTOR_PHASES = ["read", "update", "output", "any"] as const;
 
 export const faults = {
-  "executor killed": { weight: 14, strike: (scene) => toExecutor(scene, ({ process }) => process.kill()) },
+  // Here every other executor has applied the batch, and must undo it.
+  "executor killed in its output": {
+    weight: 4,
+    async strike({ rig }) {
+      const trapped = await rig.workload.trap("output");
+      await rig.executorWith(trapped.pid).process.kill();
+      trapped.lift();
+    },
+  },
+  "executor killed": { weight: 10, strike: (scene) => toExecutor(scene, ({ process }) => process.kill()) },
   "executor frozen": { weight: 3, strike: (scene) => toExecutor(scene, ({ process }) => freeze(process.pid)) },
   "executor cut off": { weight: 3, strike: (scene) => toExecutor(scene, cutOff) },
   "executor's session reset": {

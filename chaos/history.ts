@@ -15,7 +15,8 @@ export function auditHistory(writes: Iterable<string[]>): History {
   let [batch, epoch, commits, epochs] = [0, 0, 0, 0];
   for (const [name, key, ...pairs] of writes) {
     if (name?.toUpperCase() !== "HSET") continue;
-    const field = (wanted: string): string | undefined => pairs.find((_, at) => at % 2 === 1 && pairs[at - 1] === wanted);
+    const field = (wanted: string): string | undefined =>
+      pairs.find((_, at) => at % 2 === 1 && pairs[at - 1] === wanted);
     if (key === `millrace:{${JOB}}:head`) {
       const writer = Number(field("epoch"));
       if (writer < epoch) violations.push(`The driver of epoch ${writer} wrote after that of epoch ${epoch}.`);

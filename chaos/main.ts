@@ -32,7 +32,9 @@ console.log(`Seed ${options.seed}`);
 const { recoveries, lines, history, problems, log } = await runChaos({
   ...options,
   onRecovery: ({ fault, recoveryMs }, number) =>
-    console.log(`${number}. ${fault}: committing after ${Math.round(recoveryMs)} ms (load ${loadavg()[0]!.toFixed(1)})`),
+    console.log(
+      `${number}. ${fault}: committing after ${Math.round(recoveryMs)} ms (load ${loadavg()[0]!.toFixed(1)})`,
+    ),
 });
 console.log(`\n${recoveryTable(recoveries)}\n`);
 console.log(

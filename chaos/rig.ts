@@ -1,9 +1,12 @@
+import { readFileSync } from "node:fs";
+import { setTimeout } from "node:timers/promises";
 import { fileURLToPath } from "node:url";
 import { isDeepStrictEqual } from "node:util";
 import type { ExecutorInfo, JobInfo } from "../packages/shared/src/rpc/index.js";
 import { Cluster, type ClusterOptions } from "../tests/support/cluster.js";
 import { until, type TestProcess } from "../tests/support/processes.js";
 import { freePort } from "../tests/support/redis-server.js";
+import { Observer } from "./observer.js";
 import { Proxy } from "./proxy.js";
 import { Workload } from "./workload.js";
 
@@ -28,6 +31,8 @@ export interface WiredExecutor {
   readonly shuffle: Proxy;
 }
 
+const POLL_MS = 80;
+
 export const JOB = "tally";
 export const SHARDS = 12;
 export const jobFile = fileURLToPath(new URL("./tally-job.ts", import.meta.url));
@@ -36,6 +41,7 @@ export const jobFile = fileURLToPath(new URL("./tally-job.ts", import.meta.url))
 export class Rig {
   readonly workload: Workload;
   readonly drivers: DriverSeat[];
+  private readonly observers = new Map<DriverSeat, Observer>();
   private readonly everWired: WiredExecutor[] = [];
   private readonly logs: [role: string, process: TestProcess][] = [];
 
@@ -122,7 +128,7 @@ export class Rig {
   /** The job as the first driver to answer describes it, and that driver. */
   async look(among = this.drivers): Promise<{ job: JobInfo; leader: DriverSeat } | undefined> {
     const looks = among.map(async (leader) => {
-      const job = await this.cluster.job(JOB, leader.address);
+      const job = (await this.observer(leader).ask("listJobs"))?.jobs.find(({ name }) => name === JOB);
       if (!job) throw new Error("This driver does not lead.");
       return { job, leader };
     });
@@ -135,7 +141,7 @@ export class Rig {
       const job = (await this.look(among))?.job;
       if (job && check(job)) return job;
       if (job?.state === "failed") throw new Error(`The job failed: ${job.reason}`);
-      return undefined;
+      return setTimeout(POLL_MS, undefined);
     });
   }
 
@@ -150,7 +156,7 @@ export class Rig {
   }
 
   async members(): Promise<ExecutorInfo[]> {
-    return this.cluster.members((await this.leader()).address);
+    return (await this.observer(await this.leader()).ask("listExecutors"))?.executors ?? [];
   }
 
   /** Waits until `count` executors hold shares that differ by at most one shard, and have committed with them. */
@@ -159,7 +165,8 @@ export class Rig {
       await this.reaches(({ state }) => state !== "failed");
       const shares = (await this.members()).map(({ shards }) => shards);
       const all = shares.reduce((a, b) => a + b, 0);
-      return shares.length === count && all === SHARDS && Math.max(...shares) - Math.min(...shares) <= 1;
+      const even = shares.length === count && all === SHARDS && Math.max(...shares) - Math.min(...shares) <= 1;
+      return even || setTimeout(2 * POLL_MS, false);
     });
     return this.commitsAgain();
   }
@@ -189,7 +196,15 @@ export class Rig {
 
   async close(): Promise<void> {
     this.workload.stop();
+    for (const observer of this.observers.values()) observer.close();
     await this.cluster.close();
+  }
+
+  private observer(seat: DriverSeat): Observer {
+    const token = (): string => readFileSync(this.cluster.path("config/millrace/token"), "utf8").trim();
+    const observer = this.observers.get(seat) ?? new Observer(seat.address, { token: token() });
+    this.observers.set(seat, observer);
+    return observer;
   }
 
   private spawnDriver({ address, store }: Omit<DriverSeat, "process">): TestProcess {

@@ -1,7 +1,7 @@
 import { rmSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout } from "node:timers/promises";
-import { copyBuild, type Sabotage } from "./builds.js";
+import { copyBuild, sabotages, type Sabotage } from "./builds.js";
 import { faults, type Fault, type FaultName, type Scene } from "./faults.js";
 import { auditHistory, type History } from "./history.js";
 import { Random } from "./random.js";
@@ -36,7 +36,7 @@ const FAULTS_PER_CHECK = 50;
 
 /** Runs a job on a leader, a standby, three executors and Redis, and harms them in turn. */
 export async function runChaos(options: ChaosOptions): Promise<ChaosResult> {
-  const build = await copyBuild(options.without);
+  const build = await copyBuild(options.without && sabotages[options.without]);
   const redis = await WatchedRedis.start();
   let rig: Rig | undefined;
   try {
@@ -48,7 +48,13 @@ export async function runChaos(options: ChaosOptions): Promise<ChaosResult> {
     const problems = await strikeAll(scene, options, recoveries).catch((error: unknown) => [String(error)]);
     const history = auditHistory(redis.writes());
     if (history.commits === 0) problems.push("Redis's record of writes shows no commit.");
-    return { recoveries, lines: rig.workload.lines, history, problems: [...history.violations, ...problems], log: rig.log };
+    return {
+      recoveries,
+      lines: rig.workload.lines,
+      history,
+      problems: [...history.violations, ...problems],
+      log: rig.log,
+    };
   } finally {
     await rig?.close();
     await redis.close();
