@@ -2,7 +2,7 @@ import { readdir, writeFile } from "node:fs/promises";
 import { join, relative, resolve } from "node:path";
 import { expect, test } from "vitest";
 import { describeLocation, openStore } from "../src/index.js";
-import { parseRedisUrl } from "../src/redis/address.js";
+import { parseRedisUrl } from "@millrace/shared/redis";
 import { failureOf, open, tempFolder } from "./fixtures.js";
 
 test("a URL gives its parts, decoded", () => {

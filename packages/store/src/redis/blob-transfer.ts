@@ -1,4 +1,4 @@
-import type { Client } from "./client.js";
+import type { Client } from "@millrace/shared/redis";
 import type { JobKeys } from "./keys.js";
 import { scripts } from "./scripts.js";
 

@@ -1,18 +1,17 @@
 import { messageOf } from "@millrace/shared";
+import { Connection, isCluster, type RedisAddress } from "@millrace/shared/redis";
 import { checkBlobNames } from "../blob-names.js";
 import { formatVersion, NewerFormatError } from "../format.js";
 import type { Leadership, Manifest, Store, Update, UpdateResult } from "../store.js";
-import type { RedisAddress } from "./address.js";
 import { readBlobs, writeBlobs } from "./blob-transfer.js";
-import { isCluster } from "./client.js";
-import { Connection } from "./connection.js";
+import { storeFailure } from "./failures.js";
 import { jobKeys, jobListKey, storeKey } from "./keys.js";
 import { decodeManifest, encodeText, encodeUpdate, type ManifestReply } from "./manifest-codec.js";
 import { type Script, scripts } from "./scripts.js";
 import { warningsFrom } from "./warnings.js";
 
 export async function openRedisStore(address: RedisAddress): Promise<Store> {
-  const connection = new Connection(address);
+  const connection = new Connection(address, storeFailure);
   try {
     const format = await connection.request(undefined, (client) => client.hget(storeKey(address.prefix), "format"));
     if (Number(format) > formatVersion) throw new NewerFormatError(`Redis at ${address.description}`, Number(format));
@@ -30,7 +29,7 @@ class RedisStore implements Store {
 
   constructor(
     address: RedisAddress,
-    private readonly connection: Connection,
+    private readonly connection: Connection<string | undefined>,
   ) {
     this.location = address.location;
     this.description = address.description;

@@ -1,6 +1,6 @@
 import { readFile } from "node:fs/promises";
 import type { ConnectionOptions } from "node:tls";
-import { codeOf, MillraceError } from "@millrace/shared";
+import { codeOf, MillraceError } from "../errors.js";
 import type { Cluster, Redis } from "ioredis";
 import type { RedisAddress, TlsFiles } from "./address.js";
 

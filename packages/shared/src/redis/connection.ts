@@ -1,4 +1,4 @@
-import { messageOf } from "@millrace/shared";
+import { messageOf, type MillraceError } from "../errors.js";
 import type { RedisAddress } from "./address.js";
 import { type Client, connectLimitMs, createClient, isCluster } from "./client.js";
 import { explain } from "./failures.js";
@@ -12,17 +12,21 @@ interface Link {
 }
 
 /** Connects when a request finds no connection. Nothing retries in the background, so nothing runs late. */
-export class Connection {
+export class Connection<Subject> {
   private link: Promise<Link> | undefined;
   private closed = false;
 
-  constructor(private readonly address: RedisAddress) {}
+  /** `interpret` explains the replies whose meaning depends on what a request was about. */
+  constructor(
+    private readonly address: RedisAddress,
+    private readonly interpret: (message: string, where: string, subject: Subject) => MillraceError | undefined,
+  ) {}
 
   /** Runs commands, and turns whatever goes wrong into a `MillraceError`. */
-  async request<T>(job: string | undefined, send: (client: Client) => Promise<T>): Promise<T> {
+  async request<T>(subject: Subject, send: (client: Client) => Promise<T>): Promise<T> {
     let link: Link | undefined;
     try {
-      if (this.closed) throw new Error("the store was closed");
+      if (this.closed) throw new Error("the connection was closed");
       link = await (this.link ??= this.connect());
       return await send(link.client);
     } catch (error) {
@@ -34,7 +38,9 @@ export class Connection {
         // After a failover, the same name or Sentinel leads to the new master.
         link?.drop();
       }
-      throw explain((broken && link?.cause()) || error, this.address, job);
+      throw explain((broken && link?.cause()) || error, this.address, (reply, where) =>
+        this.interpret(reply, where, subject),
+      );
     }
   }
 

@@ -1,5 +1,5 @@
 import { resolve } from "node:path";
-import { MillraceError } from "@millrace/shared";
+import { MillraceError } from "../errors.js";
 
 export interface Endpoint {
   readonly host: string;
@@ -43,8 +43,8 @@ const forms = {
 
 const tlsOptions = ["ca", "cert", "key"];
 
-/** `URL` cannot parse a list of hosts, and its errors repeat their input, password included. */
-export function parseRedisUrl(url: string): RedisAddress {
+/** `URL` cannot parse a list of hosts, and its errors repeat their input, password included. Files start at `directory`. */
+export function parseRedisUrl(url: string, directory = "."): RedisAddress {
   const parts = /^(redis(s)?(?:\+(sentinel|cluster))?):\/\/(?:([^/?#]*)@)?([^/?#@]*)([^?#@]*)(?:\?([^#@]*))?$/i.exec(
     url,
   );
@@ -70,7 +70,7 @@ export function parseRedisUrl(url: string): RedisAddress {
   if (!/^\d{1,9}$/.test(database)) throw malformed("has a database that is not a number", cure);
   if (kind === "cluster" && Number(database) !== 0) throw malformed("has a database, which a Cluster lacks", cure);
 
-  const options = parseOptions(query, [
+  const options = parseOptions(query, directory, [
     "prefix",
     ...(secure ? tlsOptions : []),
     ...(kind === "sentinel" ? ["sentinelUsername", "sentinelPassword"] : []),
@@ -109,7 +109,7 @@ function parseCredentials(text: string): Credentials {
   return { username: colon > 0 ? decode(text.slice(0, colon)) : undefined, password: decode(text.slice(colon + 1)) };
 }
 
-function parseOptions(query: string, known: readonly string[]): Map<string, string> {
+function parseOptions(query: string, directory: string, known: readonly string[]): Map<string, string> {
   const options = new Map<string, string>();
   for (const pair of query.split("&").filter(Boolean)) {
     const [, name = "", value = ""] = /^(\w+)=(.+)$/.exec(pair) ?? [];
@@ -117,7 +117,7 @@ function parseOptions(query: string, known: readonly string[]): Map<string, stri
       const hint = tlsOptions.includes(name) && !known.includes(name) ? ". TLS options need rediss" : "";
       throw malformed("has an unknown, empty or repeated option", `This kind of URL takes ${known.join(", ")}${hint}`);
     }
-    options.set(name, tlsOptions.includes(name) ? resolve(decode(value)) : decode(value));
+    options.set(name, tlsOptions.includes(name) ? resolve(directory, decode(value)) : decode(value));
   }
   return options;
 }
@@ -131,5 +131,5 @@ function decode(text: string): string {
 }
 
 function malformed(problem: string, cure: string): MillraceError {
-  return new MillraceError("usage", `The store's Redis URL ${problem}. ${cure}.`);
+  return new MillraceError("usage", `The Redis URL ${problem}. ${cure}.`);
 }
