@@ -30,7 +30,7 @@ export function parseFlags(engineNames: readonly string[]): Flags {
     .option("--rounds <count>", "how often each engine runs at each size", parseCount)
     .addOption(new Option("--appendfsync <policy>", "for Millrace's Redis").choices(syncPolicies).default("always"))
     .option("--node-flags <flags>", "for Millrace's driver and executors, with spaces between", parseWords)
-    .option("--profile <folder>", "write CPU profiles of Millrace's processes there", (folder) => resolve(folder))
+    .option("--profile <folder>", "write CPU profiles of Millrace's processes there", parseFolder)
     .option("--spark-partitions <count>", "of Spark's state", parseCount)
     .option("--jvm-flags <flags>", "for Spark, with spaces between; -Dspark.name=value sets a property", parseWords)
     .exitOverride(({ exitCode }) => process.exit(exitCode === 0 ? 0 : USAGE_EXIT_CODE))
@@ -46,4 +46,9 @@ function parseCount(text: string): number {
 
 function parseWords(text: string): string[] {
   return text.match(/\S+/g) ?? [];
+}
+
+/** npm runs scripts in the project's root, and names the folder that it was called from in `INIT_CWD`. */
+function parseFolder(text: string): string {
+  return resolve(process.env["INIT_CWD"] ?? "", text);
 }

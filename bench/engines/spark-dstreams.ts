@@ -5,7 +5,7 @@ import type { Input } from "../workloads/workload.js";
 import { runProgram, type Engine } from "./engine.js";
 
 export interface SparkSettings {
-  /** Of the state. Without it, the tuned number for the input's size. */
+  /** Of the state. */
   readonly partitions?: number;
   /** They follow the standard ones, and so override them. `-Dspark.name=value` sets a Spark property. */
   readonly jvmFlags: readonly string[];
@@ -13,6 +13,8 @@ export interface SparkSettings {
 
 const project = join(import.meta.dirname, "../peers/spark-dstreams");
 
+const PARTITIONS = 8;
+const COLLECTOR_FLAGS = ["-XX:+UseParallelGC", "-XX:+UseTransparentHugePages"];
 const PROPERTIES = [
   "spark.master=local[2]",
   "spark.serializer=org.apache.spark.serializer.KryoSerializer",
@@ -31,16 +33,15 @@ const OPENED_PACKAGES = [
 ];
 
 export function sparkDStreams(settings: SparkSettings): Engine {
-  const partitions = ({ keys }: Input): number => settings.partitions ?? (keys > 2_000_000 ? 8 : 4);
+  const { partitions = PARTITIONS } = settings;
   const tuning = ({ keys }: Input): string[] => {
-    const heap = keys > 2_000_000 ? "12g" : "4g";
+    const heap = keys > 2_000_000 ? "12g" : "6g";
     const properties = PROPERTIES.map((property) => `-D${property}`);
-    return [`-Xms${heap}`, `-Xmx${heap}`, "-XX:+UseParallelGC", ...properties, ...settings.jvmFlags];
+    return [`-Xms${heap}`, `-Xmx${heap}`, ...COLLECTOR_FLAGS, ...properties, ...settings.jvmFlags];
   };
   return {
     title: "Spark DStreams",
-    describe: (input) =>
-      `${partitions(input)} partitions, a checkpoint every 10 batches, \`${tuning(input).join(" ")}\``,
+    describe: (input) => `${partitions} partitions, a checkpoint every 10 batches, \`${tuning(input).join(" ")}\``,
     async prepare(signal) {
       await new Child("Spark's build", ["mvn", "--batch-mode", "--quiet", "compile"], { cwd: project, signal })
         .succeeded;
@@ -54,7 +55,7 @@ export function sparkDStreams(settings: SparkSettings): Engine {
         `-Djava.io.tmpdir=${scratch}`,
         ...tuning(input),
         ...["-classpath", [join(project, "target/classes"), libraries].join(delimiter)],
-        ...[program, input.folder, stateFolder, join(scratch, "checkpoint"), String(partitions(input))],
+        ...[program, input.folder, stateFolder, join(scratch, "checkpoint"), String(partitions)],
       ];
       await runProgram("Spark", ["java", ...args], run);
       return [];
