@@ -97,7 +97,7 @@ export class Cluster extends Sandbox {
     const security = { token: readFileSync(this.path("config/millrace/token"), "utf8").trim() };
     const client = dial(services.Control, address, security);
     return new Promise((resolve) => {
-      client[method]({}, callMetadata(security), { deadline: Date.now() + 10_000 }, (_, reply) => {
+      client[method as "listJobs"]({}, callMetadata(security), { deadline: Date.now() + 10_000 }, (_, reply) => {
         client.close();
         resolve(reply as Reply | undefined);
       });
