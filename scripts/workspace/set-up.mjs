@@ -35,9 +35,9 @@ export function runTasks(args) {
   return pnpm(["exec", "turbo", "run", ...args], process.stdout);
 }
 
-export async function setUp(...turboFlags) {
+export async function setUp() {
   say(`Installing with ${packageManager} and building.`);
   await install();
-  const code = await pnpm(["exec", "turbo", "run", "bundle", "--output-logs=errors-only", ...turboFlags]);
+  const code = await pnpm(["exec", "turbo", "run", "bundle", "--output-logs=errors-only"]);
   if (code !== 0) fail("The build did not finish. See the messages above.", code);
 }
