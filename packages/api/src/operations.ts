@@ -5,7 +5,7 @@ import { mapAsync } from "./operators/map-async.js";
 import * as pairs from "./operators/pairs.js";
 import { perPartition, perRecord, repartition, union } from "./operators/records.js";
 import type { RDD } from "./rdd.js";
-import type { element, Holding, Inferred, KeyOf, Pair, ValueOf } from "./types.js";
+import type { Accumulator, element, Holding, Inferred, KeyOf, Pair, ValueOf } from "./types.js";
 
 type Kind = "stream" | "rdd";
 type Of<K extends Kind, T> = K extends "stream" ? DStream<T> : RDD<T>;
@@ -159,9 +159,9 @@ export abstract class Operations<T, K extends Kind> {
   combineByKey<C extends Inferred>(
     this: Holding<Pair>,
     create: (value: ValueOf<T>) => C,
-    mergeValue: (combined: C, value: ValueOf<T>) => C,
-    mergeCombiners: (a: C, b: C) => C,
-  ): Of<K, [KeyOf<T>, C]> {
+    mergeValue: (combined: Accumulator<C>, value: ValueOf<T>) => Accumulator<C>,
+    mergeCombiners: (a: Accumulator<C>, b: Accumulator<C>) => Accumulator<C>,
+  ): Of<K, [KeyOf<T>, Accumulator<C>]> {
     return derive(this, "combineByKey", (origin, parent) =>
       pairs.combine(origin, parent, {
         create: checkSyncFunction(origin, create),
