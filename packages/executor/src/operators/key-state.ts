@@ -1,5 +1,6 @@
 import { preview, type State } from "@millrace/shared";
-import { ABSENT, type StateTable } from "../state/state-table.js";
+import { ABSENT } from "../state/entry-layout.js";
+import type { StateTable } from "../state/state-table.js";
 
 type Phase = "open" | "removed" | "timing-out" | "ended";
 

@@ -1,5 +1,6 @@
 import type { ShuffleWriter } from "../shuffle/shuffle-writer.js";
-import { ENTRY_WORDS, type KeyTable } from "../state/key-table.js";
+import { ENTRY_WORDS } from "../state/entry-layout.js";
+import type { KeyTable } from "../state/key-table.js";
 import type { Scratch } from "./scratch.js";
 
 /** One task's value for each distinct key, in the order in which keys first came. */

@@ -15,7 +15,7 @@ export function mapWithState(
   const cursor = new StateCursor(table, context.batch.time);
   const state = new KeyState(cursor);
   try {
-    for (const block of blocks) mapBlock(node, block.read(context.codec), cursor, state, results);
+    for (const block of blocks) mapBlock(node, block.read(context.codec, table.keys), cursor, state, results);
     timeOut(node, cursor, state, results);
   } finally {
     cursor.phase = "ended";

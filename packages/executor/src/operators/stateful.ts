@@ -1,7 +1,8 @@
 import { copyOf, operatorFailure, preview, shardOf, type Stage, type StatefulNode, type Step } from "@millrace/shared";
 import type { Records } from "../results.js";
 import type { Block } from "../shuffle/block.js";
-import { ABSENT, type StateTable } from "../state/state-table.js";
+import { ABSENT } from "../state/entry-layout.js";
+import type { StateTable } from "../state/state-table.js";
 import { mapWithState } from "./map-with-state.js";
 import { Pipeline } from "./pipeline.js";
 import { CHUNK_RECORDS, type TaskContext } from "./task-context.js";
