@@ -11,6 +11,8 @@ export interface InProcessOptions {
   readonly clock: Clock;
   readonly log: Logger;
   readonly limits: RunLimits;
+  /** The job has run before, so a store that has no record of it is an error and not a fresh start. */
+  readonly resuming?: boolean;
   /** Hears the job's status as it changes. */
   readonly publish?: DriverHost["publish"];
 }

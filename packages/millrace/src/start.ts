@@ -1,6 +1,7 @@
+import { setTimeout } from "node:timers/promises";
 import { buildGraph, type Job } from "@millrace/api";
 import { Lease, systemClock } from "@millrace/driver";
-import { createLogger, fromFault, logLevels, MillraceError, preview, type JobSpec } from "@millrace/shared";
+import { createLogger, fromFault, isKind, logLevels, MillraceError, preview, type JobSpec } from "@millrace/shared";
 import { openStore } from "@millrace/store";
 import { runInProcess, type InProcessRun } from "./in-process.js";
 
@@ -18,6 +19,8 @@ export interface RunningJob {
   /** Resolves once the job has stopped, and rejects if it fails. */
   awaitTermination(): Promise<void>;
 }
+
+const RETRY_MS = 500;
 
 /** Runs a job inside this process, resuming from its checkpoint if there is one. */
 export async function start<Params>(
@@ -41,13 +44,13 @@ export async function start<Params>(
   const lease = new Lease(store, log);
   const letGo = (): Promise<void> => lease.release().finally(() => store.close());
   let current: InProcessRun;
-  let launch: () => Promise<InProcessRun>;
+  let launch: (resuming: boolean) => Promise<InProcessRun>;
   try {
     const epoch = (await lease.acquire(false))!;
     void lease.hold(epoch);
     for (const warning of await store.warnings()) log.warn(warning);
-    launch = () => runInProcess({ graph, spec, store, epoch, clock: systemClock, log, limits: {} });
-    current = await launch();
+    launch = (resuming) => runInProcess({ graph, spec, store, epoch, clock: systemClock, log, limits: {}, resuming });
+    current = await launch(false);
   } catch (error) {
     await letGo();
     throw error;
@@ -57,7 +60,13 @@ export async function start<Params>(
   const supervise = async (): Promise<void> => {
     let outcome = await current.ended;
     while (outcome.kind === "rewound" && !stopping) {
-      current = await launch();
+      try {
+        current = await launch(true);
+      } catch (error) {
+        if (!isKind(error, "unavailable")) throw error;
+        await setTimeout(RETRY_MS);
+        continue;
+      }
       if (stopping) current.run.stop();
       outcome = await current.ended;
     }

@@ -27,9 +27,12 @@ bothWays("mapAsync", (run) => {
   it("goes on with other records while one call is slow", async () => {
     let release = () => {};
     const lastHasRun = new Promise<void>((resolve) => (release = resolve));
-    const output = await run([range(10)], (stream) =>
-      stream.mapAsync(async (n) => (n === 0 ? await lastHasRun : n === 9 && release(), n), { concurrency: 2 }),
-    );
+    const call = async (n: number) => {
+      if (n === 0) await lastHasRun;
+      if (n === 9) release();
+      return n;
+    };
+    const output = await run([range(10)], (stream) => stream.mapAsync(call, { concurrency: 2 }));
     expect(output).toEqual([range(10)]);
   });
 

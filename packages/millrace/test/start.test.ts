@@ -62,6 +62,19 @@ it("rejects awaitTermination when the job fails, and lets fixed code resume", as
   expect(seen.counts).toEqual({ good: 1, bad: 1 });
 });
 
+it("fails, and does not start anew, when Redis comes back empty", async () => {
+  const input = useSandbox().path("in");
+  const redis = await startRedis(["--appendonly", "no"]);
+  onTestFinished(() => redis.stop());
+  const { job, seen } = wordCount();
+  publish(`${input}/1`, "a\n");
+  const run = await start(job, { checkpoint: redis.url, params: { input }, logLevel: "silent" });
+  const ended = run.awaitTermination().catch(String);
+  await until("the file is counted", () => seen.counts["a"]);
+  await redis.restart();
+  expect(await ended).toMatch(/checkpoint .*is gone/);
+});
+
 it("refuses a checkpoint that is in use, and leaves its user running", async () => {
   const sandbox = useSandbox();
   const options = {
