@@ -1,5 +1,7 @@
-import type { BatchInfo, Node, Origin, PartitionInfo } from "@millrace/shared";
+import { jsonLinesSink, textFilesSink } from "@millrace/connectors";
+import type { BatchInfo, Node, Origin, PartitionInfo, Sink } from "@millrace/shared";
 import { checkFunction, checkInteger, checkOptions, checkSyncFunction, originOf, type Untyped } from "./arguments.js";
+import { declareSink } from "./connections.js";
 import { Operations, setLineage } from "./operations.js";
 import * as aggregates from "./operators/aggregates.js";
 import { add, countByValue, groupByKey, pairPart, withOnes } from "./operators/pairs.js";
@@ -221,6 +223,21 @@ export class DStream<T> extends Operations<T, "stream"> {
   foreachPartition(fn: (records: T[], partition: PartitionInfo) => unknown): void {
     const origin = originOf("foreachPartition");
     partsOfStream(this).addOutput(origin, { kind: "partitions", run: checkFunction(origin, fn) });
+  }
+
+  /** Writes each batch, exactly once, as a folder `prefix-TIME.suffix` with a line for each record, as `print` shows it. */
+  saveAsTextFiles(prefix: string, suffix?: string): void {
+    declareSink(partsOfStream(this), originOf("saveAsTextFiles"), () => textFilesSink(prefix, suffix));
+  }
+
+  /** Writes each batch, exactly once, as a folder `prefix-TIME` with a line of JSON for each record. */
+  saveAsJsonLines(prefix: string): void {
+    declareSink(partsOfStream(this), originOf("saveAsJsonLines"), () => jsonLinesSink(prefix));
+  }
+
+  /** Gives each batch to a sink, before the batch commits. */
+  writeTo(sink: Sink<T>): void {
+    declareSink(partsOfStream(this), originOf("writeTo"), () => sink);
   }
 }
 

@@ -1,3 +1,4 @@
+export type { SourceOptions } from "./connections.js";
 export type { DStream, ReduceByKeyAndWindowOptions, ReduceByWindowOptions, StatefulDStream } from "./dstream.js";
 export { hours, minutes, seconds } from "./durations.js";
 export { buildGraph, defineJob, isJob, type Job, type JobOptions } from "./job.js";

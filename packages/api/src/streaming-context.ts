@@ -1,14 +1,7 @@
 import { queueSource, socketSource, tailFileSource, textFileSource, type TextFileOptions } from "@millrace/connectors";
-import {
-  definitionError,
-  MillraceError,
-  preview,
-  type Node,
-  type Origin,
-  type Source,
-  type VariableCell,
-} from "@millrace/shared";
+import { definitionError, preview, type Node, type Origin, type Source, type VariableCell } from "@millrace/shared";
 import { checkFunction, checkIterable, checkName, originOf } from "./arguments.js";
+import { declareSource, type SourceOptions } from "./connections.js";
 import { createStream, type DStream } from "./dstream.js";
 import type { GraphBuilder } from "./graph-builder.js";
 import { createRDD, type RDD } from "./rdd.js";
@@ -23,13 +16,15 @@ export interface Variable<T> {
 /** What a job's definition declares its inputs on. */
 export interface StreamingContext {
   /** Every line of every file in a folder, or that a glob matches, once. */
-  textFileStream(path: string, options?: TextFileOptions): DStream<string>;
+  textFileStream(path: string, options?: TextFileOptions & SourceOptions): DStream<string>;
   /** The lines of one live log, followed through rotation. */
-  tailFile(path: string): DStream<string>;
+  tailFile(path: string, options?: SourceOptions): DStream<string>;
   /** The lines that a TCP server sends. */
-  socketTextStream(host: string, port: number): DStream<string>;
+  socketTextStream(host: string, port: number, options?: SourceOptions): DStream<string>;
   /** One of `batches` for each batch, then empty batches. */
-  queueStream<T extends Inferred>(batches: Iterable<Iterable<T>>): DStream<T>;
+  queueStream<T extends Inferred>(batches: Iterable<readonly T[]>, options?: SourceOptions): DStream<T>;
+  /** The records of any other source, such as `kafkaSource(…)` or one of your own. */
+  stream<T>(source: Source<T>, options?: SourceOptions): DStream<T>;
   /** An RDD of fixed items, to combine with a batch in `transform` or `foreachRDD`. */
   parallelize<T extends Inferred>(items: Iterable<T>): RDD<T>;
   variable<T>(name: string, initial: T): Variable<T>;
@@ -37,24 +32,35 @@ export interface StreamingContext {
   registerClass(name: string, type: abstract new (...values: never[]) => object): void;
 }
 
+const FILE_OPTIONS = ["encoding", "newFilesOnly", "settleMs"];
+
 export function createContext(builder: GraphBuilder): StreamingContext {
-  const input = <T>(label: string, create: (origin: Origin) => Source<T>): DStream<T> => {
+  const input = <T>(label: string, options: SourceOptions, create: (origin: Origin) => Source<T>): DStream<T> => {
     const origin = originOf(label);
-    const source = withOrigin(origin, create);
-    const name = builder.name("source", origin, undefined, source.kind);
-    const node: Node = { ...origin, kind: "source", parents: [], name, source };
+    const node = declareSource(
+      builder,
+      origin,
+      options,
+      () => create(origin),
+      label === "textFileStream" ? FILE_OPTIONS : [],
+    );
     return createStream(new StreamParts(builder, node, builder.batchIntervalMs, createStream));
   };
   return {
-    textFileStream: (path, options) => input("textFileStream", () => textFileSource(path, options)),
-    tailFile: (path) => input("tailFile", () => tailFileSource(path)),
-    socketTextStream: (host, port) => input("socketTextStream", () => socketSource(host, port)),
-    queueStream: (batches) =>
-      input("queueStream", (origin) =>
+    textFileStream: (path, options = {}) =>
+      input("textFileStream", options, () => {
+        const { encoding, newFilesOnly, settleMs } = options;
+        return textFileSource(path, { encoding, newFilesOnly, settleMs });
+      }),
+    tailFile: (path, options = {}) => input("tailFile", options, () => tailFileSource(path)),
+    socketTextStream: (host, port, options = {}) => input("socketTextStream", options, () => socketSource(host, port)),
+    queueStream: (batches, options = {}) =>
+      input("queueStream", options, (origin) =>
         queueSource(
           checkIterable(origin, "the queue", batches).map((batch) => checkIterable(origin, "a batch", batch)),
         ),
       ),
+    stream: (source, options = {}) => input("stream", options, () => source),
     parallelize(items) {
       const origin = originOf("parallelize");
       const node: Node = { ...origin, kind: "items", parents: [], items: checkIterable(origin, "the items", items) };
@@ -63,14 +69,6 @@ export function createContext(builder: GraphBuilder): StreamingContext {
     variable: (name, initial) => declareVariable(builder, name, initial),
     registerClass: (name, type) => registerClass(builder, name, type),
   };
-}
-
-function withOrigin<T>(origin: Origin, create: (origin: Origin) => T): T {
-  try {
-    return create(origin);
-  } catch (error) {
-    throw error instanceof MillraceError && error.kind === "usage" ? definitionError(origin, error.message) : error;
-  }
 }
 
 function declareVariable<T>(builder: GraphBuilder, givenName: string, initial: T): Variable<T> {

@@ -56,7 +56,8 @@ export class SourceRun<T> {
       });
     const records: T[] = [];
     for (const split of splits) {
-      for await (const chunk of reader.read(split, { readBlocks })) for (const record of chunk) records.push(record);
+      for await (const chunk of reader.read(split, { directory: this.directory, readBlocks }))
+        for (const record of chunk) records.push(record);
     }
     return records;
   }

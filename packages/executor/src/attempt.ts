@@ -7,6 +7,7 @@ import {
   preview,
   PromiseReturned,
   type Computed,
+  type Cursor,
   type Dispatch,
   type EncodedKey,
   type Graph,
@@ -52,6 +53,7 @@ export class Attempt {
   private readonly compaction = new CompactionBudget();
   private readonly counts = emptyCounts();
   private readonly skipSamples: string[] = [];
+  private readonly cursors: [string, Cursor][] = [];
   private readonly initialStates = new Map<StatefulNode, StatefulNode["initialState"][]>();
   private turnStartedAt = performance.now();
 
@@ -103,14 +105,12 @@ export class Attempt {
       results,
       counts,
       skipSamples: this.skipSamples,
+      cursors: this.cursors,
     };
   }
 
   async answer(query: Query): Promise<Uint8Array | undefined> {
-    if (query.kind === "run") {
-      await this.results.run(query.output, this.dispatch.batch, () => this.pause());
-      return undefined;
-    }
+    if (query.kind === "run") return this.results.run(query.output, this.dispatch, () => this.pause());
     try {
       return this.job.codec.encodeList(this.results.read(query.output, query.partition, query.from, query.count));
     } catch (error) {
@@ -138,6 +138,8 @@ export class Attempt {
     const { fresh, owners, moving, batch } = this.dispatch;
     return {
       blocks: this.inbox.take(stage, task),
+      dispatch: this.dispatch,
+      reachedCursor: (source, cursor) => this.cursors.push([source, cursor]),
       countRecords: (count) => (this.counts.records += count),
       withShard: async (node, apply) => {
         if (fresh.includes(node.name) && !this.initialStates.has(node)) {

@@ -1,5 +1,12 @@
-import { operatorFailure, type BatchInfo, type Output, type PartitionResult } from "@millrace/shared";
-import { formatRecord } from "./format-record.js";
+import {
+  formatRecord,
+  operatorFailure,
+  sinkBatchOf,
+  type Dispatch,
+  type Output,
+  type PartitionResult,
+  type Receipts,
+} from "@millrace/shared";
 
 /** One partition's records, which may be made only as they are read. */
 export interface Records {
@@ -62,16 +69,31 @@ export class Results {
     });
   }
 
-  /** Runs an output that works where the partitions are. `beforeEach` is awaited ahead of each partition. */
-  async run(output: number, batch: BatchInfo, beforeEach: () => Promise<void>): Promise<void> {
-    const action = this.outputs[output] as Output & { kind: "partitions" };
-    for (const [partition, records] of this.inOrder(output)) {
+  /**
+   * Runs an output that works where the partitions are, and gives a sink's receipts. `beforeEach` is awaited ahead of
+   * each partition.
+   */
+  async run(output: number, dispatch: Dispatch, beforeEach: () => Promise<void>): Promise<Uint8Array> {
+    const action = this.outputs[output] as Output & { kind: "partitions" | "sink" };
+    const receipts: Receipts[number][] = [];
+    for (const [partition, held] of this.inOrder(output)) {
       await beforeEach();
       try {
-        await action.run(records.read(0, records.count), { ...batch, partition });
+        const records = held.read(0, held.count);
+        if (action.kind === "partitions") {
+          await action.run(records, { ...dispatch.batch, partition });
+        } else {
+          const receipt = await action.sink.write(records, { ...sinkBatchOf(action.name, dispatch), partition });
+          receipts.push({ partition, receipt });
+        }
       } catch (thrown) {
         throw operatorFailure(action, thrown, `partition ${partition}`);
       }
+    }
+    try {
+      return Buffer.from(JSON.stringify(receipts));
+    } catch (thrown) {
+      throw operatorFailure(action, thrown, "a receipt, which must be JSON");
     }
   }
 

@@ -1,16 +1,19 @@
-import { lostBlob, openFrames, operatorFailure, type NodeOf, type Stage, type StatefulNode } from "@millrace/shared";
+import type { Cursor, Dispatch, Json, NodeOf, Stage, StatefulNode } from "@millrace/shared";
 import { combine, concatenate, group } from "./operators/by-key.js";
 import { readPane } from "./operators/panes.js";
 import { Pipeline } from "./operators/pipeline.js";
 import { applyBatch, emitViews } from "./operators/stateful.js";
 import type { TaskContext } from "./operators/task-context.js";
 import type { Block } from "./shuffle/block.js";
+import { SourceReader } from "./source-reader.js";
 import type { StateTable } from "./state/state-table.js";
 
 /** What a task needs from its attempt, beyond what its operators do. */
 export interface TaskInputs {
   readonly blocks: Block[];
+  readonly dispatch: Dispatch;
   countRecords(count: number): void;
+  reachedCursor(source: string, cursor: Cursor): void;
   /** Opens the task's shard, lets `apply` change and seal it, and writes its checkpoint. */
   withShard(
     node: StatefulNode,
@@ -24,13 +27,18 @@ export async function runTask(context: TaskContext, stage: Stage, task: number, 
   const { split } = stage.tasks[task]!;
   const onward = new Pipeline(context, stage.records, task);
   switch (node.kind) {
-    case "source":
-      for await (const records of readSplit(context, node, split!)) {
+    case "source": {
+      const reader = new SourceReader(context, node, inputs.dispatch.directory);
+      const push = (records: readonly unknown[]): Promise<void> => {
         inputs.countRecords(records.length);
         onward.push(records);
-        await context.pause();
-      }
+        return context.pause();
+      };
+      const quota = inputs.dispatch.quotas.find(([source]) => source === node.name)?.[1];
+      if (quota) inputs.reachedCursor(node.name, await reader.readQuota(split as Json[], quota, push));
+      else for await (const records of reader.read(split!)) await push(records);
       break;
+    }
     case "items":
       onward.push(node.items.slice(...(split as [number, number])));
       break;
@@ -66,22 +74,4 @@ export async function runTask(context: TaskContext, stage: Stage, task: number, 
       throw new Error(`A stage cannot start at a ${node.kind}.`);
   }
   await onward.finish();
-}
-
-async function* readSplit(
-  context: TaskContext,
-  node: NodeOf<"source">,
-  split: NonNullable<Stage["tasks"][number]["split"]>,
-): AsyncGenerator<readonly unknown[]> {
-  const readBlocks = async (ids: readonly string[]): Promise<Uint8Array[]> =>
-    (await context.blobs.fetch(ids)).map((blob, index) => {
-      const payload = blob && openFrames(blob)?.[0];
-      if (payload) return payload;
-      throw lostBlob(`What "${node.name}" received`, ids[index]!, blob);
-    });
-  try {
-    yield* node.source.read(split, { readBlocks });
-  } catch (thrown) {
-    throw operatorFailure(node, thrown);
-  }
 }

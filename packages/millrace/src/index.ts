@@ -1,6 +1,17 @@
 // All that is exported here is kept for good.
 export { defineJob, hours, minutes, seconds, StatCounter, StateSpec } from "@millrace/api";
-export type { DStream, Job, JobOptions, RDD, StatefulDStream, StreamingContext, Variable } from "@millrace/api";
+export type {
+  DStream,
+  Job,
+  JobOptions,
+  RDD,
+  SourceOptions,
+  StatefulDStream,
+  StreamingContext,
+  Variable,
+} from "@millrace/api";
 export { parseAccessLog, type AccessLog } from "@millrace/connectors";
+export { UnavailableError } from "@millrace/shared";
 export type { BatchInfo, PartitionInfo, State } from "@millrace/shared";
+export type { Sink, SinkBatch, SinkPartition, Source, SourcePlanner, SourceRange } from "@millrace/shared";
 export { start, type RunningJob, type StartOptions } from "./start.js";

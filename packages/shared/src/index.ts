@@ -1,6 +1,7 @@
 export * from "./bytes.js";
 export * from "./checkpoint.js";
 export * from "./errors.js";
+export * from "./format-record.js";
 export * from "./frames.js";
 export * from "./graph/agreement.js";
 export * from "./graph/graph.js";
@@ -16,7 +17,9 @@ export * from "./log.js";
 export * from "./messages.js";
 export * from "./names.js";
 export * from "./plan.js";
+export * from "./sink.js";
 export * from "./source.js";
+export * from "./unavailable.js";
 export * from "./user-code.js";
 export * from "./values/classes.js";
 export * from "./values/unstorable.js";

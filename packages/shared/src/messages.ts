@@ -1,9 +1,12 @@
+import { createHash } from "node:crypto";
 import { Packr } from "msgpackr";
 import { asBuffer, joinBytes } from "./bytes.js";
 import type { BlobInfo, Named } from "./checkpoint.js";
 import type { Fault } from "./errors.js";
 import type { BatchInfo } from "./graph/graph.js";
 import type { Plan } from "./plan.js";
+import type { SinkBatch } from "./sink.js";
+import type { Json } from "./source.js";
 
 /** What a job's driver tells the job on an executor. Attempts are numbered upwards within one run of the job. */
 export type Command =
@@ -30,6 +33,34 @@ export interface Dispatch {
   /** The stateful operators that have never run, and so take their initial state. */
   readonly fresh: readonly string[];
   readonly plan: Plan;
+  /** Made up with the job's first plan, so it differs from that of an earlier job of the same name. */
+  readonly identity: string;
+  /** Where the job was submitted from. */
+  readonly directory: string;
+  /** The sources that `maxRate` holds back. Each has one task, whose split is the list of the range's splits. */
+  readonly quotas: readonly (readonly [source: string, quota: Quota])[];
+}
+
+/** Pass over `skip` records of the first split, then deliver at most `take`. */
+export interface Quota {
+  readonly skip: number;
+  readonly take: number;
+}
+
+/** Where a quota ended, after `taken` records: `skip` records into the split at this index. */
+export interface Cursor {
+  readonly split: number;
+  readonly skip: number;
+  readonly taken: number;
+}
+
+/** An executor's answer to `run` for a sink, which travels as JSON. */
+export type Receipts = readonly { readonly partition: number; readonly receipt: Json | void }[];
+
+/** What a sink is told of its batch. Sinks store the writer, so how it is made must never change. */
+export function sinkBatchOf(sink: string, { batch, identity, directory }: Dispatch): SinkBatch {
+  const writer = `${identity}-${createHash("sha256").update(sink).digest("hex").slice(0, 8)}`;
+  return { ...batch, writer, directory };
 }
 
 export type Query =
@@ -62,6 +93,7 @@ export interface Computed {
   readonly results: readonly PartitionResult[];
   readonly counts: Counts;
   readonly skipSamples: readonly string[];
+  readonly cursors: readonly (readonly [source: string, cursor: Cursor])[];
 }
 
 /** A partition of an output's records that is not empty, and waits on the executor. */

@@ -7,7 +7,7 @@ export type Json = string | number | boolean | null | readonly Json[] | { readon
  * Every process builds its own copy of a source, so constructing one must not open anything.
  */
 export interface Source<T, Split extends Json = Json, Position extends Json = Json> {
-  /** Such as `textFileStream`. Positions are filed under the kind and the source's place among its kind. */
+  /** Such as `textFileStream`. An unnamed source's positions are filed under its kind and its place among those. */
   readonly kind: string;
   /** Called on the driver when the job starts or resumes. */
   open(context: SourceContext): SourcePlanner<Split, Position> | Promise<SourcePlanner<Split, Position>>;
@@ -77,6 +77,8 @@ export interface JournalBlock {
 }
 
 export interface ReadContext {
+  /** The same as the planner's. */
+  readonly directory: string;
   /** Fetches journal blocks, in the order asked. */
   readBlocks(ids: readonly string[]): Promise<Uint8Array[]>;
 }

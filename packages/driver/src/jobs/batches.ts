@@ -1,3 +1,4 @@
+import { randomBytes } from "node:crypto";
 import {
   emptyCounts,
   isStateful,
@@ -21,7 +22,7 @@ import type { Calendar } from "../planner/calendar.js";
 import { planStages } from "../planner/plan-stages.js";
 import { Timetable, type BatchTime } from "../planner/timetable.js";
 import type { Assignment } from "../scheduler/events.js";
-import { Inputs, type Ranges } from "./inputs.js";
+import { Inputs, rangeOf, type InputProgress, type Ranges, type SourceLag } from "./inputs.js";
 import type { Ledger } from "./ledger.js";
 import { Variables } from "./variables.js";
 import { Windows } from "./windows.js";
@@ -47,6 +48,7 @@ export interface BatchSummary extends Counts {
   /** From planning to commit, failed tries included. */
   readonly durationMs: number;
   readonly lagBytes: number;
+  readonly sources: readonly SourceLag[];
   /** No source knows of more input. */
   readonly drained: boolean;
 }
@@ -65,6 +67,7 @@ export class Batches {
   private readonly windows: Windows;
   private readonly timetable: Timetable;
   private readonly backpressure: Backpressure;
+  private readonly identity: string;
   private planned: RecordedPlan | undefined;
   private plannedAt = 0;
 
@@ -77,7 +80,8 @@ export class Batches {
     this.nodes = staticNodes(graph);
     this.partitions = partitionsOf(graph, ledger.commit);
     this.codec = new ValueCodec(graph.classes);
-    this.inputs = new Inputs(ledger);
+    this.inputs = new Inputs(ledger, graph.batchIntervalMs);
+    this.identity = ledger.fields.get("identity") ?? randomBytes(8).toString("hex");
     this.variables = new Variables(graph.variables, this.codec, ledger.fields);
     this.windows = new Windows(
       this.nodes.filter((node) => node.kind === "panes"),
@@ -111,7 +115,12 @@ export class Batches {
       (node) => takesInput && calendar.runs(node, time),
     );
     const text = JSON.stringify({ time, takesInput, ranges } satisfies RecordedPlan);
-    await this.ledger.write({ fields: [["plan", text]] });
+    await this.ledger.write({
+      fields: [
+        ["plan", text],
+        ["identity", this.identity],
+      ],
+    });
     // The first try works from the stored form too, so that it cannot differ from a replay.
     this.planned = JSON.parse(text) as RecordedPlan;
   }
@@ -128,7 +137,10 @@ export class Batches {
     const ownerIndexes = owners.map((owner) => indexes.get(owner)!);
     const plan = planStages({
       ...{ graph, nodes, calendar, time, owners: ownerIndexes, executors: executors.length },
-      splitsOf: (source) => ranges[source]?.splits ?? [],
+      splitsOf(source) {
+        const { splits = [], quota } = rangeOf(ranges, source) ?? {};
+        return quota ? [splits] : splits;
+      },
       panesOf: (window) => windows.panesOf(window),
       lastEmissionOf: (window) => windows.lastEmissionOf(window),
     });
@@ -144,6 +156,9 @@ export class Batches {
       moving,
       fresh: running.map(({ name }) => name).filter((name) => !last?.operators.includes(name)),
       plan,
+      identity: this.identity,
+      directory: this.inputs.directory,
+      quotas: Object.entries(ranges).flatMap(([source, { quota }]) => (quota ? [[source, quota] as const] : [])),
     };
     return {
       dispatch,
@@ -166,7 +181,7 @@ export class Batches {
     this.exposed = true;
     try {
       this.variables.open();
-      attempt.printed = await runOutputs(due, batch, attempt.queries, this.codec);
+      attempt.printed = await runOutputs(due, attempt.dispatch, attempt.queries, this.codec);
       attempt.variableChanges = this.variables.changes();
     } finally {
       this.variables.close();
@@ -188,7 +203,7 @@ export class Batches {
       operators: [...(last?.operators ?? []), ...dispatch.fresh],
       emissions,
     };
-    const sources = this.inputs.change(ranges);
+    const sources = this.inputs.change(ranges, new Map([...reports.values()].flatMap((report) => report.cursors)));
     const added = [...reports.values()].flatMap((report) => report.added);
     const dropped = [...[...reports.values()].flatMap((report) => report.dropped), ...expired];
     await this.ledger.write({
@@ -199,14 +214,24 @@ export class Batches {
         ...sources.blobs,
       ],
     });
-    this.inputs.committed(ranges);
+    const progress = sources.applied();
     this.windows.committed(added);
     this.planned = undefined;
     this.exposed = false;
-    return this.summarize(record, ranges, [...reports.values()]);
+    return this.summarize(record, progress, [...reports.values()]);
   }
 
-  private summarize({ batch, time }: CommitRecord, ranges: Ranges, reports: readonly Computed[]): BatchSummary {
+  /** Lets go of what sources and sinks hold open on the driver. */
+  async close(): Promise<void> {
+    const sinks = this.graph.outputs.flatMap((output) => (output.kind === "sink" ? [output.sink] : []));
+    await Promise.allSettled([this.inputs.close(), ...sinks.map(async (sink) => sink.close?.())]);
+  }
+
+  private summarize(
+    { batch, time }: CommitRecord,
+    { bytes, sources, drained }: InputProgress,
+    reports: readonly Computed[],
+  ): BatchSummary {
     const counts = emptyCounts();
     for (const report of reports)
       for (const name of Object.keys(counts) as (keyof Counts)[]) counts[name] += report.counts[name];
@@ -217,12 +242,10 @@ export class Batches {
         `Skipped ${counts.skipped} records on which a function threw`,
       );
     }
-    const total = (field: "bytes" | "lagBytes"): number =>
-      Object.values(ranges).reduce((sum, range) => sum + (range[field] ?? 0), 0);
+    const lagBytes = sources.reduce((sum, source) => sum + source.lagBytes, 0);
     const durationMs = performance.now() - this.plannedAt;
-    this.backpressure.observe(total("bytes"), durationMs, reports.length);
-    const drained = this.inputs.names.every((name) => ranges[name]?.drained);
-    return { batch, time, durationMs, lagBytes: total("lagBytes"), drained, ...counts };
+    this.backpressure.observe({ bytes, durationMs, executors: reports.length, caughtUp: lagBytes === 0 });
+    return { batch, time, durationMs, lagBytes, sources, drained, ...counts };
   }
 }
 

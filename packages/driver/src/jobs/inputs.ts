@@ -1,149 +1,112 @@
-import {
-  blobsOfKind,
-  operatorFailure,
-  toFrame,
-  type JournalBlob,
-  type Journal,
-  type Json,
-  type Logger,
-  type Named,
-  type NodeOf,
-  type SourcePlanner,
-  type SourceRange,
-} from "@millrace/shared";
+import { messageOf, type Cursor, type Logger, type NodeOf } from "@millrace/shared";
+import { Input, type InputStep } from "./input.js";
 import type { Change, Ledger } from "./ledger.js";
+import { RateCap, type PlannedRange } from "./rate-cap.js";
 
 /** What each source gives to one batch, by the source's name. */
-export type Ranges = Readonly<Record<string, SourceRange>>;
+export type Ranges = Readonly<Record<string, PlannedRange>>;
 
-interface Input {
-  readonly node: NodeOf<"source">;
-  readonly planner: SourcePlanner;
-  readonly positions: Map<string, Json>;
-  readonly journal: LedgerJournal;
+export interface SourceLag {
+  readonly name: string;
+  /** The input that is known to wait. */
+  readonly lagBytes: number;
 }
 
-/** A job's sources on the driver, with their committed positions. */
-export class Inputs {
-  private readonly inputs = new Map<string, Input>();
-  private stopped: Promise<unknown> | undefined;
+export interface InputProgress {
+  /** The input of the batch, as far as its size is known. */
+  readonly bytes: number;
+  readonly sources: readonly SourceLag[];
+  /** No source knows of more input. */
+  readonly drained: boolean;
+}
 
-  constructor(private readonly ledger: Ledger) {}
+/** The sources' part of a commit. `applied` is called once that is in the store. */
+export interface InputChange extends Required<Omit<Change, "contents">> {
+  applied(): InputProgress;
+}
+
+/** A job's sources on the driver. */
+export class Inputs {
+  directory = "";
+  private readonly inputs: Input[] = [];
+  private stopped: Promise<unknown> | undefined;
+  private log: Logger | undefined;
+
+  constructor(
+    private readonly ledger: Ledger,
+    private readonly intervalMs: number,
+  ) {}
 
   async open(nodes: readonly NodeOf<"source">[], directory: string, log: Logger): Promise<void> {
-    const received = blobsOfKind(this.ledger.blobs, "journal").sort((a, b) => a.sequence - b.sequence);
+    this.directory = directory;
+    this.log = log;
     for (const node of nodes) {
-      const prefix = positionField(node.name, "");
-      const stored = [...this.ledger.fields].filter(([field]) => field.startsWith(prefix));
-      const positions = new Map(stored.map(([field, json]) => [field.slice(prefix.length), JSON.parse(json) as Json]));
-      const journal = new LedgerJournal(
-        this.ledger,
-        node.name,
-        received.filter(({ source }) => source === node.name),
-      );
-      const warn = (message: string): void => log.warn({ source: node.name }, message);
-      const planner = await attributed(node, () => node.source.open({ directory, journal, warn }));
-      this.inputs.set(node.name, { node, planner, positions, journal });
+      const cap = node.maxRate === undefined ? undefined : new RateCap(node.maxRate, this.intervalMs);
+      const input = new Input(node, cap, this.ledger, directory, log);
+      this.inputs.push(input);
+      await input.open();
     }
   }
 
   /** Whether receivers hold input that no commit has taken. */
   get hasBacklog(): boolean {
-    return [...this.inputs.values()].some(({ journal }) => journal.size > 0);
+    return this.inputs.some((input) => input.hasBacklog);
   }
 
-  get names(): string[] {
-    return [...this.inputs.keys()];
-  }
-
+  /** Each source may take an equal share of what is left. Those with a backlog go last, and get what others spare. */
   async plan(time: number, budgetBytes: number, runs: (node: NodeOf<"source">) => boolean): Promise<Ranges> {
-    const running = [...this.inputs.values()].filter(({ node }) => runs(node));
-    const share = Math.ceil(budgetBytes / running.length);
-    const ranges: Record<string, SourceRange> = {};
-    for (const { node, planner, positions } of running) {
-      ranges[node.name] = await attributed(node, () => planner.plan({ time, positions, budgetBytes: share }));
+    const batch = (this.ledger.commit?.batch ?? 0) + 1;
+    const running = this.inputs.filter(({ node }) => runs(node)).sort((a, b) => a.lagBytes - b.lagBytes);
+    const ranges: [string, PlannedRange][] = [];
+    let left = budgetBytes;
+    for (const [index, input] of running.entries()) {
+      const share = Math.ceil(left / (running.length - index));
+      const range = await input.plan(batch, time, share);
+      ranges.push([input.node.name, range]);
+      left -= range.quota ? 0 : Math.min(share, range.bytes);
     }
-    return ranges;
+    return Object.fromEntries(ranges);
   }
 
-  /** The part of a commit that moves the sources past these ranges. */
-  change(ranges: Ranges): Required<Omit<Change, "contents">> {
-    const known = Object.entries(ranges).filter(([name]) => this.inputs.has(name));
+  /** Moves the sources past these ranges, or for capped ones up to their cursors. */
+  change(ranges: Ranges, cursors: ReadonlyMap<string, Cursor>): InputChange {
+    const steps = this.inputs.flatMap((input): { input: Input; range: PlannedRange; step: InputStep }[] => {
+      const range = rangeOf(ranges, input.node.name);
+      return range ? [{ input, range, step: input.stepOf(range, cursors.get(input.node.name)) }] : [];
+    });
     return {
-      fields: known.flatMap(([name, { advance }]) =>
-        advance.map(
-          ([key, position]) => [positionField(name, key), position === null ? null : JSON.stringify(position)] as const,
-        ),
-      ),
-      blobs: known.flatMap(([, { consumes = [] }]) => consumes.map((id) => [id, null] as const)),
+      fields: steps.flatMap(({ input, step }) => input.fieldsOf(step)),
+      blobs: steps.flatMap(({ step }) => step.consumes.map((id) => [id, null] as const)),
+      applied: () => {
+        for (const { input, range, step } of steps) input.committed(range, step);
+        // A range that took several batches was planned long ago, and more input may have come since.
+        const whole = steps.filter(({ range, step }) => !step.rest && range.taken === undefined);
+        return {
+          bytes: whole.reduce((sum, { range }) => sum + range.bytes, 0),
+          sources: this.inputs.map(({ node, lagBytes }) => ({ name: node.name, lagBytes })),
+          drained: whole.length === this.inputs.length && whole.every(({ range }) => range.drained),
+        };
+      },
     };
   }
 
-  committed(ranges: Ranges): void {
-    for (const [name, { positions, journal }] of this.inputs) {
-      for (const [key, position] of ranges[name]?.advance ?? []) {
-        if (position === null) positions.delete(key);
-        else positions.set(key, position);
-      }
-      journal.forget(ranges[name]?.consumes ?? []);
-    }
-  }
-
   async stopReceiving(): Promise<void> {
-    await (this.stopped ??= Promise.allSettled(
-      [...this.inputs.values()].map(async ({ planner }) => planner.stopReceiving?.()),
-    ));
+    await (this.stopped ??= this.each("stop", (input) => input.stopReceiving()));
   }
 
   async close(): Promise<void> {
-    await Promise.allSettled([...this.inputs.values()].map(async ({ planner }) => planner.close?.()));
+    await this.each("close", (input) => input.close());
+  }
+
+  /** The job is ending, so one source's failure is only told, and keeps no other from its turn. */
+  private async each(verb: string, call: (input: Input) => Promise<void>): Promise<void> {
+    const warn = (input: Input, error: unknown): void =>
+      this.log?.warn({ source: input.node.name }, `The source did not ${verb} cleanly: ${messageOf(error)}`);
+    await Promise.all(this.inputs.map((input) => call(input).catch((error: unknown) => warn(input, error))));
   }
 }
 
-/** The name is quoted, so that it cannot run into the key. */
-function positionField(source: string, key: string): string {
-  return `position/${JSON.stringify(source)}/${key}`;
-}
-
-async function attributed<T>(node: NodeOf<"source">, call: () => T | Promise<T>): Promise<T> {
-  try {
-    return await call();
-  } catch (thrown) {
-    throw operatorFailure(node, thrown);
-  }
-}
-
-/** Keeps a receiver's blocks as blobs of the job, each one frame. */
-class LedgerJournal implements Journal {
-  private static appended = 0;
-  private readonly held: Map<string, number>;
-  private sequence: number;
-
-  constructor(
-    private readonly ledger: Ledger,
-    private readonly source: string,
-    stored: readonly Named<JournalBlob>[],
-  ) {
-    this.held = new Map(stored.map(({ name, bytes }) => [name, bytes]));
-    this.sequence = stored.at(-1)?.sequence ?? 0;
-  }
-
-  get size(): number {
-    return this.held.size;
-  }
-
-  async append(bytes: Uint8Array): Promise<void> {
-    const name = `${this.ledger.id}-in-${++LedgerJournal.appended}`;
-    const info: JournalBlob = { kind: "journal", source: this.source, sequence: ++this.sequence, bytes: bytes.length };
-    await this.ledger.write({ blobs: [[name, info]], contents: new Map([[name, toFrame([bytes])]]) });
-    this.held.set(name, info.bytes);
-  }
-
-  blocks(): { id: string; bytes: number }[] {
-    return [...this.held].map(([id, bytes]) => ({ id, bytes }));
-  }
-
-  forget(ids: readonly string[]): void {
-    for (const id of ids) this.held.delete(id);
-  }
+/** Users name sources, and a name may be that of a property that every object has. */
+export function rangeOf(ranges: Ranges, source: string): PlannedRange | undefined {
+  return Object.hasOwn(ranges, source) ? ranges[source] : undefined;
 }

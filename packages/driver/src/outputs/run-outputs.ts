@@ -1,4 +1,12 @@
-import { fromFault, operatorFailure, type BatchInfo, type Output, type ValueCodec } from "@millrace/shared";
+import {
+  fromFault,
+  operatorFailure,
+  type BatchInfo,
+  type Dispatch,
+  type Output,
+  type ValueCodec,
+} from "@millrace/shared";
+import { commitSink } from "./commit-sink.js";
 import { driverDataset } from "./driver-dataset.js";
 import type { Queries } from "./queries.js";
 import { remoteDataset, type HeldPartition } from "./remote-dataset.js";
@@ -14,14 +22,16 @@ const RULE = "-".repeat(43);
 /** Runs the outputs in the order declared. Returns what `print` has to show once the batch is committed. */
 export async function runOutputs(
   due: readonly DueOutput[],
-  batch: BatchInfo,
+  dispatch: Dispatch,
   queries: Queries,
   codec: ValueCodec,
 ): Promise<string> {
+  const { batch } = dispatch;
   let printed = "";
   for (const { output, partitions } of due) {
     if (output.kind === "print") printed += formatBatch(batch.time, output.count, partitions);
     else if (output.kind === "partitions") await runOnExecutors(partitions, queries);
+    else if (output.kind === "sink") await commitSink(output, await runOnExecutors(partitions, queries), dispatch);
     else await runOnDriver(output, partitions, batch, queries, codec);
     if (queries.failure) throw fromFault(queries.failure);
   }
@@ -35,9 +45,14 @@ function formatBatch(time: number, count: number, partitions: readonly HeldParti
 }
 
 /** Waits for every executor even when one fails, so that a retry does not overlap with this try. */
-async function runOnExecutors(partitions: readonly HeldPartition[], queries: Queries): Promise<void> {
+async function runOnExecutors(partitions: readonly HeldPartition[], queries: Queries): Promise<Uint8Array[]> {
   const holders = new Map(partitions.map(({ executor, output }) => [executor, output]));
-  await Promise.allSettled([...holders].map(([executor, output]) => queries.ask(executor, { kind: "run", output })));
+  const answers = [...holders].map(
+    async ([executor, output]) => (await queries.ask(executor, { kind: "run", output }))!,
+  );
+  await Promise.allSettled(answers);
+  if (queries.failure) throw fromFault(queries.failure);
+  return Promise.all(answers);
 }
 
 async function runOnDriver(

@@ -1,3 +1,4 @@
+import type { Sink } from "../sink.js";
 import type { Source } from "../source.js";
 import type { Origin } from "../user-code.js";
 import type { RegisteredClass } from "../values/classes.js";
@@ -19,7 +20,8 @@ export interface Graph {
 export type Node = Origin & { readonly parents: readonly Node[] } & Operator;
 
 export type Operator =
-  | { readonly kind: "source"; readonly name: string; readonly source: Source<unknown> }
+  /** `maxRate` is in records a second. */
+  | { readonly kind: "source"; readonly name: string; readonly source: Source<unknown>; readonly maxRate?: number }
   | { readonly kind: "items"; readonly items: readonly unknown[] }
   /** `keepsKeys` promises that a pair stays in its partition, which spares the next keyed operator a shuffle. */
   | { readonly kind: "map" | "flatMap" | "filter"; readonly fn: RecordFunction; readonly keepsKeys: boolean }
@@ -127,7 +129,8 @@ export type Output = Origin & { readonly parent: Node; readonly slideMs: number 
 export type OutputAction =
   | { readonly kind: "print"; readonly count: number }
   | { readonly kind: "driver"; run(batch: BatchInfo, evaluate: Evaluate): unknown }
-  | { readonly kind: "partitions"; run(records: unknown[], partition: PartitionInfo): unknown };
+  | { readonly kind: "partitions"; run(records: unknown[], partition: PartitionInfo): unknown }
+  | { readonly kind: "sink"; readonly name: string; readonly sink: Sink<unknown> };
 
 /** Gives the records of an output's parent, or of operators built on it, but only while the output runs. */
 export type Evaluate = (node: Node) => Dataset | undefined;

@@ -1,0 +1,66 @@
+import {
+  definitionError,
+  MillraceError,
+  preview,
+  type Node,
+  type Origin,
+  type Sink,
+  type Source,
+} from "@millrace/shared";
+import { checkOptions } from "./arguments.js";
+import type { GraphBuilder } from "./graph-builder.js";
+import type { StreamParts } from "./stream-parts.js";
+
+/** What every source takes. */
+export interface SourceOptions {
+  /** What its positions are filed under. The default is its kind and its place among those, such as `tailFile-1`. */
+  readonly name?: string;
+  /** The most records that it delivers in a second. */
+  readonly maxRate?: number;
+}
+
+export function declareSource(
+  builder: GraphBuilder,
+  origin: Origin,
+  options: SourceOptions,
+  create: () => Source<unknown>,
+  ownOptions: readonly string[],
+): Node {
+  checkOptions(origin, options, [...ownOptions, "name", "maxRate"]);
+  const { maxRate } = options;
+  if (maxRate !== undefined && !(typeof maxRate === "number" && maxRate > 0)) {
+    throw definitionError(origin, `maxRate is a number of records a second, above 0, but is ${preview(maxRate)}.`);
+  }
+  const source = build(origin, create, "source", ["open", "read"]);
+  const name = builder.name("source", origin, options.name, source.kind);
+  return { ...origin, kind: "source", parents: [], name, source, maxRate: maxRate === Infinity ? undefined : maxRate };
+}
+
+export function declareSink(parts: StreamParts, origin: Origin, create: () => Sink<unknown>): void {
+  const sink = build(origin, create, "sink", ["write"]);
+  parts.addOutput(origin, {
+    kind: "sink",
+    name: parts.builder.name("source", origin, undefined, `to-${sink.kind}`),
+    sink,
+  });
+}
+
+/** The message does not show what was given, which may be options with a password in them. */
+function build<T extends { readonly kind: string }>(
+  origin: Origin,
+  create: () => T,
+  what: string,
+  methods: (keyof T & string)[],
+): T {
+  let built: T | undefined;
+  try {
+    built = create();
+  } catch (error) {
+    throw error instanceof MillraceError && error.kind === "usage" ? definitionError(origin, error.message) : error;
+  }
+  if (typeof built?.kind === "string" && methods.every((method) => typeof built[method] === "function")) return built;
+  throw definitionError(
+    origin,
+    `expected a ${what}: an object with a kind, and functions for ${methods.join(" and ")}.`,
+  );
+}

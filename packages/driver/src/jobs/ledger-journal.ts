@@ -1,0 +1,37 @@
+import { toFrame, type Journal, type JournalBlob, type JournalBlock, type Named } from "@millrace/shared";
+import type { Ledger } from "./ledger.js";
+
+/** Keeps a receiver's blocks as blobs of the job, each one frame. */
+export class LedgerJournal implements Journal {
+  private static appended = 0;
+  private readonly held: Map<string, number>;
+  private sequence: number;
+
+  constructor(
+    private readonly ledger: Ledger,
+    private readonly source: string,
+    stored: readonly Named<JournalBlob>[],
+  ) {
+    this.held = new Map(stored.map(({ name, bytes }) => [name, bytes]));
+    this.sequence = stored.at(-1)?.sequence ?? 0;
+  }
+
+  get size(): number {
+    return this.held.size;
+  }
+
+  async append(bytes: Uint8Array): Promise<void> {
+    const name = `${this.ledger.id}-in-${++LedgerJournal.appended}`;
+    const info: JournalBlob = { kind: "journal", source: this.source, sequence: ++this.sequence, bytes: bytes.length };
+    await this.ledger.write({ blobs: [[name, info]], contents: new Map([[name, toFrame([bytes])]]) });
+    this.held.set(name, info.bytes);
+  }
+
+  blocks(): JournalBlock[] {
+    return [...this.held].map(([id, bytes]) => ({ id, bytes }));
+  }
+
+  forget(ids: readonly string[]): void {
+    for (const id of ids) this.held.delete(id);
+  }
+}

@@ -1,0 +1,88 @@
+import {
+  lostBlob,
+  openFrames,
+  operatorFailure,
+  preview,
+  type Cursor,
+  type Json,
+  type NodeOf,
+  type Quota,
+} from "@millrace/shared";
+import type { TaskContext } from "./operators/task-context.js";
+
+type Chunk = readonly unknown[];
+
+/** The chunks of a split that a quota did not reach, so that the next batch need not read the split again. */
+interface Leftover {
+  /** The split, the records that precede the chunks, and the batch that can use them. */
+  readonly at: string;
+  readonly chunks: readonly Chunk[];
+}
+
+const leftovers = new WeakMap<NodeOf<"source">, Leftover>();
+
+/** Reads one source's splits for a task. */
+export class SourceReader {
+  constructor(
+    private readonly context: TaskContext,
+    private readonly node: NodeOf<"source">,
+    private readonly directory: string,
+  ) {}
+
+  async *read(split: Json): AsyncGenerator<Chunk> {
+    const { node, directory } = this;
+    try {
+      for await (const chunk of node.source.read(split, { directory, readBlocks: (ids) => this.readBlocks(ids) })) {
+        if (!Array.isArray(chunk))
+          throw new TypeError(`read must yield arrays of records, but gave ${preview(chunk)}.`);
+        yield chunk;
+      }
+    } catch (thrown) {
+      throw operatorFailure(node, thrown);
+    }
+  }
+
+  /** Reads on through `splits` until the quota is full, and tells where it stopped. */
+  async readQuota(splits: readonly Json[], quota: Quota, push: (chunk: Chunk) => Promise<void>): Promise<Cursor> {
+    const { id } = this.context.batch;
+    let taken = 0;
+    for (const [index, split] of splits.entries()) {
+      let skip = index === 0 ? quota.skip : 0;
+      if (taken === quota.take) return { split: index, skip, taken };
+      const unreached: Chunk[] = [];
+      for await (const chunk of this.takeLeftover(JSON.stringify([split, skip, id])) ?? this.readFrom(split, skip)) {
+        const count = Math.min(chunk.length, quota.take - taken);
+        if (count < chunk.length) unreached.push(count === 0 ? chunk : chunk.slice(count));
+        if (count > 0) await push(chunk.slice(0, count));
+        taken += count;
+        skip += count;
+      }
+      if (unreached.length === 0) continue;
+      leftovers.set(this.node, { at: JSON.stringify([split, skip, id + 1]), chunks: unreached });
+      return { split: index, skip, taken };
+    }
+    return { split: splits.length, skip: 0, taken };
+  }
+
+  /** Only once, because functions may change the records that they are given. */
+  private takeLeftover(at: string): readonly Chunk[] | undefined {
+    const leftover = leftovers.get(this.node);
+    leftovers.delete(this.node);
+    return leftover?.at === at ? leftover.chunks : undefined;
+  }
+
+  private async *readFrom(split: Json, skip: number): AsyncGenerator<Chunk> {
+    for await (const chunk of this.read(split)) {
+      if (skip < chunk.length) yield chunk.slice(Math.max(0, skip));
+      skip -= chunk.length;
+    }
+  }
+
+  private async readBlocks(ids: readonly string[]): Promise<Uint8Array[]> {
+    return (await this.context.blobs.fetch(ids)).map((blob, index) => {
+      const payload = blob && openFrames(blob)?.[0];
+      if (payload) return payload;
+      throw lostBlob(`What "${this.node.name}" received`, ids[index]!, blob);
+    });
+  }
+}
