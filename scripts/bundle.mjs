@@ -11,6 +11,8 @@ await build({
   entryPoints: {
     index: "packages/millrace/src/index.ts",
     testing: "packages/millrace/src/testing.ts",
+    redis: "packages/millrace/src/redis.ts",
+    kafka: "packages/millrace/src/kafka.ts",
     cli: "packages/cli/src/cli.ts",
     "driver-thread": "packages/cli/src/threads/driver-thread.ts",
     "executor-thread": "packages/cli/src/threads/executor-thread.ts",

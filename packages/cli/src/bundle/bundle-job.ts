@@ -1,10 +1,9 @@
 import { stat } from "node:fs/promises";
 import { dirname, extname, resolve } from "node:path";
 import { pathToFileURL } from "node:url";
-import * as runtime from "@millrace/millrace";
 import { codeOf, formatBytes, limits, messageOf, MillraceError } from "@millrace/shared";
 import { build, formatMessages, stop, type BuildFailure, type Plugin } from "esbuild";
-import { RUNTIME_SYMBOL } from "./runtime.js";
+import { RUNTIME_SYMBOL, runtimeModules } from "./runtime.js";
 import { decodeSources } from "./source-encoding.js";
 
 const EXTENSIONS = [".ts", ".mts", ".cts", ".js", ".mjs", ".cjs"];
@@ -15,12 +14,12 @@ const useRuntime: Plugin = {
   name: "millrace",
   setup(bundler) {
     bundler.onResolve({ filter: /^millrace(\/|$)/ }, ({ path }) =>
-      path === "millrace"
+      Object.hasOwn(runtimeModules, path)
         ? { path, namespace: "millrace" }
-        : { errors: [{ text: `A job can import "millrace", but not "${path}".` }] },
+        : { errors: [{ text: `A job can import "${Object.keys(runtimeModules).join('", "')}", but not "${path}".` }] },
     );
-    bundler.onLoad({ filter: /./, namespace: "millrace" }, () => ({
-      contents: `export const { ${Object.keys(runtime).join(", ")} } = globalThis[Symbol.for("${RUNTIME_SYMBOL}")].millrace;`,
+    bundler.onLoad({ filter: /./, namespace: "millrace" }, ({ path }) => ({
+      contents: `export const { ${Object.keys(runtimeModules[path]!).join(", ")} } = globalThis[Symbol.for("${RUNTIME_SYMBOL}")]["${path}"];`,
     }));
   },
 };

@@ -3,13 +3,12 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { buildGraph, isJob } from "@millrace/api";
-import * as millrace from "@millrace/millrace";
 import { describeThrown, MillraceError, type Graph, type JobSpec } from "@millrace/shared";
-import { RUNTIME_SYMBOL } from "./runtime.js";
+import { RUNTIME_SYMBOL, runtimeModules } from "./runtime.js";
 
 /** Evaluates a bundle on this thread, and builds its job's graph. */
 export async function loadGraph(bundle: Uint8Array, spec: Pick<JobSpec, "params" | "batchIntervalMs">): Promise<Graph> {
-  Object.assign(globalThis, { [Symbol.for(RUNTIME_SYMBOL)]: { millrace } });
+  Object.assign(globalThis, { [Symbol.for(RUNTIME_SYMBOL)]: runtimeModules });
   const exported = await evaluate(bundle);
   // A file that was compiled to CommonJS has its default export one level down.
   const job = [exported["default"], (exported["default"] as typeof exported | undefined)?.["default"]].find(isJob);

@@ -1,0 +1,130 @@
+import type { RangeRequest, SourceContext, SourcePlanner, SourceRange } from "@millrace/shared";
+import { trimmedError, type LogOptions } from "../log-options.js";
+import { checkVersion } from "../stored-version.js";
+import { tuning } from "../tuning.js";
+import { MissingTopicError, OffsetGoneError } from "./failures.js";
+import type { KafkaSettings } from "./kafka-options.js";
+import { TopicReader, type TopicExtent } from "./topic-reader.js";
+
+/** Filed under `TOPIC/PARTITION`. The offset is the next to read. */
+export type KafkaPosition = { readonly v: 1; readonly topicId: string; readonly offset: number };
+
+/** The offsets from `from` up to, and without, `to`. */
+export type KafkaSplit = {
+  readonly topic: string;
+  readonly topicId: string;
+  readonly partition: number;
+  readonly from: number;
+  readonly to: number;
+};
+
+export interface SourceSettings extends KafkaSettings, Required<LogOptions> {
+  readonly topics: readonly string[];
+}
+
+const sampleBytes = 16 * 1024;
+/** A record takes this much memory beside its content, so that a batch of tiny ones is bounded too. */
+const recordOverheadBytes = 32;
+const firstRecordBytes = 1024;
+/** So few records make a batch small whatever their size, and are not worth a sample. */
+const fewRecords = 16;
+
+/** Plans offsets. Kafka does not tell how many bytes lie between two, so a sample of each topic's backlog does. */
+export class KafkaPlanner implements SourcePlanner<KafkaSplit, KafkaPosition> {
+  private readonly reader: TopicReader;
+  /** For `startFrom: "latest"`. A topic that did not exist yet is read whole. */
+  private readonly atOpen = new Map<string, TopicExtent>();
+  private readonly recordBytes = new Map<string, number>();
+
+  constructor(
+    private readonly settings: SourceSettings,
+    private readonly context: SourceContext,
+  ) {
+    this.reader = new TopicReader(settings);
+  }
+
+  async open(): Promise<this> {
+    for (const topic of this.settings.topics) {
+      try {
+        this.atOpen.set(topic, await this.reader.extentOf(topic));
+      } catch (error) {
+        if (!(error instanceof MissingTopicError)) throw error;
+      }
+    }
+    return this;
+  }
+
+  async plan({ positions, budgetBytes }: RangeRequest<KafkaPosition>): Promise<SourceRange<KafkaSplit, KafkaPosition>> {
+    const backlogs: KafkaSplit[] = [];
+    for (const topic of this.settings.topics) {
+      const found = this.backlogsOf(topic, await this.reader.extentOf(topic), positions);
+      await this.sample(found.reduce((a, b) => (b.to - b.from > a.to - a.from ? b : a)));
+      backlogs.push(...found);
+    }
+    const sizeOf = ({ topic }: KafkaSplit): number => this.recordBytes.get(topic) ?? firstRecordBytes;
+    const bytesOf = (splits: KafkaSplit[]): number =>
+      splits.reduce((sum, split) => sum + (split.to - split.from) * sizeOf(split), 0);
+    // Every partition gives the same share of its backlog, so they catch up together.
+    const share = Math.min(1, budgetBytes / Math.max(1, bytesOf(backlogs)));
+    const splits: KafkaSplit[] = [];
+    const advance: [string, KafkaPosition][] = [];
+    for (const backlog of backlogs) {
+      const { topic, topicId, partition, from } = backlog;
+      const to = from + Math.ceil((backlog.to - from) * share);
+      const step = Math.ceil(tuning.splitBytes / sizeOf(backlog));
+      for (let at = from; at < to; at += step) splits.push({ ...backlog, from: at, to: Math.min(to, at + step) });
+      const before = positions.get(`${topic}/${partition}`);
+      if (before?.offset !== to || before.topicId !== topicId)
+        advance.push([`${topic}/${partition}`, { v: 1, topicId, offset: to }]);
+    }
+    const lagBytes = bytesOf(backlogs) - bytesOf(splits);
+    return { splits, advance, bytes: bytesOf(splits), drained: lagBytes === 0, lagBytes };
+  }
+
+  close(): void {
+    this.reader.close();
+  }
+
+  private backlogsOf(topic: string, extent: TopicExtent, positions: ReadonlyMap<string, KafkaPosition>): KafkaSplit[] {
+    const { startFrom, onTrimmed, description } = this.settings;
+    const isNew = !positions.has(`${topic}/0`);
+    const opened =
+      startFrom === "latest" && this.atOpen.get(topic)?.id === extent.id ? this.atOpen.get(topic) : undefined;
+    return extent.partitions.map(({ start, end }, partition) => {
+      const position = positions.get(`${topic}/${partition}`);
+      if (position) checkVersion("kafkaSource", position);
+      // A partition that was added under a running job is read from its very first record.
+      let from = position?.offset ?? (isNew ? Math.max(start, opened?.partitions[partition]?.end ?? 0) : 0);
+      const where = `Partition ${partition} of the topic "${topic}" of ${description}`;
+      const loss =
+        position && position.topicId !== extent.id
+          ? `${where} was deleted and made again since the job read it up to offset ${from}.`
+          : from < start
+            ? `${where} was trimmed of offsets ${from} to ${start - 1}, which the job had not read.`
+            : undefined;
+      if (loss && onTrimmed === "fail") throw trimmedError(loss);
+      if (loss) {
+        this.context.warn(`${loss} Going on from offset ${start}.`);
+        from = start;
+      }
+      // Just after an election, a leader can report an end that lies before what was read.
+      if (end < from)
+        this.context.warn(
+          `${where} ends at offset ${end}, before the job's position ${from}. Waiting for it to get there.`,
+        );
+      return { topic, topicId: extent.id, partition, from, to: Math.max(from, end) };
+    });
+  }
+
+  private async sample({ topic, topicId, partition, from, to }: KafkaSplit): Promise<void> {
+    if (to - from <= fewRecords) return;
+    const fetched = await this.reader.fetch(topic, topicId, partition, from, sampleBytes).catch((error: unknown) => {
+      // The read will tell.
+      if (error instanceof OffsetGoneError) return undefined;
+      throw error;
+    });
+    const records = fetched?.batches.flatMap((batch) => batch.records) ?? [];
+    const bytes = records.reduce((sum, { length }) => sum + length + recordOverheadBytes, 0);
+    if (records.length > 0) this.recordBytes.set(topic, Math.ceil(bytes / records.length));
+  }
+}
