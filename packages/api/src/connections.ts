@@ -23,8 +23,8 @@ export function declareSource(
   builder: GraphBuilder,
   origin: Origin,
   options: SourceOptions,
-  create: () => Source<unknown>,
   ownOptions: readonly string[],
+  create: () => Source<unknown>,
 ): Node {
   checkOptions(origin, options, [...ownOptions, "name", "maxRate"]);
   const { maxRate } = options;

@@ -1,4 +1,11 @@
-import { queueSource, socketSource, tailFileSource, textFileSource, type TextFileOptions } from "@millrace/connectors";
+import {
+  queueSource,
+  socketSource,
+  tailFileSource,
+  textFileSource,
+  type LiveTextOptions,
+  type TextFileOptions,
+} from "@millrace/connectors";
 import { definitionError, preview, type Node, type Origin, type Source, type VariableCell } from "@millrace/shared";
 import { checkFunction, checkIterable, checkName, originOf } from "./arguments.js";
 import { declareSource, type SourceOptions } from "./connections.js";
@@ -18,9 +25,9 @@ export interface StreamingContext {
   /** Every line of every file in a folder, or that a glob matches, once. */
   textFileStream(path: string, options?: TextFileOptions & SourceOptions): DStream<string>;
   /** The lines of one live log, followed through rotation. */
-  tailFile(path: string, options?: SourceOptions): DStream<string>;
+  tailFile(path: string, options?: LiveTextOptions & SourceOptions): DStream<string>;
   /** The lines that a TCP server sends. */
-  socketTextStream(host: string, port: number, options?: SourceOptions): DStream<string>;
+  socketTextStream(host: string, port: number, options?: LiveTextOptions & SourceOptions): DStream<string>;
   /** One of `batches` for each batch, then empty batches. */
   queueStream<T extends Inferred>(batches: Iterable<readonly T[]>, options?: SourceOptions): DStream<T>;
   /** The records of any other source, such as `kafkaSource(…)` or one of your own. */
@@ -32,35 +39,33 @@ export interface StreamingContext {
   registerClass(name: string, type: abstract new (...values: never[]) => object): void;
 }
 
-const FILE_OPTIONS = ["encoding", "newFilesOnly", "settleMs"];
-
 export function createContext(builder: GraphBuilder): StreamingContext {
-  const input = <T>(label: string, options: SourceOptions, create: (origin: Origin) => Source<T>): DStream<T> => {
+  const input = <T>(
+    label: string,
+    options: SourceOptions,
+    own: string[],
+    create: (origin: Origin) => Source<T>,
+  ): DStream<T> => {
     const origin = originOf(label);
-    const node = declareSource(
-      builder,
-      origin,
-      options,
-      () => create(origin),
-      label === "textFileStream" ? FILE_OPTIONS : [],
-    );
+    const node = declareSource(builder, origin, options, own, () => create(origin));
     return createStream(new StreamParts(builder, node, builder.batchIntervalMs, createStream));
   };
   return {
     textFileStream: (path, options = {}) =>
-      input("textFileStream", options, () => {
+      input("textFileStream", options, ["encoding", "newFilesOnly", "settleMs"], () => {
         const { encoding, newFilesOnly, settleMs } = options;
         return textFileSource(path, { encoding, newFilesOnly, settleMs });
       }),
-    tailFile: (path, options = {}) => input("tailFile", options, () => tailFileSource(path)),
-    socketTextStream: (host, port, options = {}) => input("socketTextStream", options, () => socketSource(host, port)),
+    tailFile: (path, options = {}) => input("tailFile", options, ["encoding"], () => tailFileSource(path, options)),
+    socketTextStream: (host, port, options = {}) =>
+      input("socketTextStream", options, ["encoding"], () => socketSource(host, port, options)),
     queueStream: (batches, options = {}) =>
-      input("queueStream", options, (origin) =>
+      input("queueStream", options, [], (origin) =>
         queueSource(
           checkIterable(origin, "the queue", batches).map((batch) => checkIterable(origin, "a batch", batch)),
         ),
       ),
-    stream: (source, options = {}) => input("stream", options, () => source),
+    stream: (source, options = {}) => input("stream", options, [], () => source),
     parallelize(items) {
       const origin = originOf("parallelize");
       const node: Node = { ...origin, kind: "items", parents: [], items: checkIterable(origin, "the items", items) };

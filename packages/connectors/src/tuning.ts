@@ -21,6 +21,8 @@ export const tuning = {
   forgetMs: 24 * 60 * 60_000,
   /** How far a receiver may run ahead of the commits. */
   receiverBytes: 64 * MiB,
+  /** What a graceful stop reads beyond that: more than the kernels at both ends of a connection hold. */
+  partingBytes: 16 * MiB,
   /** Received lines gather for this long, so that a trickle does not cost a store request for each line. */
   gatherMs: 50,
   /** A log that is truncated without a copy loses what was written since the last look. */

@@ -53,25 +53,55 @@ it("waits for a server that starts later, with one warning", async () => {
   expect(run.warnings).toEqual([expect.stringContaining(`No connection to 127.0.0.1:${port} (connect ECONNREFUSED`)]);
 });
 
-it("reconnects, and neither takes nor continues a line that was cut off", async () => {
-  (await connection()).end("one\nhal");
+it("takes the last line of a server that closes without a break, and reconnects", async () => {
+  (await connection()).end("one\na b");
   (await connection(1)).write("two\n");
-  expect(await run.take(2)).toEqual(["one", "two"]);
-  expect(run.warnings[0]).toContain('the connection ended before its line break: "hal"');
+  expect(await run.take(3)).toEqual(["one", "a b", "two"]);
 });
 
-it("leaves out poisoned lines, says so, and goes on", async () => {
+it("neither takes nor continues a line that a reset cut off", async () => {
+  const client = await connection();
+  client.write("one\nhal");
+  await until(async () => (await run.plan()).lagBytes === 3);
+  client.resetAndDestroy();
+  (await connection(1)).write("two\n");
+  expect(await run.take(2)).toEqual(["one", "two"]);
+  expect(run.warnings[0]).toContain('the connection was cut before its break: "hal"');
+});
+
+it("makes a record of every flawed line, and says what it changed", async () => {
   const client = await connection();
   client.write(Buffer.from("one\r\xff\n\n", "latin1"));
   client.write(`${"x".repeat(limits.lineBytes + 1)}\r\ntwo\n`);
-  expect(await run.take(3)).toEqual(["one", "", "two"]);
+  const lines = (await run.take(5)).map((line) => (line.length > 100 ? line.length : line));
+  expect(lines).toEqual(["one", "\ufffd", "", limits.lineBytes, "two"]);
   expect(run.warnings).toEqual([
-    expect.stringContaining('not valid UTF-8: "\\xff"'),
-    expect.stringContaining("longer than the limit of 16 MiB"),
+    expect.stringMatching(/not valid utf-8.*"\\xff". Set the encoding option/),
+    expect.stringContaining("cut short at the limit of 16 MiB"),
   ]);
-  client.write(Buffer.from(`${"\xff\n".repeat(100)}three\n`, "latin1"));
-  await run.take(1);
-  expect(run.warnings.at(-1)).toMatch(/^\d+ more lines from/);
+  client.write(Buffer.from("\xff\n".repeat(100), "latin1"));
+  await run.take(100);
+  expect(run.warnings).toContainEqual(expect.stringMatching(/^\d+ more lines from/));
+});
+
+it("reads a code page", async () => {
+  await run.restart(() => socketSource("127.0.0.1", port, { encoding: "windows-1252" }));
+  (await connection()).write(Buffer.from("caf\xe9 \x80\n", "latin1"));
+  expect(await run.take(1)).toEqual(["café €"]);
+  expect(run.warnings).toEqual([]);
+});
+
+it("takes what waits in the kernel when it stops while holding the sender back", async () => {
+  const line = `${"x".repeat(1023)}\n`;
+  const client = await connection();
+  client.write(Buffer.alloc(tuning.receiverBytes, line));
+  await until(async () => {
+    const { bytes, lagBytes = 0 } = await run.plan(1);
+    return bytes + lagBytes === tuning.receiverBytes;
+  });
+  await new Promise((resolve) => client.write(line.repeat(200), resolve));
+  await (await run.open()).stopReceiving?.();
+  expect((await run.drain()).length).toBe(tuning.receiverBytes / line.length + 200);
 });
 
 it("gives stored lines after a restart, until they are committed", async () => {

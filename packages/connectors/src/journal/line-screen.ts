@@ -1,49 +1,68 @@
 import { isUtf8 } from "node:buffer";
-import { formatBytes, limits } from "@millrace/shared";
+import { formatBytes, limits, MillraceError } from "@millrace/shared";
 import { previewOf } from "../text/decode-lines.js";
+import { encodingNamed, utf8, type Encoding } from "../text/encoding.js";
 import { LineAssembler } from "../text/line-assembler.js";
 import { eachLine, type Preceding } from "../text/line-breaks.js";
 
 const warningsPerReport = 5;
 
+export interface LiveTextOptions {
+  /** A code page such as `windows-1252`. The default is UTF-8. */
+  readonly encoding?: string;
+}
+
+export function liveEncodingOf(kind: string, { encoding }: LiveTextOptions): Encoding {
+  const named = encoding === undefined ? utf8 : encodingNamed(kind, encoding);
+  if (named.layout === "bytes") return named;
+  throw new MillraceError("usage", `${kind} reads UTF-8 and code pages, but not UTF-16.`);
+}
+
 /**
- * Keeps lines that cannot be records out of the journal, and says so. Once stored, such a line would fail its batch
- * on every retry, and nobody could repair it.
+ * Makes every line of a live source fit to be a record, and says what that took. A stored line that could not be read
+ * would fail its batch on every retry, and nobody could repair it.
  */
 export class LineScreen {
-  private dropped = 0;
+  private flawed = 0;
 
   constructor(
     private readonly origin: string,
+    private readonly encoding: Encoding,
     private readonly warn: (message: string) => void,
   ) {}
 
-  /** An assembler that leaves out lines past the limit. */
+  /** An assembler that cuts lines at the limit. */
   assembler(preceding?: Preceding): LineAssembler {
-    const reason = `it is longer than the limit of ${formatBytes(limits.lineBytes)}. Have it written as shorter lines`;
-    return new LineAssembler("bytes", () => this.drop(reason), preceding);
+    const flaw = `was cut short at the limit of ${formatBytes(limits.lineBytes)}. Have it written as shorter lines`;
+    return new LineAssembler("bytes", () => this.note(flaw), preceding);
   }
 
-  /** The valid ones among whole lines. */
+  /** Whole lines as valid UTF-8. */
   valid(lines: Buffer): Buffer {
-    if (isUtf8(lines)) return lines;
-    const kept: Buffer[] = [];
-    for (const line of eachLine(lines, "bytes")) {
-      if (isUtf8(line)) kept.push(line);
-      else this.drop(`it is not valid UTF-8: ${previewOf(line)}. Have it written in UTF-8`);
-    }
-    return joinLines(kept);
+    const { encoding } = this;
+    if (encoding === utf8 && isUtf8(lines)) return lines;
+    const text = encoding.decode(lines);
+    if (text !== undefined) return Buffer.from(text);
+    const mended = [...eachLine(lines, "bytes")].map((line) => {
+      const decoded = encoding.decode(line);
+      if (decoded !== undefined) return decoded;
+      this.note(
+        `is not valid ${encoding.name}, and is read with U+FFFD for the invalid bytes: ${previewOf(line)}. Set the encoding option`,
+      );
+      return `${encoding.decodeLoosely(line).replace(/[\r\n]+$/, "")}\n`;
+    });
+    return joinLines(mended.map((line) => Buffer.from(line)));
   }
 
-  drop(reason: string): void {
-    if (++this.dropped <= warningsPerReport) this.warn(`A line from ${this.origin} was left out, because ${reason}.`);
+  note(flaw: string): void {
+    if (++this.flawed <= warningsPerReport) this.warn(`A line from ${this.origin} ${flaw}.`);
   }
 
   /** Sums up the lines that got no warning of their own. Called once a batch. */
   report(): void {
-    const more = this.dropped - warningsPerReport;
-    if (more > 0) this.warn(`${more} more ${more === 1 ? "line" : "lines"} from ${this.origin} had to be left out.`);
-    this.dropped = 0;
+    const more = this.flawed - warningsPerReport;
+    if (more > 0) this.warn(`${more} more ${more === 1 ? "line" : "lines"} from ${this.origin} had such flaws.`);
+    this.flawed = 0;
   }
 }
 

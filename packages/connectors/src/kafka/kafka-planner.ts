@@ -96,23 +96,16 @@ export class KafkaPlanner implements SourcePlanner<KafkaSplit, KafkaPosition> {
       // A partition that was added under a running job is read from its very first record.
       let from = position?.offset ?? (isNew ? Math.max(start, opened?.partitions[partition]?.end ?? 0) : 0);
       const where = `Partition ${partition} of the topic "${topic}" of ${description}`;
-      const loss =
-        position && position.topicId !== extent.id
-          ? `${where} was deleted and made again since the job read it up to offset ${from}.`
-          : from < start
-            ? `${where} was trimmed of offsets ${from} to ${start - 1}, which the job had not read.`
-            : undefined;
-      if (loss && onTrimmed === "fail") throw trimmedError(loss);
+      const remade = position !== undefined && position.topicId !== extent.id;
+      const loss = remade
+        ? `was deleted and made again since the job read it up to offset ${from}`
+        : lossOf(from, start, end);
+      if (loss && onTrimmed === "fail") throw trimmedError(`${where} ${loss}.`);
       if (loss) {
-        this.context.warn(`${loss} Going on from offset ${start}.`);
-        from = start;
+        from = remade || from < start ? start : end;
+        this.context.warn(`${where} ${loss}. Going on from offset ${from}.`);
       }
-      // Just after an election, a leader can report an end that lies before what was read.
-      if (end < from)
-        this.context.warn(
-          `${where} ends at offset ${end}, before the job's position ${from}. Waiting for it to get there.`,
-        );
-      return { topic, topicId: extent.id, partition, from, to: Math.max(from, end) };
+      return { topic, topicId: extent.id, partition, from, to: end };
     });
   }
 
@@ -127,4 +120,11 @@ export class KafkaPlanner implements SourcePlanner<KafkaSplit, KafkaPosition> {
     const bytes = records.reduce((sum, { length }) => sum + length + recordOverheadBytes, 0);
     if (records.length > 0) this.recordBytes.set(topic, Math.ceil(bytes / records.length));
   }
+}
+
+function lossOf(from: number, start: number, end: number): string | undefined {
+  if (from < start) return `was trimmed of offsets ${from} to ${start - 1}, which the job had not read`;
+  return from > end
+    ? `lost its latest records: it ends at offset ${end}, and the job has read up to ${from}`
+    : undefined;
 }

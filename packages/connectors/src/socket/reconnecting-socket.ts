@@ -1,15 +1,18 @@
 import { connect, type Socket } from "node:net";
+import { setImmediate, setTimeout as sleep } from "node:timers/promises";
 import { codeOf, messageOf } from "@millrace/shared";
 import { tuning } from "../tuning.js";
 
 /** A server that has lines ready sends them well within this time of accepting. */
 const greetingMs = 250;
 const keepAliveMs = 15_000;
+/** A graceful stop reads on until the connection has been quiet for one look, and for at most so many looks. */
+const parting = { lookMs: 50, looks: 20 };
 
 export interface SocketListener {
   data(bytes: Buffer): void;
   /** A connection has ended, so what comes next does not continue its bytes. */
-  ended(): void;
+  ended(byServer: boolean): void;
   warn(message: string): void;
 }
 
@@ -25,6 +28,7 @@ export class ReconnectingSocket {
   private timer: NodeJS.Timeout | undefined;
   private delayMs: number = tuning.reconnectMs.first;
   private paused = false;
+  private finishing = false;
   /** An outage gets one warning, however many attempts it takes. */
   private warned = false;
 
@@ -43,6 +47,18 @@ export class ReconnectingSocket {
     else this.socket?.resume();
   }
 
+  /** Reads what is still on its way, which the sender takes for delivered, and then stops. */
+  async finish(): Promise<void> {
+    this.finishing = true;
+    for (let look = 0, seen = -1; look < parting.looks && this.socket && this.socket.bytesRead !== seen; look++) {
+      seen = this.socket.bytesRead;
+      await sleep(parting.lookMs);
+      // Timers run before sockets are read, so a busy thread would otherwise find any connection quiet.
+      await setImmediate();
+    }
+    this.stop();
+  }
+
   /** Hands over what this process has already taken from the kernel, and disconnects for good. */
   stop(): void {
     clearTimeout(this.timer);
@@ -50,7 +66,7 @@ export class ReconnectingSocket {
     const socket = this.socket;
     if (socket === undefined) return;
     this.socket = undefined;
-    this.drain(socket);
+    this.drain(socket, false);
     socket.destroy();
   }
 
@@ -71,17 +87,18 @@ export class ReconnectingSocket {
     });
     // A name with several addresses fails with an AggregateError, which has a code but no message.
     socket.on("error", (error) => (problem = messageOf(error) || String(codeOf(error))));
-    socket.on("close", () => {
-      if (this.socket === socket) this.retry(socket, problem);
+    socket.on("close", (hadError) => {
+      if (this.socket === socket) this.retry(socket, problem, !hadError);
     });
     if (this.paused) socket.pause();
   }
 
-  private retry(closed: Socket, problem: string): void {
+  private retry(closed: Socket, problem: string, byServer: boolean): void {
     clearTimeout(this.timer);
     this.socket = undefined;
     this.hasOutcome = true;
-    this.drain(closed);
+    this.drain(closed, byServer);
+    if (this.finishing) return;
     if (!this.warned) {
       const address = addressOf(this.host, this.port);
       this.listener.warn(`No connection to ${address} (${problem}). Trying again until a server listens there.`);
@@ -91,9 +108,9 @@ export class ReconnectingSocket {
     this.delayMs = Math.min(2 * this.delayMs, tuning.reconnectMs.longest);
   }
 
-  private drain(socket: Socket): void {
+  private drain(socket: Socket, byServer: boolean): void {
     socket.removeAllListeners("data").pause();
     for (let bytes: unknown = socket.read(); Buffer.isBuffer(bytes); bytes = socket.read()) this.listener.data(bytes);
-    this.listener.ended();
+    this.listener.ended(byServer);
   }
 }

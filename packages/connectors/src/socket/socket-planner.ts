@@ -2,6 +2,7 @@ import type { RangeRequest, SourceContext, SourcePlanner, SourceRange } from "@m
 import { splitsOf, totalBytes, withinBudget, type JournalSplit } from "../journal/journal-splits.js";
 import { LineScreen, withoutMark } from "../journal/line-screen.js";
 import { previewOf } from "../text/decode-lines.js";
+import type { Encoding } from "../text/encoding.js";
 import type { LineAssembler } from "../text/line-assembler.js";
 import { tuning } from "../tuning.js";
 import { JournalWriter } from "./journal-writer.js";
@@ -21,16 +22,17 @@ export class SocketPlanner implements SourcePlanner<JournalSplit> {
   constructor(
     host: string,
     port: number,
+    encoding: Encoding,
     private readonly context: SourceContext,
   ) {
     const warn = (message: string): void => context.warn(message);
-    this.screen = new LineScreen(addressOf(host, port), warn);
+    this.screen = new LineScreen(addressOf(host, port), encoding, warn);
     this.lines = this.screen.assembler();
     this.writer = new JournalWriter(context.journal);
     this.backlogBytes = totalBytes(context.journal.blocks());
     this.socket = new ReconnectingSocket(host, port, {
-      data: (bytes) => this.receive(bytes),
-      ended: () => this.endConnection(),
+      data: (bytes) => this.take(this.lines.push(bytes)),
+      ended: (byServer) => this.endConnection(byServer),
       warn,
     });
     this.throttle();
@@ -58,7 +60,8 @@ export class SocketPlanner implements SourcePlanner<JournalSplit> {
 
   async stopReceiving(): Promise<void> {
     this.stopped = true;
-    this.socket.stop();
+    this.throttle();
+    await this.socket.finish();
     await this.writer.flush();
   }
 
@@ -67,8 +70,7 @@ export class SocketPlanner implements SourcePlanner<JournalSplit> {
     this.writer.close();
   }
 
-  private receive(bytes: Buffer): void {
-    const whole = this.lines.push(bytes);
+  private take(whole: Buffer): void {
     if (whole.length === 0) return;
     const lines = this.screen.valid(this.atStart ? withoutMark(whole) : whole);
     this.atStart = false;
@@ -77,17 +79,17 @@ export class SocketPlanner implements SourcePlanner<JournalSplit> {
     this.throttle();
   }
 
-  /** A server that was killed closes its connection just as one that was done does, so the rest may be half a line. */
-  private endConnection(): void {
+  /** A server that closes the connection has ended its last line. Any other end may fall in the middle of one. */
+  private endConnection(byServer: boolean): void {
     const rest = this.lines.flush();
-    if (rest.length > 0) {
-      this.screen.drop(`the connection ended before its line break: ${previewOf(rest)}. End every line with one`);
-    }
+    if (rest.length > 0 && byServer) this.take(Buffer.concat([rest, Buffer.from("\n")]));
+    else if (rest.length > 0)
+      this.screen.note(`was left out, because the connection was cut before its break: ${previewOf(rest)}`);
     this.lines = this.screen.assembler();
     this.atStart = true;
   }
 
   private throttle(): void {
-    this.socket.setPaused(this.backlogBytes >= tuning.receiverBytes);
+    this.socket.setPaused(this.backlogBytes >= tuning.receiverBytes + (this.stopped ? tuning.partingBytes : 0));
   }
 }

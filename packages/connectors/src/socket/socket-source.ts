@@ -1,9 +1,10 @@
 import { MillraceError, type Source } from "@millrace/shared";
 import { readJournalSplit, type JournalSplit } from "../journal/journal-splits.js";
+import { liveEncodingOf, type LiveTextOptions } from "../journal/line-screen.js";
 import { SocketPlanner } from "./socket-planner.js";
 
-/** The UTF-8 lines that a TCP server sends. A line counts exactly once from the moment that it is in the journal. */
-export function socketSource(host: string, port: number): Source<string> {
+/** The lines that a TCP server sends. A line counts exactly once from the moment that it is in the journal. */
+export function socketSource(host: string, port: number, options: LiveTextOptions = {}): Source<string> {
   if (typeof host !== "string" || !/^[^\s/]+$/.test(host)) {
     throw new MillraceError(
       "usage",
@@ -14,9 +15,10 @@ export function socketSource(host: string, port: number): Source<string> {
     const given = typeof port === "string" ? `the string "${String(port)}"` : String(port);
     throw new MillraceError("usage", `socketTextStream needs a port number from 1 to 65535, but got ${given}.`);
   }
+  const encoding = liveEncodingOf("socketTextStream", options);
   const source: Source<string, JournalSplit> = {
     kind: "socketTextStream",
-    open: (context) => new SocketPlanner(host.replace(/^\[(.*)\]$/, "$1"), port, context),
+    open: (context) => new SocketPlanner(host.replace(/^\[(.*)\]$/, "$1"), port, encoding, context),
     read: readJournalSplit,
   };
   return source;

@@ -1,15 +1,17 @@
 import { resolve } from "node:path";
 import { MillraceError, type Source } from "@millrace/shared";
 import { readJournalSplit, type JournalSplit } from "../journal/journal-splits.js";
+import { liveEncodingOf, type LiveTextOptions } from "../journal/line-screen.js";
 import { TailPlanner } from "./tail-planner.js";
 import type { TailPosition } from "./tail-position.js";
 
-/** The lines of a live UTF-8 log, from its start and through its rotations. Only the driver needs to see the file. */
-export function tailFileSource(path: string): Source<string> {
+/** The lines of a live log, from its start and through its rotations. Only the driver needs to see the file. */
+export function tailFileSource(path: string, options: LiveTextOptions = {}): Source<string> {
   if (typeof path !== "string" || path === "") throw new MillraceError("usage", "tailFile needs the path of a file.");
+  const encoding = liveEncodingOf("tailFile", options);
   const source: Source<string, JournalSplit, TailPosition> = {
     kind: "tailFile",
-    open: (context) => new TailPlanner(resolve(context.directory, path), context),
+    open: (context) => new TailPlanner(resolve(context.directory, path), encoding, context),
     read: readJournalSplit,
   };
   return source;

@@ -2,6 +2,7 @@ import type { JournalBlock, RangeRequest, SourceContext, SourcePlanner, SourceRa
 import { splitsOf, totalBytes, withinBudget, type JournalSplit } from "../journal/journal-splits.js";
 import { LineScreen } from "../journal/line-screen.js";
 import { checkVersion } from "../stored-version.js";
+import type { Encoding } from "../text/encoding.js";
 import { tuning } from "../tuning.js";
 import { LogFollower } from "./log-follower.js";
 import { tailKey, type TailPosition } from "./tail-position.js";
@@ -33,10 +34,11 @@ export class TailPlanner implements SourcePlanner<JournalSplit, TailPosition> {
 
   constructor(
     path: string,
+    encoding: Encoding,
     private readonly context: SourceContext,
   ) {
     const warn = (message: string): void => context.warn(message);
-    this.screen = new LineScreen(path, warn);
+    this.screen = new LineScreen(path, encoding, warn);
     this.follower = new LogFollower(path, this.screen, warn);
   }
 

@@ -27,6 +27,8 @@ export class FilePlanner implements SourcePlanner<TextFileSplit, TextFilePositio
   private readonly watch: FileWatch;
   /** For `newFilesOnly`, until the first commit: the sizes at the start, by identity. */
   private readonly sizesAtStart = new Map<string, number>();
+  /** Whether a listing of every file has found no input waiting, and none has been left waiting since. */
+  private provedDrained = false;
 
   constructor(
     private readonly settings: FileSettings,
@@ -77,7 +79,15 @@ export class FilePlanner implements SourcePlanner<TextFileSplit, TextFilePositio
       drained &&= position !== undefined && isFullyRead(position);
       lagBytes += Math.max(0, position ? position.size - position.offset : match.file.facts.size);
     }
-    return { splits: range.splits, advance: changes.advance, bytes: range.bytes, drained, lagBytes };
+    this.provedDrained = drained && (this.provedDrained || listing.exact);
+    if (drained && !this.provedDrained) this.watch.wantExact();
+    return {
+      splits: range.splits,
+      advance: changes.advance,
+      bytes: range.bytes,
+      drained: this.provedDrained,
+      lagBytes,
+    };
   }
 
   /** Brings a file's position up to date with its name and facts, whether or not this batch has room for it. */

@@ -18,6 +18,8 @@ export interface Listing {
   readonly rootIdentity: string | undefined;
   /** By path. A file with several names appears once. Valid until the next listing. */
   readonly files: ReadonlyMap<string, WatchedFile>;
+  /** Whether every file was checked for this listing. */
+  readonly exact: boolean;
 }
 
 interface Entry extends WatchedFile {
@@ -41,6 +43,9 @@ export class FileWatch {
   private sweep: string[] = [];
   private root = "";
   private round = 0;
+  private exactWanted = false;
+  /** The first round that may check every file on request, so that such rounds at most double the cost of the sweep. */
+  private exactFrom = 0;
   private waiting = false;
 
   constructor(
@@ -60,14 +65,23 @@ export class FileWatch {
 
     const due = this.active;
     this.active = new Set();
-    if (this.sweep.length === 0 || this.files.size <= tuning.sweepFiles) {
+    const requested = this.exactWanted && this.round >= this.exactFrom;
+    const exact = requested || this.files.size <= tuning.sweepFiles;
+    if (requested) this.exactFrom = this.round + this.files.size / tuning.sweepFiles;
+    if (exact) this.exactWanted = false;
+    if (exact || this.sweep.length === 0) {
       this.sweep = [...this.files.keys()];
       this.walk.distrust();
     }
-    for (const path of this.sweep.splice(-tuning.sweepFiles)) due.add(path);
+    for (const path of this.sweep.splice(exact ? 0 : -tuning.sweepFiles)) due.add(path);
     this.takeNames(this.walk.names(selection), due);
     for (const path of due) this.check(path);
-    return { root: this.root, rootIdentity: root && identityOf(root), files: this.files };
+    return { root: this.root, rootIdentity: root && identityOf(root), files: this.files, exact };
+  }
+
+  /** Has a listing soon check every file. */
+  wantExact(): void {
+    this.exactWanted = true;
   }
 
   /** Has the next listing check a file that turned out to differ from its facts. */

@@ -49,10 +49,14 @@ function settingsOf(path: string, options: TextFileOptions): FileSettings {
   const { encoding, newFilesOnly = false, settleMs = tuning.settleMs, ...others } = options;
   const [unknown] = Object.keys(others);
   if (unknown) throw wrong(`has no option "${unknown}". Its options are encoding, newFilesOnly and settleMs`);
-  if (encoding !== undefined && typeof encoding !== "string") throw wrong(`needs a name as its encoding option`);
   if (typeof newFilesOnly !== "boolean") throw wrong(`needs true or false as its newFilesOnly option`);
   if (typeof settleMs !== "number" || !(settleMs >= 0)) throw wrong(`needs 0 or more as its settleMs option`);
-  return { path, encoding: encoding === undefined ? undefined : encodingNamed(encoding), newFilesOnly, settleMs };
+  return {
+    path,
+    encoding: encoding === undefined ? undefined : encodingNamed("textFileStream", encoding),
+    newFilesOnly,
+    settleMs,
+  };
 }
 
 function wrong(problem: string): MillraceError {

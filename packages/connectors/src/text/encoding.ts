@@ -10,6 +10,8 @@ export interface Encoding {
   readonly layout: Layout;
   /** Decodes whole characters, or gives `undefined` if any byte is invalid. */
   decode(bytes: Buffer): string | undefined;
+  /** Decodes with U+FFFD in place of what is invalid. */
+  decodeLoosely(bytes: Buffer): string;
 }
 
 export const utf8: Encoding = {
@@ -19,6 +21,7 @@ export const utf8: Encoding = {
     if (isAscii(bytes)) return bytes.toString("latin1");
     return isUtf8(bytes) ? bytes.toString("utf8") : undefined;
   },
+  decodeLoosely: (bytes) => bytes.toString("utf8"),
 };
 
 /** The encodings that a file can show by itself. */
@@ -29,8 +32,9 @@ export function unitBytes(layout: Layout): 1 | 2 {
   return layout === "bytes" ? 1 : 2;
 }
 
-/** The encoding that a user's label names. */
-export function encodingNamed(label: string): Encoding {
+/** The encoding that the option of a source of this `kind` names. */
+export function encodingNamed(kind: string, label: string): Encoding {
+  if (typeof label !== "string") throw new MillraceError("usage", `${kind} needs a name as its encoding option.`);
   const plain = label.toLowerCase().replace(/[^a-z0-9]/g, "");
   if (plain === "utf8" || plain === "utf8sig") return utf8;
   if (["utf16", "utf16le", "ucs2"].includes(plain)) return unicode["utf-16le"];
@@ -41,7 +45,7 @@ export function encodingNamed(label: string): Encoding {
   }
   throw new MillraceError(
     "usage",
-    `textFileStream cannot read the encoding ${JSON.stringify(label)}. ` +
+    `${kind} cannot read the encoding ${JSON.stringify(label)}. ` +
       `Name one such as "utf-8", "utf-16le", "windows-1252", "iso-8859-2", "shift_jis" or "gbk".`,
   );
 }
@@ -58,6 +62,7 @@ function utf16(name: "utf-16le" | "utf-16be"): Encoding {
         return undefined;
       }
     },
+    decodeLoosely: (bytes) => new TextDecoder(name, { ignoreBOM: true }).decode(bytes),
   };
 }
 
@@ -76,5 +81,6 @@ function codePage(name: iconv.Encoding): Encoding {
       const spellsIt = iconv.encode("\ufffd", name).length > 1;
       return spellsIt && iconv.encode(text, name).equals(bytes) ? text : undefined;
     },
+    decodeLoosely: (bytes) => iconv.decode(bytes, name, { stripBOM: false }),
   };
 }

@@ -12,7 +12,7 @@ export class LineAssembler {
   private oddByte = nothing;
   private discarding = false;
 
-  /** `onTooLong` is called once for a line past the limit. If it returns, that line is left out. */
+  /** `onTooLong` is called once for a line past the limit. If it returns, that line is cut at the limit. */
   constructor(
     private readonly layout: Layout,
     private readonly onTooLong: () => void,
@@ -36,7 +36,7 @@ export class LineAssembler {
     const firstBytes = firstEnd < 0 ? bytes.length : firstEnd - unitBytes(this.layout);
     if (!this.discarding && this.heldBytes + firstBytes > limits.lineBytes) {
       this.onTooLong();
-      this.release();
+      this.hold(bytes.subarray(0, limits.lineBytes - this.heldBytes));
       this.discarding = true;
     }
     if (firstEnd < 0) {
@@ -46,7 +46,6 @@ export class LineAssembler {
     if (this.discarding) {
       this.discarding = false;
       bytes = bytes.subarray(firstBytes);
-      bytes = bytes.subarray(leftoverBreakBytes(bytes, this.layout, "text"));
     }
     const end = Math.max(0, afterLastBreak(bytes, this.layout));
     const lines = Buffer.concat([...this.release(), bytes.subarray(0, end)]);
@@ -58,6 +57,7 @@ export class LineAssembler {
   flush(): Buffer {
     const line = Buffer.concat([...this.release(), this.oddByte]);
     this.oddByte = nothing;
+    this.discarding = false;
     if (line.length > 0) this.preceding = "text";
     return line;
   }
