@@ -102,10 +102,13 @@ it("stores all that it has read at a graceful stop, and gives it out within the 
   expect(await run.drain()).toEqual(["after the stop"]);
 });
 
-it("leaves out an invalid line with a warning", async () => {
+it("keeps an invalid line, with a warning", async () => {
   folder.write("app.log", Buffer.from("one\ncaf\xe9\ntwo\n", "latin1"));
-  expect(await run.drain()).toEqual(["one", "two"]);
-  expect(run.warnings).toEqual([expect.stringMatching(/app\.log was left out.*"caf\\xe9"/)]);
+  expect(await run.drain()).toEqual(["one", "caf\ufffd", "two"]);
+  expect(run.warnings).toEqual([expect.stringMatching(/app\.log is not valid utf-8.*"caf\\xe9"/)]);
+  await run.restart(() => tailFileSource(folder.path("app.log"), { encoding: "windows-1252" }));
+  folder.append("app.log", Buffer.from("caf\xe9\n", "latin1"));
+  expect(await run.drain()).toEqual(["café"]);
 });
 
 it("refuses a folder and UTF-16", async () => {

@@ -3,6 +3,7 @@ import { linkSync, mkdirSync, statSync, symlinkSync } from "node:fs";
 import { gzipSync } from "node:zlib";
 import { beforeEach, describe, expect, it } from "vitest";
 import { textFileSource, type TextFileOptions } from "../src/index.js";
+import { tuning } from "../src/tuning.js";
 import { holdClock, letFilesSettle, ScratchFolder } from "./scratch-folder.js";
 import { SourceRun, until } from "./source-run.js";
 
@@ -42,6 +43,16 @@ describe("which files are read", () => {
     const names = ["in/a.log", "in/b.txt", "in/2026/c.log", "in/2026/x/d.log", "in/_temporary/e.log", "odd [1]/f"];
     for (const [index, name] of names.entries()) folder.writeOld(name, "abcdef".charAt(index), 2000 + index);
     expect(await watch(path).drain()).toEqual(lines);
+  });
+
+  it("is not drained in a large folder before it has checked every file", async () => {
+    const names = Array.from({ length: 2 * tuning.sweepFiles + 1 }, (_, index) => `in/${index}`);
+    for (const name of names) folder.writeOld(name, "old\n");
+    const run = watch();
+    await run.batch(4 * (names.length - 1));
+    const changed = names.filter((_, index) => index % 500 === 0);
+    for (const name of changed) folder.append(name, "new\n");
+    expect((await run.drain()).filter((line) => line === "new")).toHaveLength(changed.length);
   });
 
   it("waits for a folder with one warning", async () => {

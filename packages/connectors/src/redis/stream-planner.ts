@@ -124,7 +124,7 @@ function lossOf(position: StreamPosition, { added, length, first, newest }: Meas
   }
   return keepsRead || unread === 0
     ? undefined
-    : `was trimmed of ${unread} entries after ${position.id} that the job had not read`;
+    : `lost ${unread} entries after ${position.id} to a trim or a deletion before the job read them`;
 }
 
 function isAfter(id: string, other: string): boolean {
