@@ -75,7 +75,10 @@ export class Scheduler {
   handle(event: SchedulerEvent, now: number): Effect[] {
     this.effects = [];
     this.now = now;
-    if (this.phase.kind !== "finished") this.apply(event);
+    const before = this.phase;
+    if (before.kind !== "finished") this.apply(event);
+    // After one death every peer sends such a report, and placing the shards anew for each would cost their square.
+    if (this.phase === before && ("attempt" in event || event.kind === "link-lost")) return this.effects;
     if (this.phase.kind === "idle" || this.phase.kind === "planned")
       this.advance(this.phase.kind, this.phase.notBefore);
     return this.effects;
