@@ -1,0 +1,103 @@
+import { afterAll, beforeAll, describe, expect, test } from "vitest";
+import { Rig } from "../../chaos/rig.js";
+import { publish, useCluster, useSandbox } from "../support/fixtures.js";
+import type { Sandbox } from "../support/processes.js";
+import { startRedis, type RedisServer } from "../support/redis-server.js";
+import { expectExact, LONG } from "./rigs.js";
+
+function jobFile(sandbox: Sandbox, name: string, body: string): string {
+  const options = JSON.stringify({ name, batchInterval: 200, partitions: 4 });
+  const text = `import { defineJob } from "millrace";\nexport default defineJob(${options}, (ssc) => {\n${body}\n});`;
+  return publish(sandbox.path(`${name}.js`), text);
+}
+
+const misdeeds = {
+  throws: ['throw new Error("bad record");', /bad record/],
+  exits: ["process.exit(3);", /called process\.exit\(3\)/],
+  rejects: ['Promise.reject(new Error("nobody listens"));', /nothing awaited it[^]*nobody listens/],
+  loops: ["for (;;);", /made no progress for 5 s/],
+  hoards: ["for (const hoard = []; ; ) hoard.push(new Array(10_000).fill(0.5));", /ran out of heap.* 128 MiB/],
+} as const;
+
+describe("beside a healthy job", LONG, () => {
+  let redis: RedisServer;
+  let rig: Rig;
+  let before: { failedTries: number; restoredShards: number };
+  beforeAll(async () => {
+    redis = await startRedis();
+    const heap = ["--max-heap", "128MB"];
+    const flags = { driverFlags: [...heap, "--task-timeout", "5s"], executorFlags: heap };
+    rig = await Rig.start({ executors: 1, store: redis.url, ...flags });
+    before = await rig.steady();
+  });
+  afterAll(async () => {
+    await rig.close();
+    await redis.stop();
+  });
+
+  const cases = Object.keys(misdeeds).flatMap((misdeed) => ["executor", "driver"].map((where) => [misdeed, where]));
+  test.concurrent.for(cases)("a job that %s on the %s fails alone", async ([misdeed, where]) => {
+    const { cluster } = rig;
+    const [code, message] = misdeeds[misdeed as keyof typeof misdeeds];
+    const name = `${misdeed}-on-${where}`;
+    const body = `
+      const misbehave = (where, n) => { if (where === "${where}" && n === 3) { ${code} } };
+      ssc.queueStream([[1], [2], [3]])
+        .map((n) => (misbehave("executor", n), ["sum", n]))
+        .updateStateByKey(([n = 0], sum = 0) => sum + n, { name: "sum" })
+        .foreachRDD(async (rdd, { id }) => (misbehave("driver", id), await rdd.collect()));`;
+    await cluster.millrace("submit", jobFile(cluster, name, body));
+    const job = await cluster.jobReaches(name, ({ state }) => state === "failed");
+    expect(job.reason).toMatch(message);
+    expect(await cluster.exportState(name, "sum")).toEqual([["sum", 3]]);
+  });
+
+  test("which has noticed nothing", async () => {
+    const { failedTries, restoredShards } = before;
+    expect(await rig.commitsAgain()).toMatchObject({ failedTries, restoredShards });
+    await expectExact(rig);
+  });
+});
+
+test("the job that passes the memory budget fails, and memory that a job has freed is free", LONG, async () => {
+  const cluster = await useCluster({ executors: 1, executorFlags: ["--max-state-memory", "32MB"] });
+  // Each step is a range of keys, which gets a kilobyte each or is deleted.
+  const submit = (name: string, steps: [from: number, to: number, keep: boolean][]) => {
+    const body = `
+      ssc.queueStream(${JSON.stringify(steps.map((step) => [step]))})
+        .flatMap(([from, to, keep]) => Array.from({ length: to - from }, (_, at) => [from + at, keep]))
+        .mapWithState((_, keep, state) => void (keep ? state.update("x".repeat(1000)) : state.remove()), { name: "big" })
+        .print();`;
+    return cluster.millrace("submit", jobFile(cluster, name, body));
+  };
+
+  await submit("shrinks", [
+    [0, 14_000, true],
+    [0, 14_000, false],
+  ]);
+  await cluster.jobReaches("shrinks", ({ batch, stateBytes }) => batch > 2 && stateBytes < 1_000_000);
+  await submit("grows", [
+    [0, 14_000, true],
+    [14_000, 60_000, true],
+  ]);
+  const failed = await cluster.jobReaches("grows", ({ state }) => state === "failed");
+  expect(failed).toMatchObject({ batch: 1, reason: expect.stringMatching(/the budget is 32 MiB.*--max-state-memory/) });
+  expect(await cluster.exportState("grows", "big")).toHaveLength(14_000);
+  expect(await cluster.job("shrinks")).toMatchObject({ state: "running", failedTries: 0 });
+});
+
+test("a batch, and even one record, can be far larger than a gRPC message", LONG, async () => {
+  const sandbox = useSandbox();
+  // 40 MB under one key, and 100 MB under others, go through a shuffle, into state, and to the driver.
+  const body = `
+    ssc.queueStream([[0, 1, 2, 3]])
+      .repartition(4)
+      .flatMap((n) => Array.from({ length: 250 }, (_, at) => [n * 250 + at, "x".repeat(n + at === 0 ? 40e6 : 1e5)]))
+      .updateStateByKey(([text]) => text, { name: "texts" })
+      .foreachRDD(async (rdd) => {
+        const pairs = await rdd.collect();
+        console.log(pairs.length, pairs.reduce((sum, [, text]) => sum + text.length, 0));
+      });`;
+  const printed = await sandbox.millrace("run", jobFile(sandbox, "large", body), "--executors", "2", "--batches", "1");
+  expect(printed).toBe(`1000 ${40e6 + 999 * 1e5}\n`);
+});
