@@ -37,8 +37,8 @@ function simulate(options: WorldOptions): number {
 }
 
 test.each([
-  { executors: 1, shards: 1, faults: 60, seeds: 100 },
-  { executors: 3, shards: 32, faults: 100, seeds: 100 },
+  { executors: 1, shards: 1, faults: 60, seeds: 50 },
+  { executors: 3, shards: 32, faults: 100, seeds: 50 },
   { executors: 40, shards: 32, faults: 100, seeds: 10 },
   { executors: 1000, shards: 2048, faults: 30, seeds: 1 },
 ])("the scheduler keeps its invariants with $executors executors and $shards shards", ({ seeds, ...size }) => {

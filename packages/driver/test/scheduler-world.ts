@@ -98,7 +98,7 @@ export class World {
     if (kind === "die") this.die(id);
     if (kind === "drain") this.drain(id);
     if (kind === "link") this.report(id, { kind: "link-lost", executor: id, peer: random.pick(alive), fault: away }, 0);
-    if (kind === "many die") for (const other of alive) if (random.chance(0.05)) this.die(other);
+    if (kind === "many die") for (const other of new Set([id, random.pick(alive), random.pick(alive)])) this.die(other);
     if (kind === "crash") {
       const executor = this.executors.get(id)!;
       executor.thread++;
