@@ -78,6 +78,7 @@ export class ExecutorJob {
     this.attempt?.abandon();
     await this.work;
     for (const node of staticNodes(this.resources.graph)) if (node.kind === "source") await node.source.close?.();
+    for (const output of this.resources.graph.outputs) if (output.kind === "sink") await output.sink.close?.();
   }
 
   private start(dispatch: Dispatch): void {

@@ -90,7 +90,7 @@ export class JobRun {
       await ledger.write(registration(ledger, spec, options.bundle));
     } catch (error) {
       ledger.halt();
-      await batches.inputs.close();
+      await batches.close();
       throw error;
     }
     for (const name of batches.orphans) {
@@ -286,7 +286,7 @@ export class JobRun {
       outcome = error instanceof LedgerClosed ? await this.explain(error) : { kind: "failed", fault: toFault(error) };
     }
     this.ledger.halt();
-    await this.batches.inputs.close();
+    await this.batches.close();
     this.resolveEnded(outcome);
   }
 

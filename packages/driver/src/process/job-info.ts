@@ -24,6 +24,7 @@ export async function describeJob(
     batchMs: status?.summary?.durationMs ?? 0,
     checkpointBytes: status?.summary?.checkpointBytes ?? 0,
     lagBytes: status?.summary?.lagBytes ?? 0,
+    sources: [...(status?.summary?.sources ?? [])],
     records: status?.totals.records ?? 0,
     skippedRecords: status?.totals.skipped ?? 0,
     failedTries: status?.totals.failedTries ?? 0,
