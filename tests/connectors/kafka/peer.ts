@@ -1,0 +1,23 @@
+import { spawn } from "node:child_process";
+import { join } from "node:path";
+import { createInterface } from "node:readline";
+import { afterAll, inject } from "vitest";
+
+export type Peer = (...words: (string | number)[]) => Promise<string[]>;
+
+/** Starts Peer.java for the current file of tests. */
+export function usePeer(): Peer {
+  const { address, classpath } = inject("broker");
+  const flags = ["-Xmx256m", "-XX:TieredStopAtLevel=1", "-Dorg.slf4j.simpleLogger.defaultLogLevel=error"];
+  const child = spawn("java", [...flags, "-cp", classpath, join(import.meta.dirname, "Peer.java"), address], {
+    stdio: ["pipe", "pipe", "inherit"],
+  });
+  afterAll(() => void child.kill("SIGKILL"));
+  const answers = createInterface(child.stdout)[Symbol.asyncIterator]();
+  return async (...words) => {
+    child.stdin.write(`${words.join("\t")}\n`);
+    const { done, value } = await answers.next();
+    if (done) throw new Error(`The Java client failed on ${words[0]} ${words[1]}.`);
+    return value === "" ? [] : value.split("\t");
+  };
+}
