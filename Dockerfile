@@ -1,4 +1,4 @@
-# Any image with Node 20.19 or later, npm and a shell.
+# Any image with Node 20.19.4 or later, npm and a shell.
 ARG BASE_IMAGE=node:20-bookworm-slim
 
 FROM ${BASE_IMAGE} AS build
