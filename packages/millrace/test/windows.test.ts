@@ -105,6 +105,23 @@ describe("a job that is late", () => {
     ]);
   });
 
+  it("gives nested windows, after a long stop, what they would have had without it", async () => {
+    const job = (ssc: StreamingContext) =>
+      ssc
+        .queueStream([[1], [2], [3]])
+        .window(3000, 2000)
+        .countByValueAndWindow(6000, 4000)
+        .window(8000);
+    const holdingData = <T>(emitted: [number, T[]][]) => emitted.filter(([, records]) => records.length > 0);
+    const punctual = holdingData(await new Rig().run(24, job));
+    expect(punctual.map(([time]) => time)).toEqual([4000, 8000, 12_000]);
+    const rig = new Rig();
+    await rig.run(3, job);
+    rig.now = hours(1000);
+    expect(holdingData(await rig.run(12, job))).toEqual(punctual);
+    expect(rig.summaries.at(-1)!.time).toBeGreaterThan(hours(1000));
+  });
+
   it("times out keys after a long stop, in its first batch", async () => {
     const rig = new Rig();
     const job = (ssc: StreamingContext) =>
