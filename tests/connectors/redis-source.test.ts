@@ -112,6 +112,12 @@ it("refuses bytes that are not text, unless bytes are wanted", async () => {
   expect(await run.drain()).toEqual([{ id: "1-0", fields: { n: Buffer.from([0xff]) } }]);
 });
 
+it("works for a user with the manual's rules", async () => {
+  await add(1, 2);
+  await redis.call("ACL", "SETUSER", "reader", "on", ">hunter2", "~in", "+eval", "+exists", "+xinfo", "+xrange");
+  expect(await numbers(watch({ url: `redis://reader:hunter2@127.0.0.1:${server.port}` }))).toEqual([1, 2]);
+});
+
 it("is unavailable while Redis is away, and stores no part of the URL", async () => {
   await add(1, 1);
   const run = watch();

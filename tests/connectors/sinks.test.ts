@@ -5,7 +5,8 @@ import { ScratchFolder } from "../../packages/connectors/test/scratch-folder.js"
 import { UnavailableError, type Sink, type SinkBatch } from "../../packages/millrace/src/index.js";
 import { redisHashSink, redisStreamSink } from "../../packages/millrace/src/redis.js";
 import { Rig } from "../../packages/millrace/test/rig.js";
-import { startRedis, type RedisServer } from "../support/redis-server.js";
+import { until } from "../support/processes.js";
+import { freePort, startRedis, type RedisServer } from "../support/redis-server.js";
 import { savedLines } from "./contract.js";
 import { useRedisClient } from "./servers.js";
 
@@ -243,6 +244,25 @@ describe("Redis", () => {
     await redis.call("ACL", "SETUSER", "writer", "+hset");
     await deliver(sink, batchAt(1000), ["a"]);
     expect(await redis.xlen("acl")).toBe(1);
+  });
+
+  it("stays within one slot of a Cluster, whether or not the key has a tag", async () => {
+    const node = await startRedis([
+      "--cluster-enabled",
+      "yes",
+      "--cluster-port",
+      `${await freePort()}`,
+      "--cluster-announce-ip",
+      "127.0.0.1",
+    ]);
+    onTestFinished(() => node.stop());
+    const redis = useRedisClient(node.url);
+    await redis.call("CLUSTER", "ADDSLOTSRANGE", 0, 16383);
+    await until("the Cluster is up", async () => (await redis.cluster("INFO")).includes("cluster_state:ok"));
+    for (const key of ["plain", "app:{tag}:totals"]) {
+      await deliver(redisHashSink({ url: `redis+cluster://127.0.0.1:${node.port}`, key }), batchAt(1000), [["a", 1]]);
+      expect(await redis.hgetall(key)).toEqual({ a: "1" });
+    }
   });
 
   it("names a key of the wrong type, and shows no password", async () => {
