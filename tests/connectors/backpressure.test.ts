@@ -1,7 +1,12 @@
 import { describe, expect, it } from "vitest";
 import { ScratchFolder } from "../../packages/connectors/test/scratch-folder.js";
 import { Backpressure } from "../../packages/driver/src/planner/backpressure.js";
-import { UnavailableError, type Source, type StreamingContext } from "../../packages/millrace/src/index.js";
+import {
+  UnavailableError,
+  type DStream,
+  type Source,
+  type StreamingContext,
+} from "../../packages/millrace/src/index.js";
 import { Rig } from "../../packages/millrace/test/rig.js";
 import { asText } from "./contract.js";
 
@@ -9,7 +14,7 @@ const MiB = 1024 * 1024;
 const numbered = (count: number) => Array.from({ length: count }, (_, index) => `line-${index}`);
 
 /** Works off a backlog at a fixed speed, on the engine's ticks of a second. */
-function workOff(backlog: number, bytesPerMs: number, backpressure = new Backpressure(1000)) {
+function workOff(backlog: number, bytesPerMs: number, backpressure = new Backpressure(1000), heldShare = 1) {
   const batches: number[] = [];
   let now = 0;
   for (let left = backlog; left > 0;) {
@@ -18,7 +23,7 @@ function workOff(backlog: number, bytesPerMs: number, backpressure = new Backpre
     left -= bytes;
     batches.push(bytes);
     now = Math.max(now + durationMs, Math.floor(now / 1000) * 1000 + 1000);
-    backpressure.observe({ bytes, durationMs, executors: 2, caughtUp: left === 0 });
+    backpressure.observe({ bytes, heldBytes: heldShare * bytes, durationMs, executors: 2, caughtUp: left === 0 });
   }
   return { batches, busyShare: backlog / bytesPerMs / now };
 }
@@ -50,6 +55,41 @@ describe("backpressure", () => {
     expect(Math.max(...workOff(10_000 * MiB, 100 * MiB).batches)).toBe(128 * MiB);
   });
 
+  it("lets a job that keeps little of what it reads take larger batches, up to a bound", () => {
+    const largest = (heldShare: number) =>
+      Math.max(...workOff(10_000 * MiB, 100 * MiB, undefined, heldShare).batches) / MiB;
+    expect([10, 0.25, 0].map(largest)).toEqual([128, 512, 1024]);
+  });
+
+  it.each<[string, number, (lines: DStream<string>) => void]>([
+    ["counts", 256, (lines) => lines.count().foreachRDD(() => {})],
+    [
+      "shuffles",
+      64,
+      (lines) =>
+        lines
+          .repartition(2)
+          .count()
+          .foreachRDD(() => {}),
+    ],
+    ["outputs", 64, (lines) => lines.foreachPartition(() => {})],
+  ])("sees what a job that %s its records keeps in memory", async (_, third, define) => {
+    const budgets: number[] = [];
+    const line = "x".repeat(MiB);
+    const source: Source<string, number> = {
+      kind: "lines",
+      open: () => ({
+        plan({ budgetBytes }) {
+          const count = budgets.push(budgetBytes / MiB) < 3 ? budgetBytes / MiB : 0;
+          return { splits: [count], advance: [], bytes: count * MiB, lagBytes: 1, drained: false };
+        },
+      }),
+      read: (count) => [Array<string>(count).fill(line)],
+    };
+    await new Rig({ batchInterval: 3_600_000 }).run(3, (ssc) => define(ssc.stream(source)));
+    expect(budgets).toEqual([16, 64, third]);
+  });
+
   it("takes 10 MB at once whenever it has caught up, however slow the job was", () => {
     const backpressure = new Backpressure(1000);
     workOff(100 * MiB, 100, backpressure);
@@ -63,13 +103,13 @@ describe("backpressure", () => {
   });
 
   it("gives a backlog what idle sources leave, and reports each source's lag", async () => {
-    const rig = new Rig();
+    const rig = new Rig({ batchInterval: 3_600_000 });
     const batches = await rig.run(2, (ssc) =>
       ssc.stream(backlogOf(1000 * MiB), { name: "busy" }).union(ssc.stream(backlogOf(0))),
     );
-    expect(batches.map(([, [bytes]]) => bytes! / MiB)).toEqual([8, 32]);
+    expect(batches.map(([, [bytes]]) => bytes! / MiB)).toEqual([8, 64]);
     expect(rig.summaries[1]!.sources).toEqual([
-      { name: "busy", lagBytes: 960 * MiB },
+      { name: "busy", lagBytes: 928 * MiB },
       { name: "backlog-1", lagBytes: 0 },
     ]);
   });

@@ -104,5 +104,6 @@ it("holds a fast socket back while a batch is stuck, reports each source's lag, 
   expect(done).toMatchObject({ records: socketLines + fileLines, lagBytes: 0 });
   const batches = [...cluster.driver.stdout.matchAll(/lines: (\d+)/g)].map(([, count]) => Number(count) * line.length);
   expect(batches[0]).toBe(16 * MiB);
-  expect(Math.max(...batches)).toBeLessThanOrEqual(64 * MiB);
+  // At most what the driver holds of the socket, and the rest of the file.
+  expect(Math.max(...batches)).toBeLessThan(97 * MiB);
 });

@@ -55,6 +55,7 @@ export class Attempt {
   private readonly skipSamples: string[] = [];
   private readonly cursors: [string, Cursor][] = [];
   private readonly initialStates = new Map<StatefulNode, StatefulNode["initialState"][]>();
+  private shuffledBytes = 0;
   private turnStartedAt = performance.now();
 
   constructor(
@@ -105,6 +106,7 @@ export class Attempt {
       results,
       counts,
       skipSamples: this.skipSamples,
+      shuffledBytes: this.shuffledBytes,
       cursors: this.cursors,
     };
   }
@@ -136,8 +138,10 @@ export class Attempt {
   private taskInputs(context: TaskContext, stage: number, task: number): TaskInputs {
     const { state, host } = this.job;
     const { fresh, owners, moving, batch } = this.dispatch;
+    const blocks = this.inbox.take(stage, task);
+    for (const { byteLength } of blocks) this.shuffledBytes += byteLength;
     return {
-      blocks: this.inbox.take(stage, task),
+      blocks,
       dispatch: this.dispatch,
       reachedCursor: (source, cursor) => this.cursors.push([source, cursor]),
       countRecords: (count) => (this.counts.records += count),

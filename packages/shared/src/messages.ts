@@ -93,6 +93,8 @@ export interface Computed {
   readonly results: readonly PartitionResult[];
   readonly counts: Counts;
   readonly skipSamples: readonly string[];
+  /** What its tasks took in from shuffles. */
+  readonly shuffledBytes: number;
   readonly cursors: readonly (readonly [source: string, cursor: Cursor])[];
 }
 

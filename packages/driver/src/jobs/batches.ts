@@ -17,7 +17,7 @@ import {
 } from "@millrace/shared";
 import { Queries } from "../outputs/queries.js";
 import { runOutputs } from "../outputs/run-outputs.js";
-import { Backpressure } from "../planner/backpressure.js";
+import { Backpressure, heldBy } from "../planner/backpressure.js";
 import type { Calendar } from "../planner/calendar.js";
 import { planStages } from "../planner/plan-stages.js";
 import { Timetable, type BatchTime } from "../planner/timetable.js";
@@ -244,7 +244,8 @@ export class Batches {
     }
     const lagBytes = sources.reduce((sum, source) => sum + source.lagBytes, 0);
     const durationMs = performance.now() - this.plannedAt;
-    this.backpressure.observe({ bytes, durationMs, executors: reports.length, caughtUp: lagBytes === 0 });
+    const heldBytes = heldBy(this.graph, reports, bytes / Math.max(1, counts.records));
+    this.backpressure.observe({ bytes, heldBytes, durationMs, executors: reports.length, caughtUp: lagBytes === 0 });
     return { batch, time, durationMs, lagBytes, sources, drained, ...counts };
   }
 }

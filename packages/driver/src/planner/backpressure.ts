@@ -1,10 +1,17 @@
+import type { Computed, Graph } from "@millrace/shared";
+
 const MiB = 1024 * 1024;
 /** What a job that has caught up can take at once, so that an ordinary burst is one batch. */
 const BURST_BYTES = 16 * MiB;
 /** A job whose batches are slow whatever their size must not be starved down to nothing. */
 const LEAST_BYTES = 8 * MiB;
-/** A batch's shuffle is held in the executors' memory. */
-const MOST_BYTES_PER_EXECUTOR = 64 * MiB;
+/** What a batch may keep in an executor's memory, and so its input, unless the job is seen to keep less than it reads. */
+const HELD_BYTES_PER_EXECUTOR = 64 * MiB;
+/** A job that filters or combines may read so many times more. The next batch may be of another kind, so not any more. */
+const MOST_REDUCTION = 8;
+const MOST_GROWTH = 4;
+/** What an object on the heap takes beside its content. */
+const RECORD_OVERHEAD_BYTES = 64;
 /** Shorter batches would spend too much of a backlog's time on commits. */
 const LEAST_TARGET_MS = 1000;
 /** A batch that ends before the next tick waits for it, and one that ends after it is followed at once. */
@@ -12,6 +19,7 @@ const OVERRUN = 1.25;
 
 export interface BatchCost {
   readonly bytes: number;
+  readonly heldBytes: number;
   readonly durationMs: number;
   readonly executors: number;
   /** Whether the batch left no input waiting. */
@@ -24,11 +32,21 @@ export class Backpressure {
 
   constructor(private readonly intervalMs: number) {}
 
-  observe({ bytes, durationMs, executors, caughtUp }: BatchCost): void {
+  observe({ bytes, heldBytes, durationMs, executors, caughtUp }: BatchCost): void {
     const targetMs = OVERRUN * Math.max(this.intervalMs, LEAST_TARGET_MS);
     // A small batch is mostly fixed costs, and says little about the rate.
     const fitting = bytes < this.budgetBytes / 2 ? this.budgetBytes : (bytes * targetMs) / Math.max(1, durationMs);
-    const most = Math.min(2 * this.budgetBytes, executors * MOST_BYTES_PER_EXECUTOR);
+    const reduction = Math.max(1, Math.min(MOST_REDUCTION, bytes / Math.max(1, heldBytes)));
+    const most = Math.min(MOST_GROWTH * this.budgetBytes, reduction * executors * HELD_BYTES_PER_EXECUTOR);
     this.budgetBytes = Math.round(Math.max(caughtUp ? BURST_BYTES : LEAST_BYTES, Math.min(fitting, most)));
   }
+}
+
+/** About how much a batch kept in memory: shuffles, checkpoints, and outputs, whose records are taken to be input-sized. */
+export function heldBy({ outputs }: Graph, reports: readonly Computed[], recordBytes: number): number {
+  const kept = reports.flatMap(({ results }) => results).filter(({ output }) => outputs[output]!.kind !== "print");
+  return (
+    reports.reduce((sum, { shuffledBytes, counts }) => sum + shuffledBytes + counts.checkpointBytes, 0) +
+    kept.reduce((sum, { count }) => sum + count * (recordBytes + RECORD_OVERHEAD_BYTES), 0)
+  );
 }
