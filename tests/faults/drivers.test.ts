@@ -20,7 +20,10 @@ test.concurrent("a restarted driver resumes what ran, wherever the last one died
 
   seat.process.signal("SIGTERM");
   expect((await seat.process.exited).code).toBe(0);
+  // The next one loses Redis just as it asks for the lease.
+  const asking = redis.proxy.hold(/ pid \d+ \(/);
   await rig.restartDriver(seat);
+  (await asking).drop();
   await rig.steady(2);
   await expectExact(rig);
   expect(auditHistory(redis.writes())).toMatchObject({ epochs: 4, violations: [] });

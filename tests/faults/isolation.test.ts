@@ -16,17 +16,21 @@ const misdeeds = {
   exits: ["process.exit(3);", /called process\.exit\(3\)/],
   rejects: ['Promise.reject(new Error("nobody listens"));', /nothing awaited it[^]*nobody listens/],
   loops: ["for (;;);", /made no progress for 5 s/],
-  hoards: ["for (const hoard = []; ; ) hoard.push(new Array(10_000).fill(0.5));", /ran out of heap.* 128 MiB/],
+  hoards: ["for (const hoard = []; ; ) hoard.push(new Array(10_000).fill(0.5));", /ran out of heap.* 64 MiB/],
 } as const;
 
-describe("beside a healthy job", LONG, () => {
+// The short time limit has a cluster of its own, or on a busy machine it would come before the other failures.
+describe.each([
+  { deeds: ["throws", "exits", "rejects", "hoards"], limit: "10m" },
+  { deeds: ["loops"], limit: "5s" },
+])("beside a healthy job, with a time limit of $limit", ({ deeds, limit }) => {
   let redis: RedisServer;
   let rig: Rig;
   let before: { failedTries: number; restoredShards: number };
   beforeAll(async () => {
     redis = await startRedis();
-    const heap = ["--max-heap", "128MB"];
-    const flags = { driverFlags: [...heap, "--task-timeout", "5s"], executorFlags: heap };
+    const heap = ["--max-heap", "64MB"];
+    const flags = { driverFlags: [...heap, "--task-timeout", limit], executorFlags: heap };
     rig = await Rig.start({ executors: 1, store: redis.url, ...flags });
     before = await rig.steady();
   });
@@ -35,8 +39,8 @@ describe("beside a healthy job", LONG, () => {
     await redis.stop();
   });
 
-  const cases = Object.keys(misdeeds).flatMap((misdeed) => ["executor", "driver"].map((where) => [misdeed, where]));
-  test.concurrent.for(cases)("a job that %s on the %s fails alone", async ([misdeed, where]) => {
+  const cases = deeds.flatMap((misdeed) => ["executor", "driver"].map((where) => [misdeed, where]));
+  test.concurrent.for(cases)("a job that %s on the %s fails alone", LONG, async ([misdeed, where]) => {
     const { cluster } = rig;
     const [code, message] = misdeeds[misdeed as keyof typeof misdeeds];
     const name = `${misdeed}-on-${where}`;

@@ -24,6 +24,8 @@ test.concurrent("a job outlasts a Redis that loses messages, is away, is full or
 
   await redis.server.kill();
   await waits(rig, /Cannot reach Redis/);
+  const late = await rig.cluster.spawn(["driver", "--checkpoint", redis.url, "--listen", "127.0.0.1:0"]).exited;
+  expect(late).toMatchObject({ code: 1, stderr: expect.stringContaining("Cannot reach Redis") });
   await redis.server.restart();
   await rig.commitsAgain();
 
@@ -53,6 +55,7 @@ test.concurrent("a job outlasts a Redis that loses messages, is away, is full or
   await rig.commitsAgain();
   await redis.server.kill();
   await rig.addExecutor();
+  await rig.cluster.driver.prints(/An executor cannot load the job. Cannot reach Redis/);
   await redis.restartAt(laterMark);
   await rig.steady(3);
   await expectExact(rig);

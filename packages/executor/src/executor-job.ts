@@ -92,9 +92,22 @@ export class ExecutorJob {
         this.host.holdMemory(this.resources.state.memoryBytes);
         this.host.report(computed);
       } catch (error) {
-        if (!attempt.abandoned) this.host.report({ kind: "failed", attempt: dispatch.attempt, fault: toFault(error) });
+        const fault = toFault(error);
+        const cutOff = !attempt.abandoned && fault.kind === "unavailable" && !(await this.reachesStore());
+        if (attempt.abandoned) return;
+        // Naming itself as the peer lets the driver leave this executor out, if only it has lost the store.
+        if (cutOff) this.host.report({ kind: "link-lost", peer: this.host.id, fault });
+        else this.host.report({ kind: "failed", attempt: dispatch.attempt, fault });
       }
     });
+  }
+
+  private reachesStore(): Promise<boolean> {
+    const { store, graph } = this.resources;
+    return store.getBlobs(graph.name, ["none"]).then(
+      () => true,
+      () => false,
+    );
   }
 
   private settle(through: number, base: string): void {

@@ -53,6 +53,8 @@ export class JobRun {
   private ending = false;
   private collectAt = 0;
   private failedTriesOfBatch = 0;
+  /** The executors that have been logged as unable to load the job. They try again every second. */
+  private readonly unable = new Set<string>();
   private cancelAlarm = (): void => {};
   private readonly events: SchedulerEvent[] = [];
 
@@ -110,6 +112,11 @@ export class JobRun {
       const lost: Fault = { kind: "unavailable", message: `Executor ${event.executor} was lost.` };
       this.attempt?.queries.executorGone(event.executor, event.kind === "lost" ? lost : event.fault);
     }
+    if (event.kind === "lost") this.unable.delete(event.executor);
+    if (event.kind === "crashed" && event.fault.kind === "unavailable" && !this.unable.has(event.executor)) {
+      this.unable.add(event.executor);
+      this.options.log.warn({ executor: event.executor }, `An executor cannot load the job. ${event.fault.message}`);
+    }
     this.feed(event);
   }
 
@@ -128,6 +135,11 @@ export class JobRun {
         return this.feed({ kind: "computed", executor, attempt: report.attempt });
       case "failed":
         return this.feed({ ...report, kind: "task-failed" });
+      case "link-lost":
+        // An executor that has lost the store is not to blame while the driver has lost it too.
+        if (report.peer === executor && this.outage !== undefined && attempt)
+          return this.feed({ kind: "task-failed", attempt: attempt.dispatch.attempt, fault: report.fault });
+        return this.feed({ ...report, executor });
       case "answer":
         return attempt?.queries.answered(report);
       default:

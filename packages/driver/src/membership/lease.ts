@@ -31,8 +31,9 @@ export class Lease {
     const giveUpAt = performance.now() + LEASE_MS + RENEW_MS;
     for (let polls = 0; !this.released.signal.aborted; polls++) {
       const answer = await this.store.lead(this.holder, LEASE_MS).catch((error: unknown) => {
-        if (standby && isKind(error, "unavailable") && (polls > 0 || this.renewing)) return undefined;
-        throw error;
+        if (!standby || !isKind(error, "unavailable")) throw error;
+        if (polls === 0) this.log.warn(`Waiting. ${error.message}`);
+        return undefined;
       });
       if (answer?.kind === "leader") return answer.epoch;
       if (answer && (!answer.expires || (!standby && performance.now() > giveUpAt))) {
