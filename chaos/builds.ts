@@ -1,4 +1,4 @@
-import { cpSync, mkdirSync, mkdtempSync, readFileSync } from "node:fs";
+import { cpSync, mkdirSync, mkdtempSync, readFileSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { build, type Plugin } from "esbuild";
 import { root } from "../tests/support/processes.js";
@@ -13,7 +13,7 @@ export const sabotages = {
     ["elseif revision ~= from then", "elseif false then"],
   ],
   /** An executor keeps what a failed try did to its state. */
-  undo: [["this.table.rollback();", "this.table.commit();"]],
+  undo: [["this.table.rollback()", "this.table.commit()"]],
 } satisfies Record<string, Edit[]>;
 
 export type Sabotage = keyof typeof sabotages;
@@ -24,12 +24,16 @@ export async function copyBuild(edits: readonly Edit[] = []): Promise<string> {
   const parent = join(root, "node_modules", ".cache");
   mkdirSync(parent, { recursive: true });
   const folder = mkdtempSync(join(parent, "chaos-"));
-  for (const name of ["package.json", "proto"]) cpSync(join(root, name), join(folder, name), { recursive: true });
+  for (const name of ["package.json", "proto", "dist"])
+    cpSync(join(root, name), join(folder, name), { recursive: true });
   await build({
     entryPoints: [join(root, "dist", "*.js")],
     outdir: join(folder, "dist"),
     plugins: [editing(edits)],
     logLevel: "silent",
+  }).catch((error: unknown) => {
+    rmSync(folder, { recursive: true });
+    throw error;
   });
   return folder;
 }

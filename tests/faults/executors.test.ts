@@ -5,13 +5,13 @@ import { requests, type WatchedRedis } from "../../chaos/watched-redis.js";
 import { until } from "../support/processes.js";
 import { expectExact, LONG, useRedis, useRig, waits } from "./rigs.js";
 
-const harms = {
-  killed: async (rig: Rig, { process }: WiredExecutor) => {
+const harms: Record<string, (rig: Rig, executor: WiredExecutor) => Promise<() => unknown>> = {
+  killed: async (rig, { process }) => {
     await process.kill();
     return () => rig.addExecutor();
   },
-  frozen: async (_: Rig, { process }: WiredExecutor) => freeze(process.pid),
-  "cut off": async (_: Rig, executor: WiredExecutor) => cutOff(executor),
+  frozen: async (_, { process }) => freeze(process.pid),
+  "cut off": async (_, executor) => cutOff(executor),
 };
 
 const phases = ["read", "update", "checkpoint", "output", "commit"] as const;

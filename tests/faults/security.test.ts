@@ -108,7 +108,7 @@ describe("a cluster that was given no settings", () => {
 
   test("tells a command or an executor of another release that its protocol differs", async ({ onTestFinished }) => {
     const next = PROTOCOL_VERSION + 1;
-    const build = await copyBuild([[`PROTOCOL_VERSION = ${PROTOCOL_VERSION};`, `PROTOCOL_VERSION = ${next};`]]);
+    const build = await copyBuild([['.set("millrace-protocol", ', `.set("millrace-protocol", "${next}" || `]]);
     const other = new Sandbox(join(build, "dist/cli.js"));
     onTestFinished(() => other.close().then(() => rmSync(build, { recursive: true })));
     for (const command of ["jobs", "executor"]) {
