@@ -149,6 +149,26 @@ describe("maxRate", () => {
     ]);
   });
 
+  it.each([
+    ["a", ["b1", "b2", "b3", "c1"]],
+    ["b", ["a3", "c1"]],
+  ])(
+    "stops when the planned file %s is taken away, and goes on with the others when started again",
+    async (gone, rest) => {
+      const folder = new ScratchFolder();
+      folder.writeOld("a", "a1\na2\na3\n", 2020);
+      folder.writeOld("b", "b1\nb2\nb3\n", 2021);
+      folder.writeOld("c", "c1\n", 2022);
+      const rig = new Rig();
+      const define = (ssc: StreamingContext) => ssc.textFileStream(folder.root, { maxRate: 2 });
+      await rig.run(1, define);
+      folder.remove(gone);
+      await expect(rig.run(3, define)).rejects.toThrow(`The driver planned ${folder.path(gone)}`);
+      expect((await rig.run(3, define)).flatMap(([, records]) => records)).toEqual(rest);
+      expect(rig.warnings.join()).toContain(`${folder.path(gone)} was taken away`);
+    },
+  );
+
   it("can be less than a record a batch", async () => {
     const batches = await new Rig().run(6, (ssc) => ssc.queueStream([["a", "b"], ["c"]], { maxRate: 0.5 }));
     expect(batches.map(([, records]) => records.join(""))).toEqual(["", "a", "", "b", "", "c"]);

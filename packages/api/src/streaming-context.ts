@@ -54,7 +54,7 @@ export function createContext(builder: GraphBuilder): StreamingContext {
     textFileStream: (path, options = {}) =>
       input("textFileStream", options, ["encoding", "newFilesOnly", "settleMs"], () => {
         const { encoding, newFilesOnly, settleMs } = options;
-        return textFileSource(path, { encoding, newFilesOnly, settleMs });
+        return textFileSource(path, { encoding, newFilesOnly, settleMs }, (options.maxRate ?? Infinity) < Infinity);
       }),
     tailFile: (path, options = {}) => input("tailFile", options, ["encoding"], () => tailFileSource(path, options)),
     socketTextStream: (host, port, options = {}) =>

@@ -31,6 +31,12 @@ export interface SourcePlanner<Split extends Json = Json, Position extends Json 
   close?(): void | Promise<void>;
 }
 
+/** Not public. For a source whose input people may take away, after a job with `maxRate` has begun a range of it. */
+export interface PruningPlanner<Split extends Json = Json> {
+  /** Whether the split can no longer be read, in which case it warns. */
+  isGone(split: Split): boolean;
+}
+
 export interface RangeRequest<Position extends Json = Json> {
   /** The batch time, in epoch milliseconds. */
   readonly time: number;

@@ -1,9 +1,17 @@
 import { join } from "node:path";
-import { isKind, type RangeRequest, type SourceContext, type SourcePlanner, type SourceRange } from "@millrace/shared";
+import {
+  isKind,
+  type PruningPlanner,
+  type RangeRequest,
+  type SourceContext,
+  type SourcePlanner,
+  type SourceRange,
+} from "@millrace/shared";
 import type { Encoding } from "../text/encoding.js";
 import { tuning } from "../tuning.js";
 import { FileWatch, sameFacts, type Listing } from "./file-watch.js";
 import { matchFiles, type KnownFile, type Match } from "./match-files.js";
+import { PieceLocator } from "./piece-locator.js";
 import { planFile, skipFile, type FilePlan } from "./plan-file.js";
 import { PositionChanges } from "./position-changes.js";
 import { RangeBuilder } from "./range-builder.js";
@@ -20,11 +28,14 @@ export interface FileSettings {
   readonly encoding: Encoding | undefined;
   readonly newFilesOnly: boolean;
   readonly settleMs: number;
+  /** Under `maxRate` one task reads all splits, and a file that is gone must be left out without its neighbours. */
+  readonly capped: boolean;
 }
 
 /** Plans from the committed positions and the folder alone, so a range that was never committed leaves no trace. */
-export class FilePlanner implements SourcePlanner<TextFileSplit, TextFilePosition> {
+export class FilePlanner implements SourcePlanner<TextFileSplit, TextFilePosition>, PruningPlanner<TextFileSplit> {
   private readonly watch: FileWatch;
+  private readonly locator = new PieceLocator();
   /** For `newFilesOnly`, until the first commit: the sizes at the start, by identity. */
   private readonly sizesAtStart = new Map<string, number>();
   /** Whether a listing of every file has found no input waiting, and none has been left waiting since. */
@@ -53,7 +64,7 @@ export class FilePlanner implements SourcePlanner<TextFileSplit, TextFilePositio
     }
     for (const { path } of unsure) this.watch.recheck(path);
 
-    const range = new RangeBuilder(request.budgetBytes);
+    const range = new RangeBuilder(request.budgetBytes, !this.settings.capped);
     let drained = unsure.length === 0;
     let lagBytes = 0;
     let filesLeft: number = tuning.filesPerBatch;
@@ -88,6 +99,17 @@ export class FilePlanner implements SourcePlanner<TextFileSplit, TextFilePositio
       drained: this.provedDrained,
       lagBytes,
     };
+  }
+
+  isGone(split: TextFileSplit): boolean {
+    return split.every((piece) => {
+      if (this.locator.finds(piece)) return false;
+      const { path, start, end } = piece;
+      this.context.warn(
+        `${path} was taken away or changed, so the job goes on without what is unread of its bytes ${start} to ${end}.`,
+      );
+      return true;
+    });
   }
 
   /** Brings a file's position up to date with its name and facts, whether or not this batch has room for it. */

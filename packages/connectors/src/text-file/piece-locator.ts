@@ -11,12 +11,22 @@ export class PieceLocator {
   private found = new Map<string, string>();
 
   open(piece: Piece): OpenFile {
+    const file = this.search(piece);
+    if (file) return file;
+    throw statIfPresent(piece.path) ? changedFile(piece) : invisibleFile(piece);
+  }
+
+  finds(piece: Piece): boolean {
+    const file = this.search(piece);
+    file?.close();
+    return file !== undefined;
+  }
+
+  private search(piece: Piece): OpenFile | undefined {
     const file = openHolding(piece, piece.path) ?? openHolding(piece, this.found.get(piece.identity));
     if (file) return file;
     this.found = filesNear(dirname(piece.path));
-    const moved = openHolding(piece, this.found.get(piece.identity));
-    if (moved) return moved;
-    throw statIfPresent(piece.path) ? changedFile(piece) : invisibleFile(piece);
+    return openHolding(piece, this.found.get(piece.identity));
   }
 }
 

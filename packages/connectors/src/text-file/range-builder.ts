@@ -7,7 +7,11 @@ export class RangeBuilder {
   private lastSplitBytes = Infinity;
   private total = 0;
 
-  constructor(private readonly budgetBytes: number) {}
+  /** Without `packs`, each piece is a split of its own. */
+  constructor(
+    private readonly budgetBytes: number,
+    private readonly packs: boolean,
+  ) {}
 
   get splits(): readonly TextFileSplit[] {
     return this.packed;
@@ -29,7 +33,7 @@ export class RangeBuilder {
   /** `bytes` is the size of the piece's text, which for gzip is an estimate. */
   add(piece: Piece, bytes: number): void {
     const cost = Math.max(bytes, tuning.fileCostBytes);
-    if (this.lastSplitBytes + cost > tuning.splitBytes) {
+    if (!this.packs || this.lastSplitBytes + cost > tuning.splitBytes) {
       this.packed.push([]);
       this.lastSplitBytes = 0;
     }

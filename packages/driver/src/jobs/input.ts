@@ -7,13 +7,15 @@ import {
   type Json,
   type Logger,
   type NodeOf,
+  type PruningPlanner,
   type SourceContext,
   type SourcePlanner,
   type SourceRange,
 } from "@millrace/shared";
+import { recordOf } from "./job-record.js";
 import { LedgerJournal } from "./ledger-journal.js";
 import type { Ledger } from "./ledger.js";
-import { restOf, type PlannedRange, type RateCap } from "./rate-cap.js";
+import { pruned, restOf, type PlannedRange, type RateCap } from "./rate-cap.js";
 
 /** What a commit does to one source. */
 export interface InputStep {
@@ -29,12 +31,13 @@ export interface InputStep {
 export class Input {
   /** As of the last batch. */
   lagBytes = 0;
-  private planner: SourcePlanner | undefined;
+  private planner: (SourcePlanner & Partial<PruningPlanner>) | undefined;
   private readonly context: SourceContext;
   private readonly journal: LedgerJournal;
   private readonly positions: Map<string, Json>;
   private rest: PlannedRange | undefined;
   private stopping = false;
+  private readonly failedOnInput: boolean;
 
   constructor(
     readonly node: NodeOf<"source">,
@@ -48,6 +51,8 @@ export class Input {
     this.positions = new Map(stored.map(([field, json]) => [field.slice(prefix.length), JSON.parse(json) as Json]));
     const rest = ledger.fields.get(this.restField);
     this.rest = rest === undefined ? undefined : (JSON.parse(rest) as PlannedRange);
+    const status = recordOf(ledger.fields)?.status;
+    this.failedOnInput = status?.state === "failed" && status.fault.kind === "input";
     const received = blobsOfKind(ledger.blobs, "journal").filter(({ source }) => source === node.name);
     this.journal = new LedgerJournal(
       ledger,
@@ -68,13 +73,16 @@ export class Input {
     } catch (thrown) {
       if (!isKind(thrown, "unavailable")) throw operatorFailure(this.node, thrown);
     }
+    // A begun range cannot be planned anew. Whoever starts the job again has been told to put its input back.
+    if (this.rest && this.failedOnInput)
+      this.rest = pruned(this.rest, (split) => this.planner?.isGone?.(split) ?? false);
   }
 
   async plan(batch: number, time: number, budgetBytes: number): Promise<PlannedRange> {
     // A graceful stop commits all that was received, which the cap could drag out for hours.
     const cap = this.stopping && this.hasBacklog ? undefined : this.cap;
     const range = this.rest ?? (await this.ask(time, cap?.budget(budgetBytes) ?? budgetBytes));
-    if (range.splits.length === 0 || (!cap && !range.quota)) return range;
+    if (!range.quota && (!cap || range.splits.length === 0)) return range;
     const take = cap?.recordsFor(batch) ?? Number.MAX_SAFE_INTEGER;
     return { ...range, quota: { skip: range.quota?.skip ?? 0, take } };
   }

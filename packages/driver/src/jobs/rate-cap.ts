@@ -1,4 +1,4 @@
-import type { Cursor, Quota, SourceRange } from "@millrace/shared";
+import type { Cursor, Json, Quota, SourceRange } from "@millrace/shared";
 
 /**
  * A range as it is stored. Sources plan in bytes and `maxRate` counts records, so a capped range is handed out over
@@ -15,6 +15,11 @@ export function restOf(range: PlannedRange, cursor: Cursor): PlannedRange | unde
   if (cursor.split === range.splits.length) return undefined;
   const taken = (range.taken ?? 0) + cursor.taken;
   return { ...range, splits: range.splits.slice(cursor.split), quota: { skip: cursor.skip, take: 0 }, taken };
+}
+
+export function pruned(rest: PlannedRange, isGone: (split: Json) => boolean): PlannedRange {
+  const splits = rest.splits.filter((split) => !isGone(split));
+  return { ...rest, splits, quota: splits[0] === rest.splits[0] ? rest.quota : { skip: 0, take: 0 } };
 }
 
 /** A range's last batch is not full, so ranges should be long. Lag is measured between ranges, so not too long. */
