@@ -100,7 +100,7 @@ export class SourceRun<T> {
   }
 
   /** Loses all that is not in the store. `build` stands for changed job code. */
-  async restart(build = this.build): Promise<void> {
+  async restart(build: () => Source<T> = this.build): Promise<void> {
     await this.planner?.close?.();
     await this.reader.close?.();
     this.planner = undefined;
