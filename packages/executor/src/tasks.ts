@@ -1,8 +1,16 @@
-import type { Cursor, Dispatch, Json, NodeOf, Stage, StatefulNode } from "@millrace/shared";
+import {
+  isStateful,
+  type Cursor,
+  type Dispatch,
+  type Json,
+  type NodeOf,
+  type Stage,
+  type StatefulNode,
+} from "@millrace/shared";
 import { combine, concatenate, group } from "./operators/by-key.js";
 import { readPane } from "./operators/panes.js";
 import { Pipeline } from "./operators/pipeline.js";
-import { applyBatch, emitViews } from "./operators/stateful.js";
+import { applyBatch, emitAll } from "./operators/stateful.js";
 import type { TaskContext } from "./operators/task-context.js";
 import type { Block } from "./shuffle/block.js";
 import { SourceReader } from "./source-reader.js";
@@ -24,6 +32,13 @@ export interface TaskInputs {
 /** Runs one partition of one stage: makes its records, and pushes them through the stage's steps. */
 export async function runTask(context: TaskContext, stage: Stage, task: number, inputs: TaskInputs): Promise<void> {
   const node = context.nodes[stage.node]!;
+  if (isStateful(node)) {
+    let results: unknown[] = [];
+    const table = await inputs.withShard(node, (opened, initial) => {
+      results = applyBatch(context, node, opened, initial, inputs.blocks);
+    });
+    return emitAll(context, stage, task, table, results);
+  }
   const { split } = stage.tasks[task]!;
   const onward = new Pipeline(context, stage.records, task);
   switch (node.kind) {
@@ -60,16 +75,6 @@ export async function runTask(context: TaskContext, stage: Stage, task: number, 
     case "group":
       group(context, node, inputs.blocks, onward);
       break;
-    case "updateState":
-    case "mapWithState": {
-      let results: unknown[] = [];
-      const table = await inputs.withShard(node, (opened, initial) => {
-        results = applyBatch(context, node, opened, initial, inputs.blocks);
-      });
-      onward.push(results);
-      await emitViews(context, stage, task, table);
-      break;
-    }
     default:
       throw new Error(`A stage cannot start at a ${node.kind}.`);
   }

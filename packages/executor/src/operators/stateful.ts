@@ -54,13 +54,23 @@ export function applyBatch(
   return results;
 }
 
-/** Feeds the readers of `stateSnapshots` and `changes`, after the table is sealed. */
-export async function emitViews(context: TaskContext, stage: Stage, task: number, table: StateTable): Promise<void> {
+/** Feeds the readers of the function's results, of `stateSnapshots` and of `changes`, after the table is sealed. */
+export async function emitAll(
+  context: TaskContext,
+  stage: Stage,
+  task: number,
+  table: StateTable,
+  results: unknown[],
+): Promise<void> {
+  await emit(context, stage.records, task, {
+    count: results.length,
+    read: (from, count) => results.slice(from, from + count),
+  });
   if (stage.snapshots.length > 0) await emit(context, stage.snapshots, task, snapshotOf(table));
   if (stage.changes.length > 0) await emit(context, stage.changes, task, changesOf(table));
 }
 
-/** An output reads the table itself, and only as far as it wants. Other steps need every record. */
+/** An output reads the records where they are, and only as far as it wants. Other steps need every record. */
 async function emit(context: TaskContext, steps: readonly Step[], task: number, records: Records): Promise<void> {
   for (const step of steps) if (step.kind === "output") context.results.set(step.output, step.base + task, records);
   const others = steps.filter((step) => step.kind !== "output");

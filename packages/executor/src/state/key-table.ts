@@ -2,8 +2,6 @@ import { decodeKey, hashKey, wordsFor } from "@millrace/shared";
 import { copyWords, grown } from "../growth.js";
 import { DEAD, ENTRY_WORDS, INLINE_KEY_BYTES, KEY, META } from "./entry-layout.js";
 
-export { ENTRY_WORDS };
-
 const FIRST_SLOTS = 16;
 /** A table this small is in the cache after a few lookups. */
 const CACHED_ENTRIES = 2048;

@@ -17,8 +17,6 @@ import { KeyTimers } from "./key-timers.js";
 import { UndoLog } from "./undo-log.js";
 import { ValueHeap } from "./value-heap.js";
 
-export { ABSENT };
-
 /**
  * One shard of one operator's state. A batch goes: any reads and writes, `seal`, then `commit` or `rollback`.
  *
