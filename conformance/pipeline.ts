@@ -36,7 +36,11 @@ function transform(ssc: StreamingContext, step: Step, stream: Stream, other: Str
     keys: (rdd) => rdd.keys().map((key) => [key, n]),
     values: (rdd) => rdd.values().map((value) => [value % n, value]),
     distinct: (rdd) => rdd.mapValues((value) => value % n).distinct(),
-    sortBy: (rdd) => rdd.sortBy(code, n % 2 === 0).mapPartitions(rank),
+    sortBy: (rdd) =>
+      rdd
+        .sortBy(code, n % 2 === 0)
+        .repartition(1)
+        .mapPartitions(rank),
     parallelize: (rdd) => rdd.union(ssc.parallelize(initial)),
     time: (rdd, time) => rdd.mapValues((value) => value + time / intervalMs),
   };

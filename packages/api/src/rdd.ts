@@ -4,6 +4,7 @@ import { lineageOf, Operations, setLineage } from "./operations.js";
 import * as aggregates from "./operators/aggregates.js";
 import { countByValue, pairPart } from "./operators/pairs.js";
 import { batchOf, checkCurrent, holdBatch } from "./rdd-lifetime.js";
+import { sortBy } from "./operators/sort.js";
 import type { Compare } from "./types.js";
 
 const evaluators = new WeakMap<object, Evaluate>();
@@ -69,10 +70,10 @@ export class RDD<T> extends Operations<T, "rdd"> {
     return lineageOf(this)!.derive(pairPart(origin, countByValue(origin, nodeOf(this)), 0)) as RDD<T>;
   }
 
-  /** Orders by a number, string or date, or an array of these. The result has one partition. */
+  /** Orders by a number, string or date, or an array of these. Equal records keep their order. */
   sortBy(sortKey: (record: T) => unknown, ascending = true): RDD<T> {
     const origin = originOf("sortBy");
-    const sorted = aggregates.sortBy(origin, nodeOf(this), checkSyncFunction(origin, sortKey), ascending);
+    const sorted = sortBy(origin, nodeOf(this), checkSyncFunction(origin, sortKey), ascending);
     return lineageOf(this)!.derive(sorted) as RDD<T>;
   }
 

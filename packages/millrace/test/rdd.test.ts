@@ -161,6 +161,18 @@ bothWays("transform", (run) => {
     expect(stable).toEqual(pairs("c1 b2 a2 d2 zNaN"));
   });
 
+  it.each([
+    ["distinct", (n) => (n * 7919) % 6000],
+    ["mostly equal", (n) => (n % 10 === 0 ? n : 0)],
+  ])("sorts %s keys into ranges of about equal size", async (_, keyOf) => {
+    const [first, second] = [range(5000), range(1000).map((n) => n + 5000)];
+    const [ranges] = await run([first], (stream, ssc) =>
+      stream.union(ssc.queueStream([second])).transform((rdd) => rdd.sortBy(keyOf, false).glom()),
+    );
+    expect(ranges.flat()).toEqual([...first, ...second].sort((a, b) => keyOf(b) - keyOf(a)));
+    expect(ranges.filter(({ length }) => length > 6000 / 16 / 2 && length < (6000 / 16) * 2)).toHaveLength(16);
+  });
+
   it.each([[[1, undefined, 0]], [[1, "0"]], [[{}, {}]]])("refuses to sort %j", async (keys) => {
     const failed = run([keys], (stream) => stream.transform((rdd) => rdd.sortBy((key) => key)));
     await expect(failed).rejects.toThrow(/sortBy at .*rdd.test.ts[^]*no natural order/);

@@ -31,7 +31,7 @@ export interface Task {
 
 /** `base` turns a task's index into the partition's index in the stream, which differ behind a union. */
 export type Step =
-  | { readonly kind: "apply"; readonly node: number; readonly next: readonly Step[] }
+  | { readonly kind: "apply"; readonly node: number; readonly base: number; readonly next: readonly Step[] }
   /** Sends the records to `stage`, as its input number `input`. With `local`, they are in their partition already. */
   | {
       readonly kind: "shuffle";

@@ -1,7 +1,7 @@
 import { preview, promiseReturned, type Fold, type MergingFold, type Node, type Origin } from "@millrace/shared";
 import type { Untyped } from "../arguments.js";
 import { add } from "./pairs.js";
-import { perPartition, perRecord, repartition } from "./records.js";
+import { repartition } from "./records.js";
 
 /** Folds each partition where it is, then folds the few results in one place. */
 function aggregate(origin: Origin, parent: Node, first: () => Fold, second = first): Node {
@@ -53,16 +53,6 @@ export function top(origin: Origin, parent: Node, wanted: number, compare: Untyp
       finish: trim,
     };
   });
-}
-
-/** Partitions are sorted where they are, and merged into one. Equal records keep their order. */
-export function sortBy(origin: Origin, parent: Node, sortKey: Untyped, ascending: boolean): Node {
-  type Keyed = [key: unknown, record: unknown];
-  const sort = (records: unknown): Keyed[] =>
-    (records as Keyed[]).sort((a, b) => (ascending ? naturalOrder(a[0], b[0]) : naturalOrder(b[0], a[0])));
-  const keyed = perRecord("map", origin, parent, (record) => [sortKey(record), record]);
-  const runs = repartition(origin, perPartition(origin, keyed, sort), 1);
-  return perPartition(origin, runs, (records) => sort(records).map(([, record]) => record));
 }
 
 /** Numbers, strings, booleans and dates by `<`, with NaN last, and arrays item by item. */

@@ -20,6 +20,7 @@ type Chunks = AsyncIterable<unknown[]>;
  */
 export function driverDataset(node: Node, root: Node, remote: Dataset): Dataset {
   if (node === root) return remote;
+  if (node.kind === "fold" && node.inOnePlace) return driverDataset(node.inOnePlace, root, remote);
   if (node.kind === "union" && node.parents.length === 1) return driverDataset(node.parents[0]!, root, remote);
   const chunksOf = (parent: Node): Chunks => driverDataset(parent, root, remote).chunks();
   return { count: undefined, chunks: () => evaluate(node, node.parents.map(chunksOf)) };
@@ -46,7 +47,7 @@ async function* evaluate(node: Node, parents: readonly Chunks[]): Chunks {
       const fold = node.start();
       for await (const chunk of parents[0]!) each(node, chunk, (record) => fold.add(record));
       const recordFailed = (record: unknown, thrown: unknown): never => fail(node, record, thrown);
-      return yield await foldResults(node, fold, { recordFailed, pause: () => Promise.resolve() });
+      return yield await foldResults(node, fold, { partition: 0, recordFailed, pause: () => Promise.resolve() });
     }
     case "combine":
       return yield await byKey(node, parents, (held, value) =>

@@ -129,12 +129,15 @@ class Planner {
       case "map":
       case "flatMap":
       case "filter":
-      case "fold":
-        return this.segmentsOf(parent).map(({ stage, steps, keyed }) => {
+      case "fold": {
+        const segments: Segment[] = [];
+        this.read(parent, (base, { stage, keyed }) => {
           const next: Step[] = [];
-          steps.push({ kind: "apply", node: this.ids.get(node)!, next });
-          return { stage, steps: next, keyed: keyed && node.kind !== "fold" && node.keepsKeys };
+          segments.push({ stage, steps: next, keyed: keyed && node.kind !== "fold" && node.keepsKeys });
+          return { kind: "apply", node: this.ids.get(node)!, base, next };
         });
+        return segments;
+      }
       case "union":
         return node.parents.flatMap((each) => this.segmentsOf(each));
       case "transform":

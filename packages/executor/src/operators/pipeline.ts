@@ -61,11 +61,16 @@ function endingOf(context: TaskContext, step: Step, task: number): Ending {
         finish() {},
       };
     case "apply":
-      return foldLeaf(context, context.nodes[step.node] as NodeOf<"fold">, step.next, task);
+      return foldLeaf(context, context.nodes[step.node] as NodeOf<"fold">, step, task);
   }
 }
 
-function foldLeaf(context: TaskContext, origin: NodeOf<"fold">, next: readonly Step[], task: number): Ending {
+function foldLeaf(
+  context: TaskContext,
+  origin: NodeOf<"fold">,
+  { base, next }: Step & { kind: "apply" },
+  task: number,
+): Ending {
   const fold = origin.start();
   if ("copy" in fold) (fold as MergingFold).copy = (record) => copyOf(record, context.codec);
   return {
@@ -73,7 +78,11 @@ function foldLeaf(context: TaskContext, origin: NodeOf<"fold">, next: readonly S
     leaf: fold,
     async finish() {
       const recordFailed = (record: unknown, thrown: unknown): void => context.recordFailed(origin, record, thrown);
-      const records = await foldResults(origin, fold, { recordFailed, pause: () => context.pause() });
+      const records = await foldResults(origin, fold, {
+        partition: base + task,
+        recordFailed,
+        pause: () => context.pause(),
+      });
       const onward = new Pipeline(context, next, task);
       onward.push(records);
       await onward.finish();

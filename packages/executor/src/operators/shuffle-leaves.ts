@@ -40,7 +40,8 @@ export function shuffleLeaf(context: TaskContext, step: ShuffleStep, task: numbe
     scratch.builders.giveBack(builders);
   };
 
-  if (origin.kind === "repartition") return { origin, leaf: new Dealer(writer, source, tasks.length), finish: flush };
+  if (origin.kind === "repartition")
+    return { origin, leaf: new Dealer(writer, origin.route ?? inTurn(source, tasks.length)), finish: flush };
   if (origin.kind !== "combine") return { origin, leaf: new Partitioner(writer, key), writer, finish: flush };
   const combined = new KeyedValues(scratch);
   return {
@@ -105,11 +106,15 @@ class MapSideCombiner {
 class Dealer {
   constructor(
     private readonly writer: ShuffleWriter,
-    private turn: number,
-    private readonly partitions: number,
+    private readonly route: (record: unknown) => number,
   ) {}
 
   add(record: unknown): void {
-    this.writer.addTo(this.turn++ % this.partitions, record);
+    this.writer.addTo(this.route(record), record);
   }
+}
+
+function inTurn(first: number, partitions: number): () => number {
+  let turn = first;
+  return () => turn++ % partitions;
 }

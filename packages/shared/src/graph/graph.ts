@@ -25,11 +25,12 @@ export type Operator =
   | { readonly kind: "items"; readonly items: readonly unknown[] }
   /** `keepsKeys` promises that a pair stays in its partition, which spares the next keyed operator a shuffle. */
   | { readonly kind: "map" | "flatMap" | "filter"; readonly fn: RecordFunction; readonly keepsKeys: boolean }
-  | { readonly kind: "fold"; start(): Fold }
+  /** `inOnePlace` gives the same records more cheaply, where all of the input is one partition. */
+  | { readonly kind: "fold"; start(): Fold; readonly inOnePlace?: Node }
   /** The parents' partitions, one after another. */
   | { readonly kind: "union" }
-  /** Deals records out in turn. With one partition it gathers them, in source order. */
-  | { readonly kind: "repartition"; readonly partitions: number }
+  /** Deals records out in turn, or where `route` says. With one partition it gathers them, in source order. */
+  | { readonly kind: "repartition"; readonly partitions: number; readonly route?: (record: unknown) => number }
   | ({ readonly kind: "combine" } & Combiner)
   /** Gives `[key, groups]`, with the values from each parent as one group. */
   | { readonly kind: "group" }
@@ -55,6 +56,7 @@ export interface Fold {
 }
 
 export interface FoldContext {
+  readonly partition: number;
   /** Reports a record on which a function threw. Throws, unless the job skips such records. */
   recordFailed(record: unknown, thrown: unknown): void;
   /** Shows that the fold is making progress. Rejects if its result is no longer wanted. */
