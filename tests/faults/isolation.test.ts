@@ -64,7 +64,7 @@ describe.each([
 });
 
 test("the job that passes the memory budget fails, and memory that a job has freed is free", LONG, async () => {
-  const cluster = await useCluster({ executors: 1, executorFlags: ["--max-state-memory", "32MB"] });
+  const cluster = await useCluster({ executors: 1, executorFlags: ["--max-state-memory", "24MB"] });
   // Each step is a range of keys, which gets a kilobyte each or is deleted.
   const submit = (name: string, steps: [from: number, to: number, keep: boolean][]) => {
     const body = `
@@ -85,7 +85,7 @@ test("the job that passes the memory budget fails, and memory that a job has fre
     [14_000, 60_000, true],
   ]);
   const failed = await cluster.jobReaches("grows", ({ state }) => state === "failed");
-  expect(failed).toMatchObject({ batch: 1, reason: expect.stringMatching(/the budget is 32 MiB.*--max-state-memory/) });
+  expect(failed).toMatchObject({ batch: 1, reason: expect.stringMatching(/the budget is 24 MiB.*--max-state-memory/) });
   expect(await cluster.exportState("grows", "big")).toHaveLength(14_000);
   expect(await cluster.job("shrinks")).toMatchObject({ state: "running", failedTries: 0 });
 });
