@@ -15,6 +15,8 @@ export interface RigOptions extends ClusterOptions {
   /** The store as a standby driver reaches it. Without this there is no standby. */
   readonly standbyStore?: string;
   readonly seed?: number;
+  /** The default is long enough that several clusters can share a small machine. */
+  readonly intervalMs?: number;
 }
 
 export interface DriverSeat {
@@ -95,7 +97,9 @@ export class Rig {
   }
 
   submit(): Promise<string> {
-    return this.cluster.millrace("submit", jobFile, "--param", `folder=${this.workload.folder}`);
+    const { intervalMs = 500 } = this.options;
+    const params = ["--param", `folder=${this.workload.folder}`, "--param", `windowMs=${2 * intervalMs}`];
+    return this.cluster.millrace("submit", jobFile, ...params, "--batch-interval", `${intervalMs}ms`);
   }
 
   executorWith(pid: number): WiredExecutor {

@@ -4,8 +4,6 @@ import { appendFileSync, existsSync, renameSync } from "node:fs";
 import { join } from "node:path";
 import { defineJob } from "millrace";
 
-const INTERVAL_MS = 200;
-
 function parse(line: string): [string, number] {
   const [key, value] = line.split(" ");
   return [key!, Number(value)];
@@ -25,12 +23,9 @@ function trap(folder: string, phase: string): void {
 }
 
 export default defineJob(
-  { name: "tally", batchInterval: INTERVAL_MS, partitions: 12, params: { folder: { description: "the workload's" } } },
-  (ssc, { folder }) => {
-    const windowed = ssc
-      .textFileStream(join(folder, "files"))
-      .map(parse)
-      .window(2 * INTERVAL_MS, 2 * INTERVAL_MS);
+  { name: "tally", partitions: 12, params: { folder: { description: "the workload's" }, windowMs: { default: 2000 } } },
+  (ssc, { folder, windowMs }) => {
+    const windowed = ssc.textFileStream(join(folder, "files")).map(parse).window(windowMs, windowMs);
     const sums = windowed
       .reduceByKey((a, b) => a + b)
       .updateStateByKey<number>((values, sum = 0) => values.reduce((a, b) => a + b, sum), { name: "sums" });
