@@ -16,8 +16,8 @@ export interface ThreadListener<Out> {
 }
 
 const MiB = 1024 * 1024;
-/** Most of a batch's objects die young, and a large young generation lets them die before they are copied. */
-const YOUNG_GENERATION_MB = 96;
+/** Records die within their chunk, so a small young generation is enough. On the sparse workload, 96 MB was no faster. */
+const YOUNG_GENERATION_MB = 24;
 const CHECK_MS = 250;
 
 /** A job's own thread, seen from its process. Whatever the job's code does there, the process goes on. */
