@@ -24,6 +24,7 @@ const PROPERTIES = [
   "spark.locality.wait=0",
   "spark.ui.enabled=false",
 ];
+const CONSOLIDATE_AT_EVERY_CHECKPOINT = "spark.streaming.sessionByKey.deltaChainThreshold=5";
 
 /** What `spark-submit` opens on Java 17. */
 const OPENED_PACKAGES = [
@@ -36,7 +37,9 @@ export function sparkDStreams(settings: SparkSettings): Engine {
   const { partitions = PARTITIONS } = settings;
   const tuning = ({ keys }: Input): string[] => {
     const heap = keys > 2_000_000 ? "12g" : "6g";
-    const properties = PROPERTIES.map((property) => `-D${property}`);
+    const properties = [...PROPERTIES, ...(keys > 2_000_000 ? [] : [CONSOLIDATE_AT_EVERY_CHECKPOINT])].map(
+      (property) => `-D${property}`,
+    );
     return [`-Xms${heap}`, `-Xmx${heap}`, ...COLLECTOR_FLAGS, ...properties, ...settings.jvmFlags];
   };
   return {
