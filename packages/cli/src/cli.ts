@@ -9,7 +9,7 @@ const WRONG_USAGE = 2;
 
 async function main(): Promise<number> {
   try {
-    await createProgram().parseAsync();
+    await (await createProgram(process.argv.slice(2))).parseAsync();
     return 0;
   } catch (error) {
     // Commander has said what it had to say.

@@ -1,158 +1,59 @@
 import { readFileSync } from "node:fs";
-import { Command, type Option } from "commander";
+import { Command } from "commander";
+import type { CommandSpec } from "./command.js";
 import { packageFile } from "./files.js";
-import {
-  checkpointFlag,
-  clientFlags,
-  DEFAULT_CHECKPOINT,
-  DEFAULT_DRIVER,
-  driverFlag,
-  flag,
-  jobFlags,
-  jsonFlag,
-  parseCount,
-  parseDuration,
-  processFlags,
-  securityFlags,
-  stateMemoryFlag,
-  taskTimeoutFlag,
-} from "./flags.js";
 
-interface CommandSpec {
-  readonly syntax: string;
-  readonly summary: string;
-  readonly example: string;
-  readonly flags: readonly Option[];
-  /** Each command loads only the code that it needs. */
-  load(): Promise<(...values: never[]) => Promise<void>>;
-}
+/** The summary is here so that listing the commands loads none of them. */
+type Listing = readonly [syntax: string, summary: string, load: () => Promise<{ readonly command: CommandSpec }>];
 
-const commands = (): CommandSpec[] => [
-  {
-    syntax: "run <job>",
-    summary: "run a job file on a driver and executors on this machine",
-    example: "run word-count.ts --param input=./books --until-idle",
-    flags: [
-      ...jobFlags(),
-      flag("--executors <count>", "how many executor processes to start").argParser(parseCount).default(2),
-      checkpointFlag().default(DEFAULT_CHECKPOINT),
-      flag("--batches <count>", "stop after this many batches").argParser(parseCount),
-      flag("--until-idle", "stop once all input that exists is committed"),
-      taskTimeoutFlag(),
-      stateMemoryFlag(),
-      ...processFlags("warn"),
-    ],
-    load: async () => (await import("./commands/run.js")).run,
-  },
-  {
-    syntax: "driver",
-    summary: "start a driver, or a standby if another has the checkpoint's lease",
-    example: "driver --checkpoint redis://127.0.0.1:6379",
-    flags: [
-      checkpointFlag().makeOptionMandatory(),
-      flag("--listen <host:port>", "where executors and clients connect").default(DEFAULT_DRIVER),
-      taskTimeoutFlag(),
-      ...processFlags("info"),
-      ...securityFlags("server"),
-    ],
-    load: async () => (await import("./commands/driver.js")).driver,
-  },
-  {
-    syntax: "executor",
-    summary: "start an executor",
-    example: "executor --driver driver-1:7177,driver-2:7177 --listen 0.0.0.0:7178",
-    flags: [
-      driverFlag(),
-      flag("--listen <host:port>", "where other executors connect; port 0 takes a free one").default("127.0.0.1:0"),
-      flag("--advertise <host:port>", "what other executors dial, if not the address that it listens on"),
-      flag("--connect-timeout <duration>", "how long to look for a driver at start")
-        .argParser(parseDuration)
-        .default(15_000, "15s"),
-      stateMemoryFlag(),
-      ...processFlags("info"),
-      ...securityFlags("server"),
-    ],
-    load: async () => (await import("./commands/executor.js")).executor,
-  },
-  {
-    syntax: "submit <job>",
-    summary: "send a job file to a driver, resuming from the job's checkpoint if it has one",
-    example: "submit log-analyzer.ts --param input=/data/logs",
-    flags: [...jobFlags(), ...clientFlags()],
-    load: async () => (await import("./commands/submit.js")).submit,
-  },
-  {
-    syntax: "jobs",
-    summary: "list the jobs, and why any waits or has failed",
-    example: "jobs --json",
-    flags: [jsonFlag(), ...clientFlags()],
-    load: async () => (await import("./commands/jobs.js")).jobs,
-  },
-  {
-    syntax: "stop <name>",
-    summary: "stop a job after its batch, and keep its checkpoint",
-    example: "stop word-count",
-    flags: clientFlags(),
-    load: async () => (await import("./commands/stop.js")).stop,
-  },
-  {
-    syntax: "start <name>",
-    summary: "resume a stopped or failed job with the code that it had",
-    example: "start word-count",
-    flags: clientFlags(),
-    load: async () => (await import("./commands/start.js")).start,
-  },
-  {
-    syntax: "rm <name>",
-    summary: "delete a job that is not running, with its checkpoint",
-    example: "rm word-count",
-    flags: clientFlags(),
-    load: async () => (await import("./commands/rm.js")).rm,
-  },
-  {
-    syntax: "executors",
-    summary: "list the executors",
-    example: "executors --json",
-    flags: [jsonFlag(), ...clientFlags()],
-    load: async () => (await import("./commands/executors.js")).executors,
-  },
-  {
-    syntax: "drain <id>",
-    summary: "move an executor's shards to the others, and let it exit",
-    example: "drain 5f3a9c01",
-    flags: clientFlags(),
-    load: async () => (await import("./commands/drain.js")).drain,
-  },
+// prettier-ignore
+const COMMANDS: readonly Listing[] = [
+  ["run <job>", "run a job file on this machine", () => import("./commands/run.js")],
+  ["driver", "start a driver, or a standby for another", () => import("./commands/driver.js")],
+  ["executor", "start an executor", () => import("./commands/executor.js")],
+  ["submit <job>", "send a job file to a driver", () => import("./commands/submit.js")],
+  ["jobs", "list the jobs, and why any waits or has failed", () => import("./commands/jobs.js")],
+  // ["status <name>", "show a job's progress, shards and errors", () => import("./commands/status.js")],
+  // ["logs <name>", "show what a job has printed and logged", () => import("./commands/logs.js")],
+  ["stop <name>", "stop a job after its batch, and keep its checkpoint", () => import("./commands/stop.js")],
+  ["start <name>", "resume a stopped or failed job", () => import("./commands/start.js")],
+  ["rm <name>", "delete a stopped job, with its checkpoint", () => import("./commands/rm.js")],
+  ["executors", "list the executors", () => import("./commands/executors.js")],
+  ["drain <id>", "move an executor's shards away, and let it exit", () => import("./commands/drain.js")],
+  // ["init [folder]", "write a small project with a job and its test", () => import("./commands/init.js")],
+  // ["doctor", "check the driver, the token, the store and the executors", () => import("./commands/doctor.js")],
 ];
 
-const stateCommands = (): CommandSpec[] => [
-  {
-    syntax: "export <name> <operator>",
-    summary: "print an operator's state at the last commit, as JSON lines",
-    example: "state export word-count counts --checkpoint .millrace",
-    flags: [checkpointFlag(), ...clientFlags()],
-    load: async () => (await import("./commands/state-export.js")).stateExport,
-  },
+// prettier-ignore
+const STATE_COMMANDS: readonly Listing[] = [
+  ["export <name> <operator>", "print an operator's state as JSON lines", () => import("./commands/state-export.js")],
 ];
 
-export function createProgram(): Command {
+/** Loads only the command that `args` name. Without them it loads every command, for a caller that inspects the flags. */
+export async function createProgram(args?: readonly string[]): Promise<Command> {
   const { version } = JSON.parse(readFileSync(packageFile, "utf8")) as { version: string };
   const program = new Command("millrace")
     .description("A stateful micro-batch stream engine")
     .version(version)
     .exitOverride();
-  for (const spec of commands()) add(program, spec);
-  const state = program.command("state").description("read a job's state");
-  for (const spec of stateCommands()) add(state, spec);
+  const words = args?.filter((word) => word !== "help" && !word.startsWith("-"));
+  await add(program, COMMANDS, words);
+  const state = program.command("state").description("read and load a job's state");
+  await add(state, STATE_COMMANDS, words && (words[0] === "state" ? words.slice(1) : []));
   return program.showHelpAfterError("See `millrace --help`.");
 }
 
-function add(parent: Command, spec: CommandSpec): void {
-  const command = parent.command(spec.syntax).description(spec.summary);
-  const path = parent.parent ? `${parent.name()} ${command.name()}` : command.name();
-  for (const option of spec.flags) command.addOption(option);
-  command
-    .addHelpText("after", `\nExample:\n  millrace ${spec.example}`)
-    .showHelpAfterError(`See \`millrace ${path} --help\`.`)
-    .action(async (...values: unknown[]) => (await spec.load())(...(values as never[])));
+async function add(parent: Command, listings: readonly Listing[], words: readonly string[] | undefined): Promise<void> {
+  for (const [syntax, summary, load] of listings) {
+    const command = parent.command(syntax).description(summary);
+    if (words && words[0] !== command.name()) continue;
+    const spec = (await load()).command;
+    const path = parent.parent ? `${parent.name()} ${command.name()}` : command.name();
+    const examples = spec.examples.map((example) => `  millrace ${example}`).join("\n");
+    for (const option of spec.flags()) command.addOption(option);
+    command
+      .addHelpText("after", `${spec.details ? `\n${spec.details}\n` : ""}\nExamples:\n${examples}`)
+      .showHelpAfterError(`See \`millrace ${path} --help\`.`)
+      .action((...values: unknown[]) => spec.action(...(values as never[])));
+  }
 }

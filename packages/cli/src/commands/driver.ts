@@ -2,10 +2,32 @@ import { Driver } from "@millrace/driver/server";
 import { createLogger } from "@millrace/shared";
 import { formatAddress, parseAddress } from "@millrace/shared/rpc";
 import { openStore } from "@millrace/store";
+import type { CommandSpec } from "../command.js";
 import { threadFiles } from "../files.js";
-import type { ProcessFlags, SecurityFlags } from "../flags.js";
+import {
+  checkpointFlag,
+  DEFAULT_DRIVER,
+  flag,
+  processFlags,
+  securityFlags,
+  taskTimeoutFlag,
+  type ProcessFlags,
+  type SecurityFlags,
+} from "../flags.js";
 import { ensureToken, readTls } from "../security.js";
 import { onInterrupt } from "../terminal.js";
+
+export const command: CommandSpec = {
+  examples: ["driver --checkpoint ./state", "driver --checkpoint redis://127.0.0.1:6379 --listen 0.0.0.0:7177"],
+  flags: () => [
+    checkpointFlag().makeOptionMandatory(),
+    flag("--listen <host:port>", "where executors and clients connect").default(DEFAULT_DRIVER),
+    taskTimeoutFlag(),
+    ...processFlags("info"),
+    ...securityFlags("server"),
+  ],
+  action: driver,
+};
 
 interface DriverFlags extends ProcessFlags, SecurityFlags {
   readonly checkpoint: string;
@@ -13,7 +35,7 @@ interface DriverFlags extends ProcessFlags, SecurityFlags {
   readonly taskTimeout: number;
 }
 
-export async function driver(flags: DriverFlags): Promise<void> {
+async function driver(flags: DriverFlags): Promise<void> {
   const listen = parseAddress(flags.listen);
   const tls = await readTls(flags);
   const log = createLogger(flags.logLevel);

@@ -2,11 +2,37 @@ import { setTimeout } from "node:timers/promises";
 import { startExecutor } from "@millrace/executor/server";
 import { createLogger } from "@millrace/shared";
 import { parseAddress } from "@millrace/shared/rpc";
+import type { CommandSpec } from "../command.js";
 import { parseDrivers } from "../control-client.js";
 import { threadFiles } from "../files.js";
-import type { ClientFlags, ProcessFlags } from "../flags.js";
+import {
+  driverFlag,
+  flag,
+  parseDuration,
+  processFlags,
+  securityFlags,
+  stateMemoryFlag,
+  type ClientFlags,
+  type ProcessFlags,
+} from "../flags.js";
 import { findToken, readTls } from "../security.js";
 import { onInterrupt } from "../terminal.js";
+
+export const command: CommandSpec = {
+  examples: ["executor", "executor --driver driver-1:7177,driver-2:7177 --listen 0.0.0.0:7178"],
+  flags: () => [
+    driverFlag(),
+    flag("--listen <host:port>", "where other executors connect; port 0 takes a free one").default("127.0.0.1:0"),
+    flag("--advertise <host:port>", "what other executors dial, if not the address that it listens on"),
+    flag("--connect-timeout <duration>", "how long to look for a driver at start")
+      .argParser(parseDuration)
+      .default(15_000, "15s"),
+    stateMemoryFlag(),
+    ...processFlags("info"),
+    ...securityFlags("server"),
+  ],
+  action: executor,
+};
 
 interface ExecutorFlags extends ProcessFlags, ClientFlags {
   readonly listen: string;
@@ -17,7 +43,7 @@ interface ExecutorFlags extends ProcessFlags, ClientFlags {
 
 const TOKEN_POLL_MS = 100;
 
-export async function executor(flags: ExecutorFlags): Promise<void> {
+async function executor(flags: ExecutorFlags): Promise<void> {
   const addresses = {
     drivers: parseDrivers(flags.driver),
     listen: parseAddress(flags.listen),

@@ -1,7 +1,14 @@
 import type { ExecutorInfo } from "@millrace/shared/rpc";
+import type { CommandSpec } from "../command.js";
 import { Control } from "../control-client.js";
-import type { ClientFlags } from "../flags.js";
+import { clientFlags, jsonFlag, type ClientFlags } from "../flags.js";
 import { formatTable, print } from "../terminal.js";
+
+export const command: CommandSpec = {
+  examples: ["executors", "executors --json"],
+  flags: () => [jsonFlag(), ...clientFlags()],
+  action: executors,
+};
 
 export async function listExecutors(control: Control): Promise<ExecutorInfo[]> {
   return (
@@ -11,7 +18,7 @@ export async function listExecutors(control: Control): Promise<ExecutorInfo[]> {
   ).executors;
 }
 
-export async function executors(flags: ClientFlags): Promise<void> {
+async function executors(flags: ClientFlags): Promise<void> {
   const found = await listExecutors(await Control.connect(flags));
   if (flags.json) return print(`${JSON.stringify(found)}\n`);
   if (found.length === 0) return print("No executors. Start one with `millrace executor`.\n");

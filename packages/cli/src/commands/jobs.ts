@@ -1,9 +1,16 @@
 import type { JobInfo } from "@millrace/shared/rpc";
+import type { CommandSpec } from "../command.js";
 import { Control } from "../control-client.js";
-import type { ClientFlags } from "../flags.js";
+import { clientFlags, jsonFlag, type ClientFlags } from "../flags.js";
 import { formatTable, print } from "../terminal.js";
 
-export async function jobs(flags: ClientFlags): Promise<void> {
+export const command: CommandSpec = {
+  examples: ["jobs", "jobs --json"],
+  flags: () => [jsonFlag(), ...clientFlags()],
+  action: jobs,
+};
+
+async function jobs(flags: ClientFlags): Promise<void> {
   const control = await Control.connect(flags);
   const { jobs: found } = await control.call<{ jobs: JobInfo[] }>((client, metadata, done) =>
     client.listJobs({}, metadata, done),

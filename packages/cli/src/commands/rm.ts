@@ -1,8 +1,15 @@
+import type { CommandSpec } from "../command.js";
 import { Control } from "../control-client.js";
-import type { ClientFlags } from "../flags.js";
+import { clientFlags, type ClientFlags } from "../flags.js";
 import { print } from "../terminal.js";
 
-export async function rm(name: string, flags: ClientFlags): Promise<void> {
+export const command: CommandSpec = {
+  examples: ["rm word-count"],
+  flags: clientFlags,
+  action: rm,
+};
+
+async function rm(name: string, flags: ClientFlags): Promise<void> {
   const control = await Control.connect(flags);
   await control.call((client, metadata, done) => client.removeJob({ name }, metadata, done));
   await print(`Removed "${name}" and its checkpoint.\n`);

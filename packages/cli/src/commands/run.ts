@@ -3,11 +3,41 @@ import { Driver } from "@millrace/driver/server";
 import { createLogger, fromFault, MillraceError } from "@millrace/shared";
 import { openStore } from "@millrace/store";
 import { prepareJob, type PreparedJob } from "../bundle/prepare-job.js";
+import type { CommandSpec } from "../command.js";
 import { threadFiles } from "../files.js";
-import type { JobFlags, ProcessFlags } from "../flags.js";
+import {
+  checkpointFlag,
+  DEFAULT_CHECKPOINT,
+  flag,
+  jobFlags,
+  parseCount,
+  processFlags,
+  stateMemoryFlag,
+  taskTimeoutFlag,
+  type JobFlags,
+  type ProcessFlags,
+} from "../flags.js";
 import { LocalExecutors } from "../local-executors.js";
 import { newToken } from "../security.js";
 import { onInterrupt, say } from "../terminal.js";
+
+export const command: CommandSpec = {
+  examples: [
+    "run word-count.ts --param input=./books --until-idle",
+    "run word-count.ts -p input=./books --executors 4 --checkpoint redis://127.0.0.1",
+  ],
+  flags: () => [
+    ...jobFlags(),
+    flag("--executors <count>", "how many executor processes to start").argParser(parseCount).default(2),
+    checkpointFlag().default(DEFAULT_CHECKPOINT),
+    flag("--batches <count>", "stop after this many batches").argParser(parseCount),
+    flag("--until-idle", "stop once all input that exists is committed"),
+    taskTimeoutFlag(),
+    stateMemoryFlag(),
+    ...processFlags("warn"),
+  ],
+  action: run,
+};
 
 interface RunFlags extends JobFlags, ProcessFlags {
   readonly executors: number;
@@ -21,7 +51,7 @@ interface RunFlags extends JobFlags, ProcessFlags {
 const JOIN_POLL_MS = 5;
 
 /** This process is the driver, and the executors are its children. */
-export async function run(file: string, flags: RunFlags): Promise<void> {
+async function run(file: string, flags: RunFlags): Promise<void> {
   const job = await prepareJob(file, flags);
   const store = await openStore(flags.checkpoint);
   const token = newToken();

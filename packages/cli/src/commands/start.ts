@@ -1,9 +1,16 @@
+import type { CommandSpec } from "../command.js";
 import { Control } from "../control-client.js";
-import type { ClientFlags } from "../flags.js";
+import { clientFlags, type ClientFlags } from "../flags.js";
 import { print, say } from "../terminal.js";
 import { listExecutors } from "./executors.js";
 
-export async function start(name: string, flags: ClientFlags): Promise<void> {
+export const command: CommandSpec = {
+  examples: ["start word-count"],
+  flags: clientFlags,
+  action: start,
+};
+
+async function start(name: string, flags: ClientFlags): Promise<void> {
   const control = await Control.connect(flags);
   await announceStart(
     control,

@@ -5,10 +5,17 @@ import { ValueCodec } from "@millrace/shared";
 import { Reassembler, type StateChunk } from "@millrace/shared/rpc";
 import { openStore } from "@millrace/store";
 import type { Command } from "commander";
+import type { CommandSpec } from "../command.js";
 import { Control } from "../control-client.js";
-import { DEFAULT_CHECKPOINT, type ClientFlags } from "../flags.js";
+import { checkpointFlag, clientFlags, DEFAULT_CHECKPOINT, type ClientFlags } from "../flags.js";
 import { toJson } from "../state-json.js";
 import { print, say } from "../terminal.js";
+
+export const command: CommandSpec = {
+  examples: ["state export word-count counts --checkpoint .millrace"],
+  flags: () => [checkpointFlag(), ...clientFlags()],
+  action: stateExport,
+};
 
 interface ExportFlags extends ClientFlags {
   readonly checkpoint?: string;
@@ -16,7 +23,7 @@ interface ExportFlags extends ClientFlags {
 
 const PRINT_CHARACTERS = 64 * 1024;
 
-export async function stateExport(job: string, operator: string, flags: ExportFlags, command: Command): Promise<void> {
+async function stateExport(job: string, operator: string, flags: ExportFlags, command: Command): Promise<void> {
   const checkpoint = checkpointToRead(flags, command);
   const blobs = checkpoint === undefined ? fromDriver(flags, job, operator) : fromStore(checkpoint, job, operator);
   let lines = "";

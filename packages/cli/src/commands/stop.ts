@@ -1,10 +1,17 @@
 import { MillraceError } from "@millrace/shared";
 import type { JobInfo } from "@millrace/shared/rpc";
+import type { CommandSpec } from "../command.js";
 import { Control } from "../control-client.js";
-import type { ClientFlags } from "../flags.js";
+import { clientFlags, type ClientFlags } from "../flags.js";
 import { print } from "../terminal.js";
 
-export async function stop(name: string, flags: ClientFlags): Promise<void> {
+export const command: CommandSpec = {
+  examples: ["stop word-count"],
+  flags: clientFlags,
+  action: stop,
+};
+
+async function stop(name: string, flags: ClientFlags): Promise<void> {
   const control = await Control.connect(flags);
   const job = await control.call<JobInfo>((client, metadata, done) => client.stopJob({ name }, metadata, done));
   if (job.state === "failed")
