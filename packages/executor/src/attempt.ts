@@ -3,6 +3,8 @@ import {
   batchNodes,
   checkAgreement,
   emptyCounts,
+  isStateful,
+  labelOf,
   operatorFailure,
   preview,
   PromiseReturned,
@@ -82,15 +84,18 @@ export class Attempt {
 
     host.setBusy(true);
     const context = this.createContext();
+    const stageMs = dispatch.plan.stages.map(() => 0);
     for (const [index, stage] of dispatch.plan.stages.entries()) {
       const tasks = stage.tasks.flatMap(({ executor }, task) => (executor === this.self ? [task] : []));
       if (tasks.length === 0) continue;
       await this.inputsOf(stage);
+      const startedAt = performance.now();
       for (const task of tasks) {
         await this.pause();
         await runTask(context, stage, task, this.taskInputs(context, index, task));
       }
       context.outbox.finish(index);
+      stageMs[index] = performance.now() - startedAt;
     }
     const results = this.results.summarize();
     host.setBusy(false);
@@ -98,6 +103,7 @@ export class Attempt {
 
     Object.assign(counts, { stateKeys: state.keyCount, stateBytes: state.memoryBytes, checkpointBytes: blobs.bytes });
     const { added, dropped } = blobs;
+    const stateful = context.nodes.filter(isStateful);
     return {
       kind: "computed",
       attempt: dispatch.attempt,
@@ -107,6 +113,9 @@ export class Attempt {
       counts,
       skipSamples: this.skipSamples,
       shuffledBytes: this.shuffledBytes,
+      stageMs,
+      shardKeys: owned.map((shard) => stateful.reduce((sum, { name }) => sum + state.shard(name, shard).table.size, 0)),
+      labels: dispatch.plan.transforms.length > 0 ? context.nodes.map(labelOf) : undefined,
       cursors: this.cursors,
     };
   }

@@ -95,6 +95,12 @@ export interface Computed {
   readonly skipSamples: readonly string[];
   /** What its tasks took in from shuffles. */
   readonly shuffledBytes: number;
+  /** For each stage of the plan, how long its tasks took here, without the wait for their input. */
+  readonly stageMs: readonly number[];
+  /** The keys in each shard that it owns, in order, over all operators. */
+  readonly shardKeys: readonly number[];
+  /** The labels of the batch's nodes, if transforms have added to the static ones. */
+  readonly labels: readonly string[] | undefined;
   readonly cursors: readonly (readonly [source: string, cursor: Cursor])[];
 }
 

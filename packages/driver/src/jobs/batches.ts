@@ -15,6 +15,7 @@ import {
   type Logger,
   type Node,
 } from "@millrace/shared";
+import type { Phases } from "@millrace/shared/views";
 import { Queries } from "../outputs/queries.js";
 import { runOutputs } from "../outputs/run-outputs.js";
 import { Backpressure, heldBy } from "../planner/backpressure.js";
@@ -24,6 +25,7 @@ import { Timetable, type BatchTime } from "../planner/timetable.js";
 import type { Assignment } from "../scheduler/events.js";
 import { Inputs, rangeOf, type InputProgress, type Ranges, type SourceLag } from "./inputs.js";
 import type { Ledger } from "./ledger.js";
+import { PhaseTimer } from "./phases.js";
 import { Variables } from "./variables.js";
 import { Windows } from "./windows.js";
 
@@ -47,6 +49,7 @@ export interface BatchSummary extends Counts {
   readonly time: number;
   /** From planning to commit, failed tries included. */
   readonly durationMs: number;
+  readonly phases: Phases;
   readonly lagBytes: number;
   readonly sources: readonly SourceLag[];
   /** No source knows of more input. */
@@ -63,13 +66,13 @@ export class Batches {
   readonly variables: Variables;
   /** Whether an output may have seen the recorded plan's batch, in this run or an earlier one. */
   exposed: boolean;
+  timer = new PhaseTimer();
   private readonly codec: ValueCodec;
   private readonly windows: Windows;
   private readonly timetable: Timetable;
   private readonly backpressure: Backpressure;
   private readonly identity: string;
   private planned: RecordedPlan | undefined;
-  private plannedAt = 0;
 
   constructor(
     private readonly graph: Graph,
@@ -105,7 +108,7 @@ export class Batches {
   }
 
   async plan(now: number): Promise<void> {
-    this.plannedAt = performance.now();
+    this.timer = new PhaseTimer();
     if (this.planned) return;
     const { time, takesInput } = this.next(now);
     const calendar = this.timetable.calendarAt(time, this.ledger.commit);
@@ -114,6 +117,7 @@ export class Batches {
       this.backpressure.budgetBytes,
       (node) => takesInput && calendar.runs(node, time),
     );
+    this.timer.lap("planMs");
     const text = JSON.stringify({ time, takesInput, ranges } satisfies RecordedPlan);
     await this.ledger.write({
       fields: [
@@ -123,12 +127,14 @@ export class Batches {
     });
     // The first try works from the stored form too, so that it cannot differ from a replay.
     this.planned = JSON.parse(text) as RecordedPlan;
+    this.timer.lap("recordMs");
   }
 
   begin(
     { attempt, executors, owners, moving }: Assignment,
     send: (executor: string, command: Command) => void,
   ): AttemptRecord {
+    this.timer.lap("stalledMs");
     const { graph, nodes, windows } = this;
     const { time, ranges } = this.planned!;
     const last = this.ledger.commit;
@@ -171,6 +177,7 @@ export class Batches {
   }
 
   async runOutputs(attempt: AttemptRecord): Promise<void> {
+    this.timer.lap("executorsMs");
     const { batch } = attempt.dispatch;
     const held = [...attempt.reports]
       .flatMap(([executor, { results }]) => results.map((result) => ({ ...result, executor })))
@@ -183,6 +190,7 @@ export class Batches {
       this.variables.open();
       attempt.printed = await runOutputs(due, attempt.dispatch, attempt.queries, this.codec);
       attempt.variableChanges = this.variables.changes();
+      this.timer.lap("outputsMs");
     } finally {
       this.variables.close();
     }
@@ -218,6 +226,7 @@ export class Batches {
     this.windows.committed(added);
     this.planned = undefined;
     this.exposed = false;
+    this.timer.lap("commitMs");
     return this.summarize(record, progress, [...reports.values()]);
   }
 
@@ -243,10 +252,10 @@ export class Batches {
       );
     }
     const lagBytes = sources.reduce((sum, source) => sum + source.lagBytes, 0);
-    const durationMs = performance.now() - this.plannedAt;
+    const { totalMs: durationMs, phases } = this.timer;
     const heldBytes = heldBy(this.graph, reports, bytes / Math.max(1, counts.records));
     this.backpressure.observe({ bytes, heldBytes, durationMs, executors: reports.length, caughtUp: lagBytes === 0 });
-    return { batch, time, durationMs, lagBytes, sources, drained, ...counts };
+    return { batch, time, durationMs, phases, lagBytes, sources, drained, ...counts };
   }
 }
 

@@ -191,7 +191,9 @@ export class JobRun {
           const { attempt } = this;
           // What failed tries wrote may be what fills the store. The first retry does not wait: most follow a death.
           if (this.failedTriesOfBatch > 1) await this.ledger.collectNow();
-          if (this.attempt === attempt) host.send(effect.executors, attempt.dispatch);
+          if (this.attempt !== attempt) return;
+          host.send(effect.executors, attempt.dispatch);
+          batches.timer.lap("dispatchMs");
         });
       case "run-outputs":
         return this.step(effect.attempt, async () => {

@@ -57,3 +57,8 @@ function digest(shape: unknown): string {
 export function isStateful(node: Node): node is StatefulNode {
   return node.kind === "updateState" || node.kind === "mapWithState";
 }
+
+/** What people call a node, such as `flatMap` or `updateStateByKey "counts"`. */
+export function labelOf(node: Node): string {
+  return isStateful(node) ? `${node.label} "${node.name}"` : node.label;
+}
