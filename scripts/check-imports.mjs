@@ -12,6 +12,7 @@ const MAY_IMPORT = {
   driver: ["shared", "store"],
   executor: ["shared", "store"],
   millrace: ["shared", "store", "connectors", "api", "driver", "executor"],
+  dashboard: ["shared"],
   cli: ["shared", "store", "connectors", "api", "driver", "executor", "millrace"],
 };
 

@@ -86,7 +86,7 @@ describe("a cluster that was given no settings", () => {
   test("asks for the token in every method of every service", async () => {
     const executor = (await cluster.members())[0]!.address;
     const served = Object.entries(services).filter(([, definition]) => "service" in definition);
-    expect(served.map(([name]) => name).sort()).toEqual(["Control", "Driver", "Shuffle"]);
+    expect(served.map(([name]) => name).sort()).toEqual(["Control", "Driver", "Monitor", "Shuffle"]);
     const wrong = ["", "guess", token.slice(0, -1), `${token}x`].map((other) => callMetadata({ token: other }));
     for (const [name, definition] of served) {
       const address = name === "Shuffle" ? executor : cluster.address;

@@ -6,6 +6,8 @@ export const threadFiles = {
   inspect: new URL("./inspect-thread.js", import.meta.url),
 };
 
+export const dashboardFolder = new URL("./dashboard/", import.meta.url);
+
 export const cliFile = new URL("./cli.js", import.meta.url);
 
 export const packageFile = new URL("../package.json", import.meta.url);

@@ -36,7 +36,7 @@ export class LocalExecutors {
 
   private start(): void {
     // These variables were meant for a real cluster, and would keep a child from reaching this driver.
-    const inherited = Object.entries(process.env).filter(([name]) => !/^MILLRACE_(TLS|ADVERTISE)/.test(name));
+    const inherited = Object.entries(process.env).filter(([name]) => !/^MILLRACE_(TLS|ADVERTISE|UI$)/.test(name));
     const child = spawn(process.execPath, [...process.execArgv, fileURLToPath(cliFile), "executor", ...this.flags], {
       env: { ...Object.fromEntries(inherited), MILLRACE_TOKEN: this.token },
       stdio: ["ignore", "inherit", "inherit", "ipc"],

@@ -21,6 +21,12 @@ export const limits = {
   nameLength: 100,
   /** Every partition costs a task and a blob in each batch. */
   partitions: 4096,
+  /** A job's output waits in memory while nothing reads the process's standard streams. More than this is dropped. */
+  unreadOutputBytes: 32 * MiB,
+  /** What one executor passes on to the driver of one job's output in a second. Heartbeats share its way. */
+  forwardedOutputBytes: 512 * KiB,
+  /** The driver keeps this much of each job's latest output in memory, for `millrace logs`. */
+  keptOutputBytes: 2 * MiB,
 } as const;
 
 /** Writes a size as people read it, such as `64 KiB`. */

@@ -1,4 +1,5 @@
 // What the driver shows of itself to `millrace status` and the dashboard. All of it travels as JSON.
+import type { ExecutorInfo, JobInfo } from "./rpc/index.js";
 
 /** Where the driver's time for one batch went. */
 export interface Phases {
@@ -15,3 +16,90 @@ export interface Phases {
   /** In steps that failed, between tries, and without an executor. */
   stalledMs: number;
 }
+
+export interface ClusterView {
+  /** The checkpoint's location, without its password. */
+  readonly store: string;
+  readonly jobs: readonly JobInfo[];
+  readonly executors: readonly ExecutorInfo[];
+}
+
+export interface JobView extends JobInfo {
+  /** 0 until the job has started under this driver. */
+  readonly intervalMs: number;
+  /** The names of the stateful operators. */
+  readonly operators: readonly string[];
+  readonly executors: readonly ExecutorShare[];
+  /** A recent batch that had input, if any had. */
+  readonly recentBatch: BatchView | null;
+  /** Newest first. */
+  readonly moves: readonly ShardMove[];
+  readonly errors: readonly JobError[];
+}
+
+/** What one executor holds of a job. */
+export interface ExecutorShare {
+  readonly id: string;
+  readonly address: string;
+  readonly draining: boolean;
+  readonly shards: readonly { readonly shard: number; readonly keys: number }[];
+  readonly keys: number;
+  readonly stateBytes: number;
+  /** In `recentBatch`. */
+  readonly busyMs: number;
+}
+
+export interface BatchView {
+  readonly batch: number;
+  readonly records: number;
+  readonly durationMs: number;
+  readonly phases: Phases;
+  /** Each follows those that feed it. */
+  readonly stages: readonly StageView[];
+}
+
+export interface StageView {
+  readonly operators: readonly string[];
+  /** The stages that it feeds. `local` records are in their partition already, and cross no network. */
+  readonly feeds: readonly { readonly stage: number; readonly local: boolean }[];
+  readonly tasks: number;
+  /** On the executor that took longest. */
+  readonly ms: number;
+}
+
+export interface ShardMove {
+  readonly time: number;
+  readonly from: string;
+  readonly to: string;
+  readonly shards: readonly number[];
+}
+
+/** Errors with the same message are one entry, which describes the latest. */
+export interface JobError {
+  readonly time: number;
+  readonly batch: number;
+  /** What came of it: the batch ran again, the record was dropped, an executor's thread restarted, or the job ended. */
+  readonly outcome: "retried" | "skipped" | "crashed" | "failed";
+  /** With the stack, if the job's code threw. */
+  readonly message: string;
+  readonly count: number;
+}
+
+/** The batches of one second, or one batch if they are further apart. */
+export interface Sample {
+  /** When the second began. */
+  readonly time: number;
+  readonly recordsPerSecond: number;
+  readonly meanMs: number;
+  readonly longestMs: number;
+  /** The mean for a batch. */
+  readonly checkpointBytes: number;
+  /** These three are as of the last batch. */
+  readonly lagBytes: number;
+  readonly keys: number;
+  readonly stateBytes: number;
+}
+
+export type KeyView = { readonly batch: number } & (
+  { readonly found: true; readonly value: unknown } | { readonly found: false }
+);

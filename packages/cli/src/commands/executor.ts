@@ -17,6 +17,7 @@ import {
 } from "../flags.js";
 import { findToken, readTls } from "../security.js";
 import { onInterrupt } from "../terminal.js";
+import { uiAddress, uiFlag, type UiFlags } from "../ui.js";
 
 export const command: CommandSpec = {
   examples: ["executor", "executor --driver driver-1:7177,driver-2:7177 --listen 0.0.0.0:7178"],
@@ -24,6 +25,7 @@ export const command: CommandSpec = {
     driverFlag(),
     flag("--listen <host:port>", "where other executors connect; port 0 takes a free one").default("127.0.0.1:0"),
     flag("--advertise <host:port>", "what other executors dial, if not the address that it listens on"),
+    uiFlag("where to serve /healthz, /readyz and /metrics (default: off)"),
     flag("--connect-timeout <duration>", "how long to look for a driver at start")
       .argParser(parseDuration)
       .default(15_000, "15s"),
@@ -34,7 +36,7 @@ export const command: CommandSpec = {
   action: executor,
 };
 
-interface ExecutorFlags extends ProcessFlags, ClientFlags {
+interface ExecutorFlags extends ProcessFlags, ClientFlags, UiFlags {
   readonly listen: string;
   readonly advertise?: string;
   readonly maxStateMemory: number;
@@ -48,6 +50,7 @@ async function executor(flags: ExecutorFlags): Promise<void> {
     drivers: parseDrivers(flags.driver),
     listen: parseAddress(flags.listen),
     advertise: flags.advertise === undefined ? undefined : parseAddress(flags.advertise),
+    http: uiAddress(flags, false),
   };
   const tls = await readTls(flags);
   const giveUpAt = performance.now() + flags.connectTimeout;

@@ -4,7 +4,7 @@ import { createLogger, fromFault, MillraceError } from "@millrace/shared";
 import { openStore } from "@millrace/store";
 import { prepareJob, type PreparedJob } from "../bundle/prepare-job.js";
 import type { CommandSpec } from "../command.js";
-import { threadFiles } from "../files.js";
+import { dashboardFolder, threadFiles } from "../files.js";
 import {
   checkpointFlag,
   DEFAULT_CHECKPOINT,
@@ -20,6 +20,7 @@ import {
 import { LocalExecutors } from "../local-executors.js";
 import { newToken } from "../security.js";
 import { onInterrupt, say } from "../terminal.js";
+import { DEFAULT_UI, uiAddress, uiFlag, type UiFlags } from "../ui.js";
 
 export const command: CommandSpec = {
   examples: [
@@ -32,6 +33,7 @@ export const command: CommandSpec = {
     checkpointFlag().default(DEFAULT_CHECKPOINT),
     flag("--batches <count>", "stop after this many batches").argParser(parseCount),
     flag("--until-idle", "stop once all input that exists is committed"),
+    uiFlag(`where to serve the dashboard, probes and metrics, or "off" (default: ${DEFAULT_UI}, or a free port)`),
     taskTimeoutFlag(),
     stateMemoryFlag(),
     ...processFlags("warn"),
@@ -39,7 +41,7 @@ export const command: CommandSpec = {
   action: run,
 };
 
-interface RunFlags extends JobFlags, ProcessFlags {
+interface RunFlags extends JobFlags, ProcessFlags, UiFlags {
   readonly executors: number;
   readonly checkpoint: string;
   readonly batches?: number;
@@ -49,9 +51,13 @@ interface RunFlags extends JobFlags, ProcessFlags {
 }
 
 const JOIN_POLL_MS = 5;
+/** The token that signs the link ends with this process, so the link need not end sooner. */
+const LINK_MS = 365 * 24 * 60 * 60_000;
 
 /** This process is the driver, and the executors are its children. */
 async function run(file: string, flags: RunFlags): Promise<void> {
+  // A run that ends by itself, with no terminal, is a step in a script, and nobody is there to look.
+  const address = uiAddress(flags, process.stderr.isTTY || !(flags.untilIdle || flags.batches));
   const job = await prepareJob(file, flags);
   const store = await openStore(flags.checkpoint);
   const token = newToken();
@@ -62,11 +68,13 @@ async function run(file: string, flags: RunFlags): Promise<void> {
     threads: { file: threadFiles.driver, taskTimeoutMs: flags.taskTimeout, heapBytes: flags.maxHeap },
     log: createLogger(flags.logLevel),
     showsFailures: true,
+    dashboard: address && { address, folder: dashboardFolder, otherToken: process.env["MILLRACE_TOKEN"] },
   });
   let executors: LocalExecutors | undefined;
   try {
     const { leader } = (await driver.lead(false))!;
     executors = new LocalExecutors(flags.executors, executorFlags(driver.port, flags), token);
+    if (driver.dashboard) say(`Dashboard: ${driver.dashboard.link(LINK_MS)}`);
     await Promise.race([drive(leader, job, flags, store.description), executors.failed]);
   } finally {
     await executors?.close();

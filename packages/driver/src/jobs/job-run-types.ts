@@ -1,5 +1,5 @@
 import type { Command, Fault } from "@millrace/shared";
-import type { BatchSummary } from "./batches.js";
+import type { AttemptRecord, BatchSummary } from "./batches.js";
 
 /** What a job on the driver needs from the process around it, be that a cluster's driver or a user's program. */
 export interface DriverHost {
@@ -11,6 +11,9 @@ export interface DriverHost {
   release(executor: string): void;
   /** Starts the time limit on user code, or stops it. */
   setBusy(busy: boolean): void;
+  /** These two are for a host that shows the job to people. */
+  committed?(summary: BatchSummary, attempt: AttemptRecord): void;
+  tryFailed?(fault: Fault): void;
 }
 
 export interface RunLimits {

@@ -237,6 +237,7 @@ export class JobRun {
     const summary = await this.batches.commit(attempt);
     if (attempt.printed) host.print(attempt.printed);
     log.debug(summary, "Committed");
+    host.committed?.(summary, attempt);
     this.summary = summary;
     for (const name of ["records", "skipped", "restoredShards"] as const) this.totals[name] += summary[name];
     if (++this.totals.batches === limits.batches) return this.end({ kind: "stopped" });
@@ -253,6 +254,7 @@ export class JobRun {
       { batch: this.batch + 1 },
       `The batch will run again. ${fault.message.split("\n", 2).join(" ")}`,
     );
+    this.options.host.tryFailed?.(fault);
     this.totals.failedTries++;
     this.collectAt = 0;
     // If the cause is that the store lost commits, only a write finds out.

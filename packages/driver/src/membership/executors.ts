@@ -8,6 +8,7 @@ import {
   toStatus,
   type FromExecutor__Output,
   type Hello,
+  type JobOutput,
   type ToExecutor,
 } from "@millrace/shared/rpc";
 
@@ -29,6 +30,7 @@ export interface MembershipListener {
   lost(executor: string): void;
   draining(executor: string): void;
   report(executor: string, run: string, bytes: Buffer<ArrayBuffer>): void;
+  output(executor: string, output: JobOutput): void;
   crashed(executor: string, run: string, fault: Fault): void;
 }
 
@@ -81,6 +83,8 @@ export class Executors {
       } else if (message.report) {
         const bytes = reports.add(message.report);
         if (bytes) this.listener.report(id, message.report.run, bytes);
+      } else if (message.output) {
+        this.listener.output(id, message.output);
       } else if (message.crashed) {
         this.listener.crashed(id, message.crashed.run, message.crashed.fault as Fault);
       } else if (message.leave) {

@@ -1,11 +1,13 @@
 import { randomBytes } from "node:crypto";
 import { fromFault, type Fault } from "@millrace/shared";
+import { OutputRelay } from "@millrace/shared/output";
 import { toPieces } from "@millrace/shared/rpc";
 import { JobThread, type ThreadOptions } from "@millrace/shared/threads";
 import type { Outcome, RunStatus } from "../jobs/job-run-types.js";
 import type { Executors } from "../membership/executors.js";
+import type { JobWatch } from "../monitoring/job-watch.js";
 import type { MemberEvent } from "../scheduler/events.js";
-import type { FromThread, ThreadData, ToThread } from "./thread-messages.js";
+import type { FromThread, ThreadData, ThreadSetup, ToThread } from "./thread-messages.js";
 
 /** An executor that cannot load the job because the store is away tries again after this long. */
 const RELOAD_MS = 1000;
@@ -18,8 +20,9 @@ export class HostedRun {
   /** `died` means that the thread was lost, and so did not record its end. */
   readonly ended: Promise<Outcome | { readonly kind: "died"; readonly fault: Fault }>;
   status: RunStatus | undefined;
-  private readonly thread: JobThread<ThreadData, ToThread, FromThread>;
+  private readonly thread: JobThread<ThreadSetup, ToThread, FromThread>;
   private readonly enlisted = new Set<string>();
+  private readonly output = new OutputRelay();
   private live = false;
   private finish!: (outcome: Awaited<HostedRun["ended"]>) => void;
 
@@ -29,6 +32,7 @@ export class HostedRun {
     private readonly executors: Executors,
     /** Called when the run stops using an executor. */
     private readonly released: () => void,
+    private readonly watch?: JobWatch,
   ) {
     let start!: { resolve(batch: number): void; reject(error: Error): void };
     this.started = new Promise((resolve, reject) => (start = { resolve, reject }));
@@ -38,14 +42,19 @@ export class HostedRun {
       for (const executor of this.enlisted) this.release(executor);
       return this.thread.terminate();
     });
-    this.thread = new JobThread(options, data, {
-      message: (message) =>
-        message.kind === "started" ? start.resolve(this.begin(message.batch)) : this.handle(message),
-      died: (fault) => {
-        start.reject(fromFault(fault));
-        this.finish({ kind: "died", fault });
+    this.thread = new JobThread(
+      options,
+      { ...data, written: this.output.written },
+      {
+        message: (message) =>
+          message.kind === "started" ? start.resolve(this.begin(message.batch)) : this.handle(message),
+        died: (fault) => {
+          start.reject(fromFault(fault));
+          if (this.live) watch?.addError("failed", fault.message);
+          this.finish({ kind: "died", fault });
+        },
       },
-    });
+    );
   }
 
   uses(executor: string): boolean {
@@ -64,6 +73,7 @@ export class HostedRun {
     this.thread.post({ kind: "member", event });
     if (event.kind === "lost") this.enlisted.delete(event.executor);
     if (event.kind !== "crashed") return;
+    this.watch?.addError("crashed", event.fault.message);
     if (event.fault.kind === "unavailable") setTimeout(() => this.load(event.executor), RELOAD_MS).unref();
     else this.load(event.executor);
   }
@@ -97,10 +107,17 @@ export class HostedRun {
         return;
       case "status":
         this.status = message.status;
-        return;
+        return this.watch?.update(message.status);
+      case "observed":
+        return this.watch?.observe(message.observation);
+      case "output": {
+        const entry = this.output.write(message);
+        return this.watch?.log.add(entry);
+      }
       case "release":
         return this.release(message.executor);
       case "ended":
+        if (message.outcome.kind === "failed") this.watch?.addError("failed", message.outcome.fault.message);
         this.finish(message.outcome);
     }
   }

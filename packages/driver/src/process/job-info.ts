@@ -1,20 +1,16 @@
 import { commitOf, isKind, toFault } from "@millrace/shared";
-import type { JobInfo } from "@millrace/shared/rpc";
+import type { ExecutorInfo, JobInfo } from "@millrace/shared/rpc";
 import type { Store } from "@millrace/store";
 import { recordOf } from "../jobs/job-record.js";
-import type { JobMemory } from "./leader.js";
+import type { JobMemory, Leader } from "./leader.js";
 
-/** A running job is described from memory, so that it can be seen to wait while the store is away. */
-export async function describeJob(
-  name: string,
-  job: JobMemory | undefined,
-  store: Store,
-): Promise<JobInfo | undefined> {
+/** What the leader knows of a job without asking the store. */
+export function recalledJob(name: string, job: JobMemory | undefined): JobInfo {
   const status = job?.run?.status ?? job?.status;
   const obstacle = job?.obstacle ?? status?.obstacle;
-  const live: JobInfo = {
+  return {
     name,
-    state: job?.fault ? "failed" : obstacle ? "waiting" : "running",
+    state: job?.fault ? "failed" : !job?.ended ? "stopped" : obstacle ? "waiting" : "running",
     reason: job?.fault?.message ?? obstacle ?? "",
     batch: status?.batch ?? 0,
     time: status?.time ?? 0,
@@ -30,13 +26,26 @@ export async function describeJob(
     failedTries: status?.totals.failedTries ?? 0,
     restoredShards: status?.totals.restoredShards ?? 0,
   };
-  if (job?.ended || (job?.fault && status)) return live;
+}
+
+/** A running job is described from memory, so that it can be seen to wait while the store is away. */
+export async function describeJob(
+  name: string,
+  job: JobMemory | undefined,
+  store: Store,
+): Promise<JobInfo | undefined> {
+  const live = recalledJob(name, job);
+  if (job?.ended || (job?.fault && job.status)) return live;
   try {
     const fields = (await store.read(name))?.fields;
-    const stored = fields && recordOf(fields)?.status;
-    if (!stored) return job?.fault && live;
+    const record = fields && recordOf(fields);
+    if (!record) return job?.fault && live;
+    const stored = record.status;
     const fault = job?.fault ?? (stored.state === "failed" ? stored.fault : undefined);
     const { batch = 0, time = 0 } = commitOf(fields) ?? {};
+    // One driver is on its way out, or the next on its way in.
+    if (!fault && stored.state === "running" && record.spec.bundle)
+      return { ...live, state: "waiting", reason: "A driver is about to resume it.", batch, time };
     return { ...live, state: fault ? "failed" : "stopped", reason: fault?.message ?? "", batch, time };
   } catch (error) {
     // One damaged job must not hide the others.
@@ -53,4 +62,12 @@ export async function listJobs(jobs: ReadonlyMap<string, JobMemory>, store: Stor
   const names = [...new Set([...jobs.keys(), ...(await store.listJobs().catch(whileAway))])].sort();
   const described = await Promise.all(names.map((name) => describeJob(name, jobs.get(name), store).catch(whileAway)));
   return described.flatMap((info) => info ?? []);
+}
+
+export function listExecutors({ runs, executors }: Leader): ExecutorInfo[] {
+  const owners = runs.flatMap((run) => run.status?.owners ?? []);
+  return executors.members.map(({ id, address, hostname, pid, draining }) => ({
+    ...{ id, address, hostname, pid, draining },
+    shards: owners.filter((owner) => owner === id).length,
+  }));
 }

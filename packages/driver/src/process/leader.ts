@@ -19,6 +19,7 @@ import { checkpointGone, recordOf, statusField } from "../jobs/job-record.js";
 import type { Outcome, RunLimits, RunStatus } from "../jobs/job-run-types.js";
 import { Ledger } from "../jobs/ledger.js";
 import { Executors } from "../membership/executors.js";
+import { JobWatch } from "../monitoring/job-watch.js";
 import { noSuchJob } from "../read-state.js";
 import { HostedRun } from "./hosted-run.js";
 
@@ -47,6 +48,7 @@ export interface JobMemory {
   obstacle?: string;
   /** Kept here too, since the store may be what failed. */
   fault?: Fault;
+  watch?: JobWatch;
 }
 
 const RETRY_MS = 500;
@@ -81,6 +83,7 @@ export class Leader {
           this.dismissDrained();
         },
         report: (executor, id, bytes) => this.runs.find((run) => run.id === id)?.report(executor, bytes),
+        output: (executor, output) => this.jobs.get(output.job)?.watch?.addOutput(executor, output),
         crashed: (executor, id, fault) =>
           this.runs.find((run) => run.id === id)?.tell({ kind: "crashed", executor, fault }),
       },
@@ -174,7 +177,9 @@ export class Leader {
         `Job "${name}" is already running. Stop it first, with \`millrace stop ${name}\`.`,
       );
     }
-    const job: JobMemory = { run: undefined, ended: undefined, stopAs: undefined };
+    const watch = earlier?.watch ?? new JobWatch();
+    watch.log.markStart();
+    const job: JobMemory = { run: undefined, ended: undefined, stopAs: undefined, watch };
     this.jobs.set(name, job);
     const startRun = async (hasRun: boolean): Promise<number> => {
       const [spec, bundle] = submitted ?? (await this.storedCode(name, hasRun));
@@ -189,7 +194,7 @@ export class Leader {
         limits: runLimits,
         logLevel: log.level as LogLevel,
       };
-      job.run = new HostedRun(data, threads, this.executors, () => this.dismissDrained());
+      job.run = new HostedRun(data, threads, this.executors, () => this.dismissDrained(), watch);
       if (job.stopAs) job.run.stop(job.stopAs);
       return job.run.started;
     };

@@ -1,40 +1,44 @@
-import { MillraceError } from "@millrace/shared";
 import {
+  addHealthService,
   createServer,
   listen,
   services,
-  STANDBY,
   toStatus,
   type Address,
   type DriverHandlers,
   type Security,
 } from "@millrace/shared/rpc";
+import { openDashboard, type Dashboard, type DashboardOptions } from "../http/dashboard.js";
 import { Lease } from "../membership/lease.js";
+import { monitorService } from "../monitoring/monitor-service.js";
+import { Monitor } from "../monitoring/monitor.js";
 import { controlService } from "./control-service.js";
 import { Leader, type LeaderOptions } from "./leader.js";
 
 export interface DriverOptions extends LeaderOptions {
   readonly listen: Address;
   readonly security: Security;
+  readonly dashboard?: DashboardOptions;
 }
 
 /** How long a driver that is asked to end waits for its jobs' batches before it leaves them to be replayed. */
 const SHUTDOWN_MS = 8000;
 
-/** A driver's process: its gRPC server and its lease. It serves executors and clients only while it leads. */
+/** A driver's process: its servers and its lease. It serves executors and clients only while it leads. */
 export class Driver {
   private leader: Leader | undefined;
   private readonly lease: Lease;
   private readonly server;
+  private readonly monitor: Monitor;
+  private closing = false;
   port = 0;
+  dashboard: Dashboard | undefined;
 
   private constructor(private readonly options: DriverOptions) {
     this.lease = new Lease(options.store, options.log);
     this.server = createServer(options.security);
-    const leading = (): Leader => {
-      if (this.leader) return this.leader;
-      throw new MillraceError("unavailable", STANDBY);
-    };
+    this.monitor = new Monitor(() => this.leader, options.store);
+    const leading = (): Leader => this.monitor.leader();
     const sessions: DriverHandlers = {
       Session(stream) {
         try {
@@ -46,11 +50,23 @@ export class Driver {
     };
     this.server.addService(services.Driver.service, sessions);
     this.server.addService(services.Control.service, controlService(leading, options.store));
+    this.server.addService(
+      services.Monitor.service,
+      monitorService(this.monitor, () => this.dashboard?.link()),
+    );
+    addHealthService(this.server, ["millrace.Control", "millrace.Driver", "millrace.Monitor"], this.whyNotReady);
   }
+
+  private readonly whyNotReady = (): string | undefined =>
+    this.closing ? "stopping" : this.leader ? undefined : "standby";
 
   static async listen(options: DriverOptions): Promise<Driver> {
     const driver = new Driver(options);
     driver.port = await listen(driver.server, options.listen, options.security);
+    if (options.dashboard) {
+      const { monitor, whyNotReady } = driver;
+      driver.dashboard = await openDashboard(options.dashboard, { ...options, monitor, whyNotReady });
+    }
     for (const warning of await options.store.warnings().catch(() => [])) options.log.warn(warning);
     return driver;
   }
@@ -85,6 +101,7 @@ export class Driver {
   /** Jobs finish their batch and stay recorded as running, so that the next leader resumes them. */
   async close(): Promise<void> {
     const { leader } = this;
+    this.closing = true;
     if (leader) {
       const stopped = Promise.all([...leader.jobs.keys()].map((name) => leader.stop(name, "running")));
       await Promise.race([stopped, new Promise((resolve) => setTimeout(resolve, SHUTDOWN_MS).unref())]);
@@ -93,5 +110,6 @@ export class Driver {
     }
     await this.lease.release();
     this.server.forceShutdown();
+    this.dashboard?.close();
   }
 }

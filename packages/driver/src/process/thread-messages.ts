@@ -1,5 +1,7 @@
 import type { JobSpec, LogLevel } from "@millrace/shared";
+import type { OutputCell, OutputChunk } from "@millrace/shared/output";
 import type { Outcome, RunLimits, RunStatus } from "../jobs/job-run-types.js";
+import type { Observation } from "../monitoring/job-watch.js";
 import type { MemberEvent } from "../scheduler/events.js";
 
 export interface ThreadData {
@@ -12,6 +14,11 @@ export interface ThreadData {
   readonly logLevel: LogLevel;
 }
 
+/** What the thread gets, beside that. */
+export interface ThreadSetup extends ThreadData {
+  readonly written: OutputCell;
+}
+
 export type ToThread =
   | { readonly kind: "member"; readonly event: MemberEvent }
   | { readonly kind: "report"; readonly executor: string; readonly bytes: Uint8Array }
@@ -22,5 +29,7 @@ export type FromThread =
   | { readonly kind: "started"; readonly batch: number }
   | { readonly kind: "send"; readonly executors: readonly string[]; readonly bytes: Uint8Array }
   | { readonly kind: "status"; readonly status: RunStatus }
+  | { readonly kind: "observed"; readonly observation: Observation }
+  | OutputChunk
   | { readonly kind: "release"; readonly executor: string }
   | { readonly kind: "ended"; readonly outcome: Outcome };

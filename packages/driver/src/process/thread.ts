@@ -2,19 +2,24 @@ import {
   createLogger,
   decodeMessage,
   encodeMessage,
+  isStateful,
   MillraceError,
+  staticNodes,
   type GraphLoader,
   type Report,
 } from "@millrace/shared";
+import { ThreadOutput } from "@millrace/shared/output";
 import { ThreadPort } from "@millrace/shared/threads";
 import { openStore } from "@millrace/store";
 import { systemClock } from "../clock.js";
 import type { DriverHost } from "../jobs/job-run-types.js";
 import { JobRun } from "../jobs/job-run.js";
 import { LedgerClosed } from "../jobs/ledger.js";
-import type { FromThread, ThreadData, ToThread } from "./thread-messages.js";
+import { DetailSampler } from "../monitoring/detail.js";
+import type { Observation } from "../monitoring/job-watch.js";
+import type { FromThread, ThreadSetup, ToThread } from "./thread-messages.js";
 
-type Port = ThreadPort<ThreadData, ToThread, FromThread>;
+type Port = ThreadPort<ThreadSetup, ToThread, FromThread>;
 
 /** The body of a job's thread on the driver. */
 export function serveDriverThread(loadGraph: GraphLoader): void {
@@ -29,6 +34,7 @@ export function serveDriverThread(loadGraph: GraphLoader): void {
 
 async function serve(port: Port, loadGraph: GraphLoader): Promise<void> {
   const { spec, bundle, resuming, epoch, limits, logLevel } = port.data;
+  const output = new ThreadOutput(port.data.written, (chunk, transfer) => port.post(chunk, transfer));
   port.setBusy(true);
   const graph = await loadGraph(bundle, spec);
   port.setBusy(false);
@@ -40,8 +46,14 @@ async function serve(port: Port, loadGraph: GraphLoader): Promise<void> {
     );
   }
 
+  const observe = (observation: Observation): void => {
+    output.flush();
+    port.post({ kind: "observed", observation });
+  };
+  const details = new DetailSampler(graph, (detail) => observe({ kind: "detail", detail }));
   const host: DriverHost = {
     send(executors, command) {
+      if (command.kind === "dispatch") output.batch = command.batch.id;
       const bytes = encodeMessage(command);
       port.post({ kind: "send", executors, bytes }, bytes.buffer);
     },
@@ -49,9 +61,18 @@ async function serve(port: Port, loadGraph: GraphLoader): Promise<void> {
     publish: (status) => port.post({ kind: "status", status }),
     release: (executor) => port.post({ kind: "release", executor }),
     setBusy: (busy) => port.setBusy(busy),
+    committed: (summary, attempt) => details.add(summary, attempt),
+    tryFailed: (fault) => observe({ kind: "try-failed", fault }),
   };
   const store = await openStore(port.data.store);
-  const log = createLogger(logLevel, { job: spec.name });
+  const log = createLogger(
+    logLevel,
+    { job: spec.name },
+    {
+      batch: () => output.batch,
+      warned: (message) => observe({ kind: "warning", message }),
+    },
+  );
   const run = await JobRun.start({
     graph,
     spec,
@@ -64,6 +85,8 @@ async function serve(port: Port, loadGraph: GraphLoader): Promise<void> {
     host,
     limits,
   });
+  const operators = staticNodes(graph).flatMap((node) => (isStateful(node) ? node.name : []));
+  observe({ kind: "outline", outline: { intervalMs: graph.batchIntervalMs, operators } });
   port.post({ kind: "started", batch: run.batch });
   port.listen((message) => {
     if (message.kind === "member") run.member(message.event);
@@ -72,6 +95,8 @@ async function serve(port: Port, loadGraph: GraphLoader): Promise<void> {
   });
 
   const outcome = await run.ended;
-  await Promise.all([store.close(), port.flushOutput()]);
+  await store.close();
+  details.flush();
+  output.close();
   port.post({ kind: "ended", outcome });
 }

@@ -1,12 +1,23 @@
-import type { Fault, JobSpec } from "@millrace/shared";
+import type { Fault, JobSpec, Logger, LogLevel } from "@millrace/shared";
+import { OutputRelay } from "@millrace/shared/output";
+import type { JobOutput } from "@millrace/shared/rpc";
 import { JobThread, type ThreadOptions } from "@millrace/shared/threads";
 import { holdMemory, sharedCell } from "./memory-budget.js";
+import { OutputForwarder } from "./output-forwarder.js";
 import type { FromThread, MemoryShare, ThreadData, ToThread } from "./thread-messages.js";
 
 export interface JobThreadsListener {
   report(run: string, bytes: Uint8Array): void;
   parcel(run: string, peer: string, bytes: Uint8Array): void;
+  output(output: JobOutput): void;
   crashed(run: string, fault: Fault): void;
+}
+
+interface JobThreadsOptions extends ThreadOptions {
+  readonly executor: string;
+  readonly store: string;
+  readonly stateBudgetBytes: number;
+  readonly log: Logger;
 }
 
 interface Running {
@@ -27,7 +38,7 @@ export class JobThreads {
   private readonly totalMemory = sharedCell();
 
   constructor(
-    private readonly options: ThreadOptions & { executor: string; store: string; stateBudgetBytes: number },
+    private readonly options: JobThreadsOptions,
     private readonly listener: JobThreadsListener,
   ) {}
 
@@ -35,25 +46,36 @@ export class JobThreads {
     return [...this.runs.values()].map(({ job }) => job);
   }
 
+  get stateBytes(): number {
+    return Number(Atomics.load(this.totalMemory, 0));
+  }
+
   start(run: string, spec: JobSpec): void {
     this.end(run);
-    const { executor, store, stateBudgetBytes } = this.options;
+    const { executor, store, stateBudgetBytes, log } = this.options;
+    const relay = new OutputRelay();
+    const forwarder = new OutputForwarder((entries) => this.listener.output({ job: spec.name, entries }));
     const memory = { budgetBytes: stateBudgetBytes, total: this.totalMemory, own: sharedCell() };
     let finish!: () => void;
     const finished = new Promise<void>((resolve) => (finish = resolve));
     const isCurrent = (): boolean => this.runs.get(run)?.thread === thread;
     const thread: Running["thread"] = new JobThread(
       this.options,
-      { executor, spec, store, memory },
+      { executor, spec, store, memory, logLevel: log.level as LogLevel, written: relay.written },
       {
         message: (message) => {
+          if (message.kind === "output") return forwarder.add(relay.write(message));
+          // What a batch wrote goes ahead of its report, and so the driver has it by the time that the job ends.
+          if (message.kind === "report") forwarder.flush();
           if (message.kind === "closed") finish();
           else if (isCurrent() && message.kind === "report") this.listener.report(run, message.bytes);
           else if (isCurrent() && message.kind === "parcel") this.listener.parcel(run, message.peer, message.bytes);
         },
         died: (fault) => {
           finish();
+          forwarder.endGap();
           if (!isCurrent()) return;
+          if (fault.kind !== "unavailable") log.info({ job: spec.name }, `The job's thread died. ${fault.message}`);
           this.end(run);
           this.listener.crashed(run, fault);
         },

@@ -1,6 +1,8 @@
 import { setTimeout } from "node:timers/promises";
 import { MillraceError } from "@millrace/shared";
+import { serveHttp, type HttpAddress, type Site } from "@millrace/shared/http";
 import {
+  addHealthService,
   createServer,
   isWildcard,
   listen,
@@ -14,6 +16,8 @@ import { Session, type SessionOptions } from "./session.js";
 export interface ExecutorOptions extends SessionOptions {
   readonly listen: Address;
   readonly advertise: Address | undefined;
+  /** Where to serve probes and metrics over HTTP. */
+  readonly http: HttpAddress | undefined;
   /** How long to look for a driver at first. One that was found is looked for again without end. */
   readonly connectTimeoutMs: number;
 }
@@ -44,7 +48,14 @@ export async function startExecutor(options: ExecutorOptions): Promise<Executor>
     },
   };
   server.addService(services.Shuffle.service, shuffle);
+  const whyNotReady = (): string | undefined => (leaving ? "draining" : session?.isJoined ? undefined : "no driver");
+  addHealthService(server, ["millrace.Shuffle"], whyNotReady);
   const port = await listen(server, options.listen, security);
+  const loadSite = async (): Promise<Site> =>
+    (await import("./site.js")).executorSite(options, () => (session?.isJoined ? session.membership : undefined));
+  const http =
+    options.http && (await serveHttp({ address: options.http, tls: security.tls, log, whyNotReady, loadSite }));
+  if (http) log.info({ url: http.origin }, "Serving probes and metrics");
   const advertised = options.advertise ?? { host: isWildcard(options.listen.host) ? "" : options.listen.host, port };
 
   const serve = async (): Promise<void> => {
@@ -63,7 +74,7 @@ export async function startExecutor(options: ExecutorOptions): Promise<Executor>
       if (session.membership) {
         giveUpAt = Infinity;
         jobs = session.lastJobs;
-        log.warn(`Lost the driver at ${reason.message}. Looking for one`);
+        session.membership.log.warn(`Lost the driver at ${reason.message}. Looking for one`);
       }
       problems.set(driver, reason.message);
       if (performance.now() > giveUpAt && problems.size === new Set(drivers).size) {
@@ -77,7 +88,10 @@ export async function startExecutor(options: ExecutorOptions): Promise<Executor>
     }
   };
   return {
-    ended: serve().finally(() => server.forceShutdown()),
+    ended: serve().finally(() => {
+      server.forceShutdown();
+      http?.close();
+    }),
     leave() {
       leaving = true;
       session?.leave();

@@ -34,6 +34,8 @@ interface Membership {
   readonly id: string;
   readonly links: Links;
   readonly threads: JobThreads;
+  /** Its lines carry the id. */
+  readonly log: Logger;
 }
 
 const PROBE_MS = 2000;
@@ -95,6 +97,10 @@ export class Session {
     this.send({ hello: { ...hello, jobs: [...hello.jobs], hostname: hostname(), pid: process.pid } });
   }
 
+  get isJoined(): boolean {
+    return this.open && this.membership !== undefined;
+  }
+
   /** Asks the driver to move this executor's shards away. The session ends once it has. */
   leave(): void {
     if (this.membership) this.send({ leave: {} });
@@ -132,21 +138,23 @@ export class Session {
   }
 
   private join({ executor: id, store, taskTimeoutMs }: Welcome): Membership {
-    const { security, threadFile: file, heapBytes, stateBudgetBytes, log } = this.options;
-    log.info({ executor: id }, `Joined the driver at ${this.driver}`);
+    const { security, threadFile: file, heapBytes, stateBudgetBytes } = this.options;
+    const log = this.options.log.child({ executor: id });
+    log.info(`Joined the driver at ${this.driver}`);
     const links = new Links(id, security, {
       parcel: (peer, run, bytes) => threads.post(run, { kind: "parcel", peer, bytes }, bytes.buffer),
       lost: (peer, fault) => threads.postToAll({ kind: "link-lost", peer, fault }),
     });
     const threads: JobThreads = new JobThreads(
-      { file, taskTimeoutMs, heapBytes, stateBudgetBytes, executor: id, store },
+      { file, taskTimeoutMs, heapBytes, stateBudgetBytes, executor: id, store, log },
       {
         report: (run, bytes) => toPieces(bytes).forEach((piece) => this.send({ report: { run, ...piece } })),
         parcel: (run, peer, bytes) => links.send(peer, run, bytes),
+        output: (output) => this.send({ output }),
         crashed: (run, fault) => this.send({ crashed: { run, fault } }),
       },
     );
-    return { id, links, threads };
+    return { id, links, threads, log };
   }
 
   private send(message: FromExecutor): void {

@@ -1,10 +1,13 @@
-import type { Fault, JobSpec } from "@millrace/shared";
+import type { Fault, JobSpec, LogLevel } from "@millrace/shared";
+import type { OutputCell, OutputChunk } from "@millrace/shared/output";
 
 export interface ThreadData {
   readonly executor: string;
   readonly spec: JobSpec;
   readonly store: string;
   readonly memory: MemoryShare;
+  readonly logLevel: LogLevel;
+  readonly written: OutputCell;
 }
 
 /** One job's part in the memory budget that an executor's jobs share. */
@@ -24,4 +27,5 @@ export type ToThread =
 export type FromThread =
   | { readonly kind: "report"; readonly bytes: Uint8Array }
   | { readonly kind: "parcel"; readonly peer: string; readonly bytes: Uint8Array }
+  | OutputChunk
   | { readonly kind: "closed" };

@@ -1,4 +1,12 @@
-import { checkBundle, decodeMessage, encodeMessage, type Command, type GraphLoader } from "@millrace/shared";
+import {
+  checkBundle,
+  createLogger,
+  decodeMessage,
+  encodeMessage,
+  type Command,
+  type GraphLoader,
+} from "@millrace/shared";
+import { ThreadOutput } from "@millrace/shared/output";
 import { ThreadPort } from "@millrace/shared/threads";
 import { openStore } from "@millrace/store";
 import type { ExecutorHost } from "../executor-host.js";
@@ -15,7 +23,9 @@ export function serveExecutorThread(loadGraph: GraphLoader): void {
 }
 
 async function serve(port: Port, loadGraph: GraphLoader): Promise<void> {
-  const { executor, spec, memory } = port.data;
+  const { executor, spec, memory, logLevel, written } = port.data;
+  const output = new ThreadOutput(written, (chunk, transfer) => port.post(chunk, transfer));
+  const log = createLogger(logLevel, { job: spec.name, executor }, { batch: () => output.batch });
   const store = await openStore(port.data.store);
   const [bundle] = await store.getBlobs(spec.name, [spec.bundle!]);
   port.setBusy(true);
@@ -25,6 +35,10 @@ async function serve(port: Port, loadGraph: GraphLoader): Promise<void> {
   const host: ExecutorHost = {
     id: executor,
     report(report) {
+      if (report.kind === "computed") log.debug(report.counts, "Computed");
+      // The driver decides what comes of a failure, and warns of it.
+      else if (report.kind === "failed") log.info(`A try at the batch failed here. ${report.fault.message}`);
+      output.flush();
       const bytes = encodeMessage(report);
       port.post({ kind: "report", bytes }, bytes.buffer);
     },
@@ -35,11 +49,16 @@ async function serve(port: Port, loadGraph: GraphLoader): Promise<void> {
   const job = new ExecutorJob(graph, store, host);
   const close = async (): Promise<void> => {
     await job.close();
-    await Promise.all([store.close(), port.flushOutput()]);
+    await store.close();
+    output.close();
     port.post({ kind: "closed" });
   };
+  const handle = (command: Command): void => {
+    if (command.kind === "dispatch") output.batch = command.batch.id;
+    job.handle(command);
+  };
   port.listen((message) => {
-    if (message.kind === "command") job.handle(decodeMessage<Command>(message.bytes));
+    if (message.kind === "command") handle(decodeMessage<Command>(message.bytes));
     else if (message.kind === "parcel") job.receive(message.peer, message.bytes);
     else if (message.kind === "link-lost") host.report(message);
     else void close();

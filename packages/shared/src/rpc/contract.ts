@@ -4,12 +4,16 @@ import { loadPackageDefinition } from "@grpc/grpc-js";
 import { loadSync } from "@grpc/proto-loader";
 import type { ProtoGrpcType as ControlProto } from "./generated/control.js";
 import type { ProtoGrpcType as ExecutorProto } from "./generated/executor.js";
+import type { ProtoGrpcType as HealthProto } from "./generated/health.js";
+import type { ProtoGrpcType as MonitorProto } from "./generated/monitor.js";
 import type { ProtoGrpcType as ShuffleProto } from "./generated/shuffle.js";
 
 /** Raised whenever the `.proto` files, the messages of a job or the layout of a parcel change incompatibly. */
 export const PROTOCOL_VERSION = 1;
 
-type Services = (ControlProto & ExecutorProto & ShuffleProto)["millrace"];
+type Packages = ControlProto & ExecutorProto & HealthProto & MonitorProto & ShuffleProto;
+
+const FILES = ["control", "executor", "monitor", "shuffle"].map((name) => `millrace/${name}.proto`);
 
 /** `proto/` is beside `dist/`, and further up from the source. */
 function protoFolder(): string {
@@ -18,7 +22,7 @@ function protoFolder(): string {
 }
 
 /** The options must match those that the types are generated with. */
-const definition = loadSync(["millrace/control.proto", "millrace/executor.proto", "millrace/shuffle.proto"], {
+const definition = loadSync([...FILES, "grpc/health/v1/health.proto"], {
   includeDirs: [protoFolder()],
   longs: Number,
   enums: String,
@@ -26,4 +30,7 @@ const definition = loadSync(["millrace/control.proto", "millrace/executor.proto"
   oneofs: true,
 });
 
-export const services = loadPackageDefinition(definition)["millrace"] as unknown as Services;
+const packages = loadPackageDefinition(definition) as unknown as Packages;
+
+export const services = packages.millrace;
+export const { Health } = packages.grpc.health.v1;

@@ -1,4 +1,3 @@
-import { createHash, timingSafeEqual } from "node:crypto";
 import {
   logVerbosity,
   Server,
@@ -13,22 +12,24 @@ import {
 import { messageOf, MillraceError } from "../errors.js";
 import { limits } from "../limits.js";
 import { formatAddress, type Address } from "./address.js";
-import { PROTOCOL_VERSION } from "./contract.js";
+import { Health, PROTOCOL_VERSION } from "./contract.js";
 import type { Security, Tls } from "./security.js";
 import { toStatus } from "./status.js";
+import { bearsToken } from "./token.js";
 
 // grpc-js also prints the errors that it returns, past the log and ahead of the message with the cure.
 if (process.env["GRPC_VERBOSITY"] === undefined) setLogVerbosity(logVerbosity.NONE);
 
-/** Every call is checked as its headers arrive, before any of its body is read. */
+const PROBES = new Set(Object.values(Health.service).map(({ path }) => path));
+
+/** Every call but a health probe is checked as its headers arrive, before any of its body is read. */
 export function createServer({ token }: Security): Server {
-  const expected = digest(`Bearer ${token}`);
-  const guard: ServerInterceptor = (_, call) =>
+  const guard: ServerInterceptor = ({ path }, call) =>
     new ServerInterceptingCall(call, {
       start: (proceed) =>
         proceed({
           onReceiveMetadata(metadata, accept) {
-            const refusal = refusalOf(metadata, expected);
+            const refusal = PROBES.has(path) ? undefined : refusalOf(metadata, token);
             if (refusal) call.sendStatus(refusal);
             else accept(metadata);
           },
@@ -42,9 +43,8 @@ export function createServer({ token }: Security): Server {
   });
 }
 
-function refusalOf(metadata: Metadata, expected: Buffer): StatusObject | undefined {
-  // Digests are equally long whatever was sent, so the comparison gives away neither the token nor its length.
-  if (!timingSafeEqual(digest(String(metadata.get("authorization")[0])), expected)) {
+function refusalOf(metadata: Metadata, token: string): StatusObject | undefined {
+  if (!bearsToken(metadata.get("authorization")[0], token)) {
     const cure = "Set MILLRACE_TOKEN, or --token-file, to the driver's token.";
     return toStatus(new MillraceError("refused", `The token was not accepted. ${cure}`), status.UNAUTHENTICATED);
   }
@@ -54,26 +54,27 @@ function refusalOf(metadata: Metadata, expected: Buffer): StatusObject | undefin
   return toStatus(new MillraceError("refused", `${mismatch} Run the same release of Millrace everywhere.`));
 }
 
-function digest(text: string): Buffer {
-  return createHash("sha256").update(text).digest();
-}
-
 /** Resolves with the port, which the system chooses if the address has port 0. */
 export function listen(server: Server, address: Address, { tls }: Security): Promise<number> {
-  const where = formatAddress(address);
   return new Promise((resolve, reject) => {
-    server.bindAsync(where, credentialsOf(tls), (error, port) => {
-      if (error) reject(new MillraceError("refused", `Cannot listen on ${where}: ${listenProblem(messageOf(error))}`));
+    server.bindAsync(formatAddress(address), credentialsOf(tls), (error, port) => {
+      if (error) reject(cannotListen(address, error, "--listen"));
       else resolve(port);
     });
   });
 }
 
-function listenProblem(text: string): string {
-  if (text.includes("EADDRINUSE")) return "the port is in use. Stop what uses it, or choose another with --listen.";
-  if (text.includes("EACCES")) return "this user may not open that port. Choose one above 1023 with --listen.";
+/** `flag` is the one that gave the address. */
+export function cannotListen(address: Address, error: unknown, flag: string): MillraceError {
+  const problem = listenProblem(messageOf(error), flag);
+  return new MillraceError("refused", `Cannot listen on ${formatAddress(address)}: ${problem}`);
+}
+
+function listenProblem(text: string, flag: string): string {
+  if (text.includes("EADDRINUSE")) return `the port is in use. Stop what uses it, or choose another with ${flag}.`;
+  if (text.includes("EACCES")) return `this user may not open that port. Choose one above 1023 with ${flag}.`;
   if (text.includes("EADDRNOTAVAIL")) return "this machine has no such address. Use one of its own, or 0.0.0.0.";
-  return `${text}. Check --listen.`;
+  return `${text}. Check ${flag}.`;
 }
 
 function credentialsOf(tls: Tls | undefined): ServerCredentials {

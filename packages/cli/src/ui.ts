@@ -1,0 +1,18 @@
+import type { HttpAddress } from "@millrace/shared/http";
+import { parseAddress } from "@millrace/shared/rpc";
+import type { Option } from "commander";
+import { flag } from "./flags.js";
+
+export interface UiFlags {
+  readonly ui?: string;
+}
+
+export const DEFAULT_UI = "127.0.0.1:7180";
+
+export const uiFlag = (description: string): Option => flag("--ui <host:port>", description);
+
+/** An address that was asked for must be had. The default one gives way, so that a machine can run several drivers. */
+export function uiAddress({ ui }: UiFlags, byDefault: boolean): HttpAddress | undefined {
+  if (ui === "off" || (ui === undefined && !byDefault)) return undefined;
+  return { ...parseAddress(ui ?? DEFAULT_UI), anyPort: ui === undefined };
+}

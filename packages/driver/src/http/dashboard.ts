@@ -1,0 +1,39 @@
+import type { Logger } from "@millrace/shared";
+import { serveHttp, type HttpAddress } from "@millrace/shared/http";
+import type { Readiness, Security } from "@millrace/shared/rpc";
+import type { Monitor } from "../monitoring/monitor.js";
+import { Passes } from "./passes.js";
+
+export interface DashboardOptions {
+  readonly address: HttpAddress;
+  /** Where its built files are. */
+  readonly folder: URL;
+  /** Opens it as the driver's own token does. */
+  readonly otherToken?: string;
+}
+
+export interface Dashboard {
+  /** A link that signs in, for so long. */
+  link(lifetimeMs?: number): string;
+  close(): void;
+}
+
+const LINK_MS = 15 * 60_000;
+
+/** Opens the driver's HTTP port. What serves the pages and the metrics is loaded when someone asks for them. */
+export async function openDashboard(
+  { address, folder, otherToken }: DashboardOptions,
+  driver: { security: Security; log: Logger; monitor: Monitor; whyNotReady: Readiness },
+): Promise<Dashboard> {
+  const { security, log, monitor, whyNotReady } = driver;
+  const passes = new Passes(security.token);
+  const tokens = otherToken ? [security.token, otherToken] : [security.token];
+  const server = await serveHttp({
+    ...{ address, tls: security.tls, log, whyNotReady },
+    loadSite: async () => (await import("./site.js")).driverSite({ tokens, passes, folder, monitor }),
+  });
+  return {
+    link: (lifetimeMs = LINK_MS) => `${server.origin}/login?pass=${passes.issue("link", lifetimeMs)}`,
+    close: () => server.close(),
+  };
+}

@@ -1,0 +1,95 @@
+import type { ServerResponse } from "node:http";
+import { Scrape, type Labels, type Series } from "@millrace/shared/metrics";
+import type { ExecutorShare } from "@millrace/shared/views";
+import type { JobInfo } from "@millrace/shared/rpc";
+import type { Monitor } from "../monitoring/monitor.js";
+import { DURATION_BOUNDS_MS, Tally } from "../monitoring/tally.js";
+import { recalledJob } from "../process/job-info.js";
+
+interface Watched {
+  /** Prometheus keeps the label `job` for the name of the scrape. */
+  readonly labels: Labels;
+  readonly info: JobInfo;
+  readonly tally: Tally;
+  readonly intervalMs: number;
+  readonly shares: readonly ExecutorShare[];
+}
+
+const STATES = ["running", "waiting", "stopped", "failed"];
+
+/** All of it comes from memory, so it is there when it is needed most: while the store is away. */
+export async function sendMetrics(response: ServerResponse, monitor: Monitor): Promise<void> {
+  const scrape = new Scrape();
+  const leader = monitor.leaderIfAny();
+  scrape.gauge("millrace_driver_leading", "1 on the leader, and 0 on a standby.", [[{}, leader ? 1 : 0]]);
+  if (leader) {
+    scrape.gauge("millrace_executors", "Executors that are connected.", [[{}, leader.executors.members.length]]);
+    const jobs = [...leader.jobs].map(([name, job]) => ({
+      labels: { job_name: name },
+      info: recalledJob(name, job),
+      tally: job.watch?.tally ?? new Tally(),
+      intervalMs: job.watch?.outline?.intervalMs ?? 0,
+      shares: monitor.shares(name),
+    }));
+    addGauges(scrape, jobs);
+    addCounters(scrape, jobs);
+  }
+  await scrape.send(response);
+}
+
+function addGauges(scrape: Scrape, jobs: readonly Watched[]): void {
+  const gauge = (name: string, help: string, seriesOf: (job: Watched) => Series | number): void =>
+    scrape.gauge(name, help, seriesOver(jobs, seriesOf));
+  gauge("millrace_job_state", "1 for the state that the job is in.", ({ info }) =>
+    STATES.map((state) => [{ state }, info.state === state ? 1 : 0]),
+  );
+  gauge("millrace_batch_interval_seconds", "The job's interval.", ({ intervalMs }) => intervalMs / 1000);
+  gauge("millrace_last_batch_timestamp_seconds", "The batch time of the last commit.", ({ info }) => info.time / 1000);
+  gauge("millrace_source_lag_bytes", "Input that is known to wait.", ({ info }) =>
+    info.sources.map(({ name, lagBytes }) => [{ source: name }, lagBytes]),
+  );
+  gauge("millrace_state_keys", "Keys in the job's state.", ({ info }) => info.keys);
+  gauge("millrace_state_bytes", "Memory that the job's state takes.", ({ info }) => info.stateBytes);
+  gauge("millrace_owned_shards", "The job's shards on each executor.", ({ shares }) =>
+    shares.map(({ id, shards }) => [{ executor: id }, shards.length]),
+  );
+  gauge("millrace_owned_keys", "The job's keys on each executor.", ({ shares }) =>
+    shares.map(({ id, keys }) => [{ executor: id }, keys]),
+  );
+}
+
+function addCounters(scrape: Scrape, jobs: readonly Watched[]): void {
+  const counter = (name: string, help: string, seriesOf: (tally: Tally) => Series | number): void =>
+    scrape.counter(
+      name,
+      help,
+      seriesOver(jobs, ({ tally }) => seriesOf(tally)),
+    );
+  counter("millrace_batches_total", "Batches committed.", (tally) => tally.batches);
+  counter("millrace_records_total", "Records read from sources, in committed batches.", (tally) => tally.records);
+  counter("millrace_skipped_records_total", "Records dropped because a function threw.", (tally) => tally.skipped);
+  counter(
+    "millrace_checkpoint_bytes_total",
+    "State and windows written to the store.",
+    (tally) => tally.checkpointBytes,
+  );
+  counter("millrace_failed_tries_total", "Tries at a batch after which it ran again.", (tally) => tally.failedTries);
+  counter("millrace_restored_shards_total", "Shards read from the store.", (tally) => tally.restoredShards);
+  counter("millrace_batch_phase_seconds_total", "Time spent in each phase of a batch.", (tally) =>
+    Object.entries(tally.phaseMs).map(([phase, ms]) => [{ phase: phase.replace(/Ms$/, "") }, ms / 1000]),
+  );
+  scrape.histogram(
+    "millrace_batch_duration_seconds",
+    "From planning a batch to its commit.",
+    DURATION_BOUNDS_MS.map((ms) => ms / 1000),
+    jobs.map(({ labels, tally }) => ({ labels, counts: tally.durations, sum: tally.durationMs / 1000 })),
+  );
+}
+
+function seriesOver(jobs: readonly Watched[], seriesOf: (job: Watched) => Series | number): Series {
+  return jobs.flatMap((job): Series => {
+    const series = seriesOf(job);
+    if (typeof series === "number") return [[job.labels, series]];
+    return series.map(([labels, value]) => [{ ...job.labels, ...labels }, value]);
+  });
+}

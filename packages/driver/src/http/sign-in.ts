@@ -1,0 +1,50 @@
+import type { IncomingMessage, ServerResponse } from "node:http";
+import type { TLSSocket } from "node:tls";
+import { reply } from "@millrace/shared/http";
+import { bearsToken, isSecret } from "@millrace/shared/rpc";
+import type { Passes } from "./passes.js";
+
+const SESSION_MS = 7 * 24 * 60 * 60_000;
+/** A token has up to 1,000 characters, each of which a form may write as three. */
+const FORM_BYTES = 4096;
+
+/** Decides who may see the dashboard and the metrics. */
+export class SignIn {
+  constructor(
+    private readonly tokens: readonly string[],
+    private readonly passes: Passes,
+  ) {}
+
+  admits(request: IncomingMessage): boolean {
+    if (this.tokens.some((token) => bearsToken(request.headers.authorization, token))) return true;
+    const prefix = `${cookieName(request)}=`;
+    const cookie = request.headers.cookie?.split(/;\s*/).find((each) => each.startsWith(prefix));
+    return cookie !== undefined && this.passes.accepts("session", cookie.slice(prefix.length));
+  }
+
+  /** Whether a request to sign in has a link's pass, or the token in its form. */
+  async accepts(request: IncomingMessage, url: URL): Promise<boolean> {
+    if (request.method !== "POST") return this.passes.accepts("link", url.searchParams.get("pass") ?? "");
+    if (!(Number(request.headers["content-length"]) <= FORM_BYTES)) return false;
+    const form = new URLSearchParams(Buffer.concat(await request.toArray()).toString());
+    return this.tokens.some((token) => isSecret(form.get("token")?.trim() ?? "", token));
+  }
+
+  /** Starts a session, and sends the browser on, so that the pass does not stay in its address bar. */
+  welcome(request: IncomingMessage, response: ServerResponse): void {
+    const cookie = [
+      `${cookieName(request)}=${this.passes.issue("session", SESSION_MS)}`,
+      `Max-Age=${SESSION_MS / 1000}`,
+      "HttpOnly",
+      // A strict cookie would be left out after a click on the link in another site. No route here changes anything.
+      "SameSite=Lax",
+      ...((request.socket as Partial<TLSSocket>).encrypted ? ["Secure"] : []),
+    ];
+    reply(response, 303, "", { location: "./", "set-cookie": cookie.join("; ") });
+  }
+}
+
+/** Cookies are not kept apart by port, and one machine may have several dashboards. */
+function cookieName(request: IncomingMessage): string {
+  return `millrace-${/:(\d+)$/.exec(request.headers.host ?? "")?.[1] ?? "session"}`;
+}

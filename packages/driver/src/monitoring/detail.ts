@@ -1,0 +1,85 @@
+import { labelOf, staticNodes, type Graph, type Step } from "@millrace/shared";
+import type { BatchView, StageView } from "@millrace/shared/views";
+import type { AttemptRecord, BatchSummary } from "../jobs/batches.js";
+
+/** What is too large to pass from a job's thread to its process with every batch. */
+export interface Detail {
+  readonly recentBatch: BatchView;
+  /** By executor, in that batch. */
+  readonly busyMs: ReadonlyMap<string, number>;
+  /** These two are as of the last batch. */
+  readonly shardKeys: readonly number[];
+  readonly stateBytes: ReadonlyMap<string, number>;
+  /** Some of the failures on records that were skipped since the last detail. */
+  readonly skipped: readonly { readonly batch: number; readonly message: string }[];
+}
+
+interface Committed {
+  readonly summary: BatchSummary;
+  readonly attempt: AttemptRecord;
+}
+
+const EVERY_MS = 500;
+const SKIP_SAMPLES = 3;
+
+/** On the job's thread. A batch costs it a few assignments, and a detail is made at most twice a second. */
+export class DetailSampler {
+  private last: Committed | undefined;
+  /** A batch without input has no source stage, and would make the picture of a quiet job flicker. */
+  private shown: Committed | undefined;
+  private skipping: Committed | undefined;
+  private resting: NodeJS.Timeout | undefined;
+
+  constructor(
+    private readonly graph: Graph,
+    private readonly send: (detail: Detail) => void,
+  ) {}
+
+  add(summary: BatchSummary, attempt: AttemptRecord): void {
+    this.last = { summary, attempt };
+    if (summary.records > 0 || !this.shown?.summary.records) this.shown = this.last;
+    if (summary.skipped > 0) this.skipping = this.last;
+    if (!this.resting) this.flush();
+  }
+
+  flush(): void {
+    clearTimeout(this.resting);
+    this.resting = undefined;
+    if (!this.last) return;
+    this.send(this.describe(this.last.attempt, this.shown!));
+    this.last = this.skipping = undefined;
+    this.resting = setTimeout(() => this.flush(), EVERY_MS).unref();
+  }
+
+  private describe({ dispatch, reports }: AttemptRecord, shown: Committed): Detail {
+    const { batch, records, durationMs, phases } = shown.summary;
+    const keysByOwner = dispatch.peers.map((executor) => reports.get(executor)!.shardKeys.values());
+    const samples = [...(this.skipping?.attempt.reports.values() ?? [])].flatMap(({ skipSamples }) => skipSamples);
+    return {
+      recentBatch: { batch, records, durationMs, phases, stages: stagesOf(this.graph, shown.attempt) },
+      busyMs: new Map([...shown.attempt.reports].map(([id, { stageMs }]) => [id, stageMs.reduce((a, b) => a + b, 0)])),
+      shardKeys: dispatch.owners.map((owner) => keysByOwner[owner]!.next().value ?? 0),
+      stateBytes: new Map([...reports].map(([id, { counts }]) => [id, counts.stateBytes])),
+      skipped: samples.slice(0, SKIP_SAMPLES).map((message) => ({ batch: this.skipping!.summary.batch, message })),
+    };
+  }
+}
+
+function stagesOf(graph: Graph, attempt: AttemptRecord): StageView[] {
+  const reports = [...attempt.reports.values()];
+  const labels = reports[0]?.labels ?? staticNodes(graph).map(labelOf);
+  const flatten = (step: Step): Step[] => [step, ...(step.kind === "apply" ? step.next.flatMap(flatten) : [])];
+  return attempt.dispatch.plan.stages.map((stage, index) => {
+    const steps = [...stage.records, ...stage.snapshots, ...stage.changes].flatMap(flatten);
+    const named = steps.flatMap((step) =>
+      step.kind === "shuffle" ? [] : step.kind === "output" ? graph.outputs[step.output]!.label : labels[step.node]!,
+    );
+    return {
+      // One call of the API often makes several nodes in a row.
+      operators: [labels[stage.node]!, ...named].filter((label, at, all) => label !== all[at - 1]),
+      feeds: steps.flatMap((step) => (step.kind === "shuffle" ? { stage: step.stage, local: step.local } : [])),
+      tasks: stage.tasks.length,
+      ms: Math.max(...reports.map(({ stageMs }) => stageMs[index]!)),
+    };
+  });
+}

@@ -1,0 +1,54 @@
+import type { Sample } from "@millrace/shared/views";
+import type { BatchSummary } from "../jobs/batches.js";
+
+const SAMPLE_MS = 1000;
+const SAMPLES = 900;
+
+/** The sums over the batches of the newest sample. */
+interface Sums {
+  batches: number;
+  records: number;
+  spanMs: number;
+  durationMs: number;
+  longestMs: number;
+  checkpointBytes: number;
+}
+
+/** The points of a job's charts. Batches of the same second share one, so a fast job has as long a past as any. */
+export class History {
+  private readonly samples: Sample[] = [];
+  private sums!: Sums;
+  private lastTime: number | undefined;
+
+  add(batch: BatchSummary, intervalMs: number): void {
+    const time = batch.time - (batch.time % SAMPLE_MS);
+    // A job that has gone back to an older commit repeats times, and the charts need them in order.
+    const open = this.samples.length > 0 && time <= this.samples.at(-1)!.time ? this.samples.pop() : undefined;
+    if (!open) this.sums = { batches: 0, records: 0, spanMs: 0, durationMs: 0, longestMs: 0, checkpointBytes: 0 };
+    const { sums } = this;
+    sums.batches++;
+    sums.records += batch.records;
+    // A batch holds what arrived since the one before it. A backlog, though, comes in only as fast as it is worked off.
+    sums.spanMs += Math.max(intervalMs, batch.time - (this.lastTime ?? batch.time), batch.durationMs);
+    sums.durationMs += batch.durationMs;
+    sums.longestMs = Math.max(sums.longestMs, batch.durationMs);
+    sums.checkpointBytes += batch.checkpointBytes;
+    this.lastTime = batch.time;
+    this.samples.push({
+      time: open?.time ?? time,
+      recordsPerSecond: (1000 * sums.records) / sums.spanMs,
+      meanMs: sums.durationMs / sums.batches,
+      longestMs: sums.longestMs,
+      checkpointBytes: sums.checkpointBytes / sums.batches,
+      lagBytes: batch.lagBytes,
+      keys: batch.stateKeys,
+      stateBytes: batch.stateBytes,
+    });
+    if (this.samples.length > SAMPLES) this.samples.shift();
+  }
+
+  /** From that time on. The newest sample may still change. */
+  since(time: number): Sample[] {
+    return this.samples.filter((sample) => sample.time >= time);
+  }
+}

@@ -1,0 +1,83 @@
+import { checkJobName, commitOf, MillraceError } from "@millrace/shared";
+import { STANDBY, type JobInfo, type LogPage } from "@millrace/shared/rpc";
+import type { ClusterView, ExecutorShare, JobView, Sample } from "@millrace/shared/views";
+import type { Store } from "@millrace/store";
+import { describeJob, listExecutors, listJobs } from "../process/job-info.js";
+import type { Leader } from "../process/leader.js";
+import { noSuchJob } from "../read-state.js";
+import type { JobLog } from "./job-log.js";
+
+/** The questions that the command line and the dashboard ask. */
+export class Monitor {
+  constructor(
+    readonly leaderIfAny: () => Leader | undefined,
+    private readonly store: Store,
+  ) {}
+
+  leader(): Leader {
+    const leader = this.leaderIfAny();
+    if (leader) return leader;
+    throw new MillraceError("unavailable", STANDBY);
+  }
+
+  async cluster(): Promise<ClusterView> {
+    const leader = this.leader();
+    const jobs = await listJobs(leader.jobs, this.store);
+    return { store: this.store.description, jobs, executors: listExecutors(leader) };
+  }
+
+  async job(name: string): Promise<JobView> {
+    const info = await this.info(name);
+    const watch = this.leader().jobs.get(name)?.watch;
+    return {
+      ...info,
+      intervalMs: watch?.outline?.intervalMs ?? 0,
+      operators: watch?.outline?.operators ?? (await this.storedOperators(name)),
+      executors: this.shares(name),
+      recentBatch: watch?.detail?.recentBatch ?? null,
+      moves: watch?.moves ?? [],
+      errors: watch?.errors ?? [],
+    };
+  }
+
+  history(name: string, since: number): Sample[] {
+    return this.leader().jobs.get(name)?.watch?.history.since(since) ?? [];
+  }
+
+  async log(name: string, cursor: string, from: Parameters<JobLog["read"]>[1]): Promise<LogPage> {
+    // In this order, a page that says that the job has ended also has its last words.
+    const { state, reason } = await this.info(name);
+    const slice = this.leader().jobs.get(name)?.watch?.log.read(cursor, from);
+    return { entries: [], cursor: "", more: false, ...slice, state, reason };
+  }
+
+  /** The executors that the job's run uses. */
+  shares(name: string): ExecutorShare[] {
+    const { jobs, executors } = this.leader();
+    const { run, watch } = jobs.get(name) ?? {};
+    const detail = watch?.detail;
+    const members = executors.members.filter(({ id }) => run?.uses(id));
+    const owned = new Map(members.map(({ id }) => [id, [] as ExecutorShare["shards"][number][]]));
+    run?.status?.owners.forEach((id, shard) => owned.get(id!)?.push({ shard, keys: detail?.shardKeys[shard] ?? 0 }));
+    return members.map(({ id, address, draining }) => ({
+      ...{ id, address, draining, shards: owned.get(id)! },
+      keys: owned.get(id)!.reduce((sum, { keys }) => sum + keys, 0),
+      stateBytes: detail?.stateBytes.get(id) ?? 0,
+      busyMs: detail?.busyMs.get(id) ?? 0,
+    }));
+  }
+
+  private async info(name: string): Promise<JobInfo> {
+    const { jobs } = this.leader();
+    checkJobName(name);
+    const info = await describeJob(name, jobs.get(name), this.store);
+    if (!info) throw noSuchJob(name, this.store);
+    return info;
+  }
+
+  /** If the checkpoint cannot be read, the job's `reason` says so already. */
+  private async storedOperators(name: string): Promise<readonly string[]> {
+    const manifest = await this.store.read(name).catch(() => undefined);
+    return (manifest && commitOf(manifest.fields)?.operators) ?? [];
+  }
+}
