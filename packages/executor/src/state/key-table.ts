@@ -44,6 +44,16 @@ export class KeyTable {
     return id;
   }
 
+  /** The key's id, or -1. */
+  find(words: Int32Array, at: number, length: number, hash: number): number {
+    const { slots, mask } = this;
+    for (let position = hash & mask; slots[position] !== 0; position = (position + 1) & mask) {
+      const id = (slots[position]! & mask) - 1;
+      if (this.holds(id, words, at, length)) return id;
+    }
+    return -1;
+  }
+
   /**
    * Pulls the slots and entries of keys that are about to be looked up into the cache. One lookup after another waits
    * for memory twice each; in this loop nothing depends on an earlier read, so the processor overlaps many.

@@ -82,6 +82,22 @@ export class StateTable {
     return this.codec.decode(this.heap.bytes, start, start + this.keys.entries[id * ENTRY_WORDS + 1]!);
   }
 
+  /** The key's state at the last commit, also in the middle of a batch: a number, or its encoded bytes. Changes nothing. */
+  committedState(words: Int32Array, length: number, hash: number): number | Uint8Array | undefined {
+    const { undo, keys } = this;
+    const id = keys.find(words, 0, length, hash);
+    if (id < 0) return undefined;
+    let index = 0;
+    while (index < undo.length && undo.id(index) !== id) index++;
+    const touched = index < undo.length;
+    const kind = touched ? undo.flags(index) & KIND : this.kind(id);
+    const value = touched
+      ? Int32Array.of(undo.first(index), undo.second(index))
+      : keys.entries.slice(id * ENTRY_WORDS, id * ENTRY_WORDS + 2);
+    if (kind === NUMBER) return new Float64Array(value.buffer)[0];
+    return kind === BYTES ? this.heap.bytes.subarray(value[0]! * 4, value[0]! * 4 + value[1]!) : undefined;
+  }
+
   write(id: number, state: unknown): void {
     const kind = this.kind(id);
     if (typeof state === "number") {
