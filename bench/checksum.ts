@@ -29,16 +29,16 @@ export class Checksum {
 }
 
 /** Of the lines of every file in a folder. */
-export async function checksumOfFolder(folder: string): Promise<string> {
+export async function checksumOfFolder(folder: string, canonical = (line: string) => line): Promise<string> {
   const checksum = new Checksum();
   for (const name of readdirSync(folder)) {
     let rest = "";
     for await (const chunk of createReadStream(join(folder, name), "utf8") as AsyncIterable<string>) {
       const lines = (rest + chunk).split("\n");
       rest = lines.pop()!;
-      for (const line of lines) checksum.add(line);
+      for (const line of lines) checksum.add(canonical(line));
     }
-    if (rest !== "") checksum.add(rest);
+    if (rest !== "") checksum.add(canonical(rest));
   }
   return checksum.toString();
 }

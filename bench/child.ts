@@ -8,6 +8,8 @@ export interface ChildOptions {
   readonly signal: AbortSignal;
   /** Takes the lines of standard output as they come, or is the descriptor of a file for them. */
   readonly output?: ((line: string) => void) | number;
+  /** Takes the lines of standard error as they come. */
+  readonly log?: (line: string) => void;
 }
 
 const KEPT_CHARACTERS = 4000;
@@ -22,7 +24,7 @@ export class Child {
   constructor(
     readonly name: string,
     [command, ...args]: readonly [string, ...string[]],
-    { output, ...options }: ChildOptions,
+    { output, log, ...options }: ChildOptions,
   ) {
     const stdout = typeof output === "number" ? output : "pipe";
     this.process = spawn(command, args, { ...options, killSignal: "SIGKILL", stdio: ["ignore", stdout, "pipe"] });
@@ -32,6 +34,7 @@ export class Child {
       });
     }
     if (typeof output === "function") createInterface(this.process.stdout!).on("line", output);
+    if (log) createInterface(this.process.stderr!).on("line", log);
     this.succeeded = new Promise((resolve, reject) => {
       this.process.on("error", (error: NodeJS.ErrnoException) => {
         if (error.code === "ENOENT") reject(new Error(`${name} needs \`${command}\`. Install it, or use --engines.`));

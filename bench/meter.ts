@@ -1,5 +1,8 @@
 import { cpuMs, forkedBytes, residentBytes } from "./process-usage.js";
-import { batchCount, type Shape } from "./workloads/workload.js";
+import { sum } from "./statistics.js";
+import { batchCount, measuredEnd, recordsIn, type Shape } from "./workloads/workload.js";
+
+export type Role = "engine" | "driver" | "executors" | "redis";
 
 export interface Timing {
   /** From the launch of the first process to the end of the first batch. */
@@ -8,8 +11,8 @@ export interface Timing {
   readonly warmUpMs: number;
   /** Each from the end of the batch before it, so that no time falls between two. */
   readonly batchMs: readonly number[];
-  /** Of all processes, over the measured batches. */
-  readonly cpuMs: number;
+  /** Over the measured batches. */
+  readonly cpuMs: Partial<Record<Role, number>>;
   /** Of all processes at one moment, up to the end of the measured batches. */
   readonly peakBytes: number;
 }
@@ -18,22 +21,21 @@ const SAMPLE_MS = 100;
 
 /** Measures one run from outside, in the same way for every engine. */
 export class Meter {
-  private readonly processes: { pid: number | undefined; forks: boolean }[] = [];
-  private readonly ends: { atMs: number; cpuMs: number; records: number }[] = [];
+  private readonly processes: { role: Role; pid: number | undefined }[] = [];
+  private readonly ends: { atMs: number; records: number }[] = [];
+  private readonly cpuMs: Timing["cpuMs"] = {};
   private startedAtMs = 0;
   private peakBytes = 0;
   private sampler: NodeJS.Timeout | undefined;
 
-  constructor(private readonly shape: Shape) {}
+  constructor(
+    private readonly shape: Shape,
+    private readonly onBatch: () => void = () => {},
+  ) {}
 
   /** How many batches have ended. */
   get batches(): number {
     return this.ends.length;
-  }
-
-  /** How many come before the tail. */
-  get batchesToMeasure(): number {
-    return batchCount(this.shape.phases) - this.shape.phases.tail;
   }
 
   /** To be called just before the engine's first process is launched. */
@@ -42,14 +44,16 @@ export class Meter {
     this.sampler = setInterval(() => this.sample(), SAMPLE_MS).unref();
   }
 
-  watch(pid: number | undefined, { forks = false } = {}): void {
-    this.processes.push({ pid, forks });
+  watch(role: Role, pid: number | undefined): void {
+    this.processes.push({ role, pid });
   }
 
   batchEnded(records: number): void {
-    const atMs = performance.now();
-    this.ends.push({ atMs, records, cpuMs: this.processes.reduce((sum, { pid }) => sum + cpuMs(pid), 0) });
-    if (this.batches !== this.batchesToMeasure) return;
+    this.ends.push({ atMs: performance.now(), records });
+    this.onBatch();
+    if (this.batches === this.shape.fill + this.shape.warmUp) this.addCpuTime(-1);
+    if (this.batches !== measuredEnd(this.shape)) return;
+    this.addCpuTime(1);
     this.sample();
     this.stop();
   }
@@ -60,24 +64,31 @@ export class Meter {
 
   /** Throws unless every batch took exactly one file. */
   timing(): Timing {
-    const { batchRecords, phases } = this.shape;
-    const odd = this.ends.findIndex(({ records }) => records !== batchRecords);
-    if (odd !== -1) throw new Error(`Batch ${odd + 1} had ${this.ends[odd]!.records} records, not ${batchRecords}.`);
-    if (this.batches !== batchCount(phases)) throw new Error(`${this.batches} batches ran, not ${batchCount(phases)}.`);
+    const { shape } = this;
+    for (const [index, { records }] of this.ends.entries()) {
+      const due = recordsIn(index, shape);
+      if (records !== due) throw new Error(`Batch ${index + 1} had ${records} records, not ${due}.`);
+    }
+    if (this.batches !== batchCount(shape)) throw new Error(`${this.batches} batches ran, not ${batchCount(shape)}.`);
     const first = this.ends[0]!;
-    const marks = this.ends.slice(phases.fill + phases.warmUp - 1, this.batchesToMeasure);
+    const marks = this.ends.slice(shape.fill + shape.warmUp - 1, measuredEnd(shape));
     return {
       startUpMs: first.atMs - this.startedAtMs,
       warmUpMs: marks[0]!.atMs - first.atMs,
       batchMs: marks.slice(1).map(({ atMs }, index) => atMs - marks[index]!.atMs),
-      cpuMs: marks.at(-1)!.cpuMs - marks[0]!.cpuMs,
+      cpuMs: this.cpuMs,
       peakBytes: this.peakBytes,
     };
   }
 
+  private addCpuTime(sign: 1 | -1): void {
+    for (const { role, pid } of this.processes) this.cpuMs[role] = (this.cpuMs[role] ?? 0) + sign * cpuMs(pid);
+  }
+
   private sample(): void {
-    let bytes = 0;
-    for (const { pid, forks } of this.processes) bytes += residentBytes(pid) + (forks ? forkedBytes(pid!) : 0);
-    this.peakBytes = Math.max(this.peakBytes, bytes);
+    const bytes = this.processes.map(
+      ({ role, pid }) => residentBytes(pid) + (role === "redis" ? forkedBytes(pid!) : 0),
+    );
+    this.peakBytes = Math.max(this.peakBytes, sum(bytes));
   }
 }

@@ -1,6 +1,16 @@
 import { Child } from "../child.js";
+import type { Input } from "../input.js";
 import type { Meter } from "../meter.js";
-import type { Input } from "../workloads/workload.js";
+
+export const ENGINE_TITLES = {
+  millrace: "Millrace",
+  spark: "Spark DStreams",
+  structured: "Structured Streaming",
+  flink: "Flink",
+  loop: "Plain loop",
+} as const;
+
+export type EngineName = keyof typeof ENGINE_TITLES;
 
 export interface Run {
   readonly input: Input;
@@ -13,21 +23,16 @@ export interface Run {
   readonly signal: AbortSignal;
 }
 
-/** Something that only one engine reports. */
-export interface Figure {
-  readonly label: string;
-  readonly value: number;
-  readonly decimals: number;
-}
+/** What only one engine reports, by name. */
+export type Figures = Readonly<Record<string, number>>;
 
 export interface Engine {
-  readonly title: string;
   /** The settings that it runs this input with, for the report. */
   describe(input: Input): string;
   /** Builds what it needs, once, before any engine is measured. */
   prepare?(signal: AbortSignal): Promise<void>;
   /** Runs every batch back to back, tells the meter of each, and leaves no process behind. */
-  run(run: Run): Promise<Figure[]>;
+  run(run: Run): Promise<Figures>;
 }
 
 /** Runs an engine that is one process, which prints `batch RECORDS` as each batch ends. */
@@ -39,6 +44,6 @@ export async function runProgram(name: string, command: readonly [string, ...str
   };
   meter.start();
   const child = new Child(name, command, { cwd: scratch, signal, output });
-  meter.watch(child.pid);
+  meter.watch("engine", child.pid);
   await child.succeeded;
 }

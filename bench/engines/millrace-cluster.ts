@@ -3,8 +3,10 @@ import { setTimeout } from "node:timers/promises";
 import { freePort, startRedis, type RedisServer } from "../../tests/support/redis-server.js";
 import { Child, type ChildOptions } from "../child.js";
 import type { Run } from "./engine.js";
+import { cliFile, environmentFor } from "./millrace-command.js";
 
 export interface ClusterSettings {
+  readonly executors: number;
   readonly appendfsync: string;
   /** For the driver and the executors. */
   readonly nodeFlags: readonly string[];
@@ -12,42 +14,52 @@ export interface ClusterSettings {
   readonly profileFolder?: string;
 }
 
-export const EXECUTORS = 2;
-export const cliFile = join(import.meta.dirname, "../../dist/cli.js");
-const POLL_MS = 20;
+type Listeners = Pick<ChildOptions, "output" | "log">;
+
+const POLL_MS = 50;
 
 /** Redis, a driver and executors on loopback, run from the built command line with its default settings. */
 export class MillraceCluster {
   readonly executors: Child[] = [];
   private driver: Child | undefined;
   private redis: RedisServer | undefined;
+  private failure: string | undefined;
   private readonly env: NodeJS.ProcessEnv;
 
   constructor(
     private readonly settings: ClusterSettings,
     private readonly run: Run,
   ) {
-    const inherited = Object.entries(process.env).filter(([name]) => !name.startsWith("MILLRACE_"));
-    this.env = { ...Object.fromEntries(inherited), XDG_CONFIG_HOME: join(run.scratch, "config") };
+    this.env = environmentFor(run);
   }
 
   get checkpoint(): string {
     return this.redis!.url;
   }
 
-  /** Resolves once the executors have joined. `jobOutput` takes the lines that jobs print. */
-  async start(jobOutput: (line: string) => void): Promise<void> {
+  /** Resolves once the executors have joined. The listeners take what the driver prints and logs. */
+  async start(driver: Required<Listeners>): Promise<void> {
+    const { meter } = this.run;
     this.redis = await startRedis(["--appendfsync", this.settings.appendfsync]);
-    this.run.meter.watch(this.redis.pid, { forks: true });
+    meter.watch("redis", this.redis.pid);
     const address = (this.env["MILLRACE_DRIVER"] = `127.0.0.1:${await freePort()}`);
-    this.driver = this.serve("driver", ["driver", "--checkpoint", this.checkpoint, "--listen", address], jobOutput);
-    for (let count = 1; count <= EXECUTORS; count++) this.executors.push(this.serve(`executor-${count}`, ["executor"]));
+    const args = ["driver", "--checkpoint", this.checkpoint, "--listen", address, "--log-level", "debug"];
+    const log = (line: string): void => {
+      if (line.includes('"level":"error"')) this.failure ??= line;
+      driver.log(line);
+    };
+    this.driver = this.serve("driver", args, { output: driver.output, log });
+    meter.watch("driver", this.driver.pid);
+    for (let count = 1; count <= this.settings.executors; count++) {
+      this.executors.push(this.serve(`executor-${count}`, ["executor"]));
+      meter.watch("executors", this.executors.at(-1)!.pid);
+    }
     await this.until(() => this.executors.every(({ printed }) => printed.includes("Joined the driver")));
   }
 
   /** Runs a client command that must succeed. */
   async command(args: readonly string[], output?: ChildOptions["output"]): Promise<void> {
-    await this.spawn(`millrace ${args[0]}`, [cliFile, ...args], output).succeeded;
+    await this.spawn(`millrace ${args[0]}`, [cliFile, ...args], { output }).succeeded;
   }
 
   /** Starts no process while it waits, since that would take time from the engine. */
@@ -56,7 +68,7 @@ export class MillraceCluster {
       this.run.signal.throwIfAborted();
       const ended = [this.driver!, ...this.executors].find(({ running }) => !running);
       if (ended) throw new Error(`Millrace's ${ended.name} ended:\n${ended.printed}`);
-      if (this.driver!.printed.includes('"level":"error"')) throw new Error(`The job failed:\n${this.driver!.printed}`);
+      if (this.failure) throw new Error(`The job failed:\n${this.failure}`);
       await setTimeout(POLL_MS);
     }
   }
@@ -65,10 +77,11 @@ export class MillraceCluster {
     return this.executors.pop()!.end();
   }
 
-  /** Lets the processes exit by themselves, which is when Node writes profiles. */
+  /** Ends all but Redis. Node writes profiles only when a process exits by itself. */
   async shutDown(): Promise<void> {
-    await Promise.all(this.executors.map((executor) => executor.end("SIGTERM")));
-    await this.driver?.end("SIGTERM");
+    const signal = this.settings.profileFolder ? "SIGTERM" : "SIGKILL";
+    await Promise.all(this.executors.map((executor) => executor.end(signal)));
+    await this.driver?.end(signal);
   }
 
   async close(): Promise<void> {
@@ -76,19 +89,14 @@ export class MillraceCluster {
     await this.redis?.stop();
   }
 
-  private serve(name: string, args: readonly string[], output?: ChildOptions["output"]): Child {
+  private serve(name: string, args: readonly string[], listeners: Listeners = {}): Child {
     const { nodeFlags, profileFolder } = this.settings;
-    const { workload, keys } = this.run.input;
-    const profiling = profileFolder
-      ? ["--cpu-prof", `--cpu-prof-dir=${join(profileFolder, `${workload}-${keys}`, name)}`]
-      : [];
-    const child = this.spawn(name, [...nodeFlags, ...profiling, cliFile, ...args], output);
-    this.run.meter.watch(child.pid);
-    return child;
+    const profiling = profileFolder ? ["--cpu-prof", `--cpu-prof-dir=${join(profileFolder, name)}`] : [];
+    return this.spawn(name, [...nodeFlags, ...profiling, cliFile, ...args], listeners);
   }
 
-  private spawn(name: string, args: readonly string[], output: ChildOptions["output"]): Child {
+  private spawn(name: string, args: readonly string[], listeners: Listeners): Child {
     const { scratch, signal } = this.run;
-    return new Child(name, [process.execPath, ...args], { cwd: scratch, env: this.env, signal, output });
+    return new Child(name, [process.execPath, ...args], { cwd: scratch, env: this.env, signal, ...listeners });
   }
 }

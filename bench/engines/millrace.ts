@@ -1,133 +1,113 @@
-import { closeSync, existsSync, linkSync, mkdirSync, openSync, writeFileSync } from "node:fs";
+import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { residentBytes } from "../process-usage.js";
-import { median, sum } from "../statistics.js";
-import { batchCount, batchFileName } from "../workloads/workload.js";
-import type { Engine, Figure, Run } from "./engine.js";
-import { cliFile, EXECUTORS, MillraceCluster, type ClusterSettings } from "./millrace-cluster.js";
+import { mean, median, sum } from "../statistics.js";
+import { batchCount, measuredEnd } from "../workloads/workload.js";
+import type { Engine, Figures, Run } from "./engine.js";
+import { MillraceCluster, type ClusterSettings } from "./millrace-cluster.js";
+import { checkBuilt, commitIn, exportState, stageJob, type Commit } from "./millrace-command.js";
+import { RedisSize } from "./redis-size.js";
 
-export function millrace(settings: ClusterSettings): Engine {
-  const { appendfsync, nodeFlags, profileFolder } = settings;
+export interface Experiments {
+  /** Just after the last measured batch. */
+  readonly killsExecutor?: boolean;
+  /** Asks for Redis's size after every commit. */
+  readonly watchesRedis?: boolean;
+}
+
+export function millrace(settings: ClusterSettings & Experiments): Engine {
+  const { executors, appendfsync, nodeFlags, profileFolder } = settings;
   return {
-    title: "Millrace",
     describe: () =>
       [
-        `a driver, ${EXECUTORS} executors, Redis with AOF and \`appendfsync ${appendfsync}\`, a commit on every batch`,
+        `a driver, ${executors} executors, Redis with AOF and \`appendfsync ${appendfsync}\`, a commit on every batch`,
         ...(nodeFlags.length > 0 ? [`\`${nodeFlags.join(" ")}\``] : []),
         ...(profileFolder ? ["slowed by the profiler"] : []),
       ].join(", "),
-    async prepare() {
-      if (!existsSync(cliFile)) throw new Error(`${cliFile} is missing. Build it with \`node scripts/bundle.mjs\`.`);
-    },
-    async run(run) {
-      const cluster = new MillraceCluster(settings, run);
-      try {
-        // A killed process writes no profile.
-        return await new MillraceRun(cluster, run, run.input.killsExecutor && !profileFolder).measure();
-      } finally {
-        await cluster.close();
-      }
+    prepare: checkBuilt,
+    run(run) {
+      // A killed process writes no profile.
+      const experiments = { ...settings, killsExecutor: settings.killsExecutor && !profileFolder };
+      return new MillraceRun(new MillraceCluster(settings, run), run, experiments).measure();
     },
   };
 }
 
-/** The measured batches, a hold to read the job's figures, a batch to get going again, and one that loses an executor. */
 class MillraceRun {
-  private readonly batches: number;
-  private readonly recordsByBatch = new Map<number, number>();
-  private readonly commitsAtMs: number[] = [];
-  private loadedBytes = 0;
+  private readonly commits: Commit[] = [];
+  private readonly figures: Record<string, number> = {};
+  private variable = "";
+  private redisSize: RedisSize | undefined;
   private kill: { atMs: number; done: Promise<void> } | undefined;
 
   constructor(
     private readonly cluster: MillraceCluster,
     private readonly run: Run,
-    private readonly killsExecutor: boolean,
-  ) {
-    this.batches = batchCount(run.input.phases);
-  }
+    private readonly experiments: Experiments,
+  ) {}
 
-  async measure(): Promise<Figure[]> {
-    const { cluster } = this;
-    const { meter, scratch } = this.run;
-    meter.start();
-    await cluster.start((line) => this.read(line));
-    const idleBytes = this.executorBytes();
-    const release = join(scratch, "release");
-    await this.submit(release);
-    await cluster.until(() => meter.batches >= meter.batchesToMeasure);
-    const { keys, stateBytes } = await this.jobInfo();
-    writeFileSync(release, "");
-    await cluster.until(() => meter.batches === this.batches);
-    await cluster.command(["stop", "bench"]);
-    await this.kill?.done;
-    await cluster.shutDown();
-    await this.exportState();
-    return [
-      { label: "State tables, bytes a key", value: stateBytes / keys, decimals: 1 },
-      { label: "Executors' resident memory, bytes a key", value: this.loadedBytes / keys, decimals: 1 },
-      { label: "The same above idle executors", value: (this.loadedBytes - idleBytes) / keys, decimals: 1 },
-      { label: "An idle executor, MB", value: idleBytes / EXECUTORS / 1e6, decimals: 0 },
-      ...this.recoveryFigures(),
-    ];
-  }
-
-  private async submit(release: string): Promise<void> {
-    const { input, scratch, meter } = this.run;
-    const watched = join(scratch, "watched");
-    mkdirSync(watched);
-    linkSync(join(input.folder, batchFileName(0)), join(watched, batchFileName(0)));
-    const params = Object.entries({ files: input.folder, watched, holdAt: meter.batchesToMeasure + 1, release });
-    const jobFile = join(import.meta.dirname, "../jobs", `${input.workload}.ts`);
-    await this.cluster.command(["submit", jobFile, ...params.flatMap((param) => ["--param", param.join("=")])]);
-  }
-
-  /** Takes a line that `jobs/fed-job.ts` printed. The empty batches after the last file are passed over. */
-  private read(line: string): void {
-    const { meter } = this.run;
-    const output = /^output (\d+) (\d+)$/.exec(line);
-    if (output) this.recordsByBatch.set(Number(output[1]), Number(output[2]));
-    else if (line.startsWith("Time: ")) this.commitsAtMs.push(performance.now());
-    // The two lines of a batch take different ways out of the driver, so either may come first.
-    while (meter.batches < Math.min(this.commitsAtMs.length, this.batches)) {
-      const records = this.recordsByBatch.get(meter.batches + 1);
-      if (records === undefined) return;
-      meter.batchEnded(records);
-      if (meter.batches === meter.batchesToMeasure) this.loadedBytes = this.executorBytes();
-      if (meter.batches === this.batches - 1 && this.killsExecutor)
-        this.kill = { atMs: performance.now(), done: this.cluster.killExecutor() };
-    }
-  }
-
-  private executorBytes(): number {
-    return sum(this.cluster.executors.map(({ pid }) => residentBytes(pid)));
-  }
-
-  private async jobInfo(): Promise<{ keys: number; stateBytes: number }> {
-    let json = "";
-    await this.cluster.command(["jobs", "--json"], (line) => (json += line));
-    const [job] = JSON.parse(json) as [{ keys: number; stateBytes: number }];
-    const { keys } = this.run.input;
-    if (job.keys !== keys) throw new Error(`Millrace holds ${job.keys} keys after the measured batches, not ${keys}.`);
-    return job;
-  }
-
-  private async exportState(): Promise<void> {
-    const file = openSync(join(this.run.stateFolder, "state"), "w");
+  async measure(): Promise<Figures> {
+    const { cluster, run, figures } = this;
     try {
-      await this.cluster.command(["state", "export", "bench", "state", "--checkpoint", this.cluster.checkpoint], file);
+      run.meter.start();
+      await cluster.start({ output: (line) => this.printed(line), log: (line) => this.logged(line) });
+      figures["idleExecutorBytes"] = this.executorBytes();
+      if (this.experiments.watchesRedis) this.redisSize = new RedisSize(cluster.checkpoint);
+      await cluster.command(["submit", ...stageJob(run)]);
+      await cluster.until(() => this.commits.length === batchCount(run.input.shape));
+      await cluster.command(["stop", "bench"]);
+      await this.kill?.done;
+      await cluster.shutDown();
+      if (this.redisSize) figures["redisBytes"] = await this.redisSize.largestBytes();
+      await exportState(run, cluster.checkpoint);
+      writeFileSync(join(run.stateFolder, "variable"), this.variable);
+      return { ...figures, ...this.commitFigures() };
     } finally {
-      closeSync(file);
+      this.redisSize?.close();
+      await cluster.close();
     }
   }
 
-  private recoveryFigures(): Figure[] {
-    if (!this.kill) return [];
-    const recoveryMs = this.commitsAtMs[this.batches - 1]! - this.kill.atMs;
-    const batchMs = median(this.run.meter.timing().batchMs);
-    return [
-      { label: "From killing an executor to the next commit, ms", value: recoveryMs, decimals: 0 },
-      { label: "The same in median batches", value: recoveryMs / batchMs, decimals: 1 },
-    ];
+  private printed(line: string): void {
+    this.variable = /^variable (.*)/.exec(line)?.[1] ?? this.variable;
+  }
+
+  /** The empty batches after the last file are passed over. */
+  private logged(line: string): void {
+    const { meter, input } = this.run;
+    const commit = commitIn(line);
+    if (!commit || this.commits.length === batchCount(input.shape)) return;
+    this.commits.push(commit);
+    meter.batchEnded(commit.records);
+    this.redisSize?.sample();
+    if (this.kill) this.figures["recoveryMs"] = performance.now() - this.kill.atMs;
+    if (this.commits.length !== measuredEnd(input.shape)) return;
+    this.figures["loadedExecutorBytes"] = this.executorBytes();
+    if (this.experiments.killsExecutor) this.kill = { atMs: performance.now(), done: this.cluster.killExecutor() };
+  }
+
+  /** Of one, on average. */
+  private executorBytes(): number {
+    return mean(this.cluster.executors.map(({ pid }) => residentBytes(pid)));
+  }
+
+  private commitFigures(): Figures {
+    const { shape } = this.run.input;
+    const measured = this.commits.slice(shape.fill + shape.warmUp, measuredEnd(shape));
+    const written = measured.map(({ checkpointBytes }) => checkpointBytes);
+    const { stateKeys: keys, stateBytes, phases = {} } = measured.at(-1)!;
+    const phaseMeans = Object.keys(phases).map((name): [string, number] => [
+      `phase.${name}`,
+      mean(measured.map((commit) => commit.phases![name]!)),
+    ]);
+    return {
+      keys,
+      stateBytes,
+      medianWrittenBytes: median(written),
+      meanWrittenBytes: mean(written),
+      // The fill writes each key exactly once, so this is the size of the live state in its stored form.
+      fillWrittenBytes: sum(this.commits.slice(0, shape.fill).map(({ checkpointBytes }) => checkpointBytes)),
+      ...Object.fromEntries(phaseMeans),
+    };
   }
 }

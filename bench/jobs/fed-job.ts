@@ -1,30 +1,30 @@
-import { existsSync, linkSync, readdirSync } from "node:fs";
+import { copyFileSync, existsSync, linkSync, readdirSync, rmSync } from "node:fs";
 import { join } from "node:path";
-import { setTimeout } from "node:timers/promises";
-import { defineJob, type DStream } from "millrace";
+import { defineJob, type DStream, type StreamingContext } from "millrace";
+import { batchFileName, fileOfBatch } from "../workloads/batch-files.js";
 
 /**
  * A job that takes exactly one file in each batch, with no wait between batches: the interval is 1 ms, and each batch's
- * output links the next file into the watched folder. The pipeline gives one result for each record.
+ * last output puts the next file into the watched folder. That output also counts the stream that the pipeline returns.
  */
-export function defineFedJob<T>(pipeline: (lines: DStream<string>) => DStream<T>): unknown {
+export function defineFedJob<T>(pipeline: (lines: DStream<string>, ssc: StreamingContext) => DStream<T>): unknown {
   const params = {
-    files: { description: "folder with one file for each batch" },
+    files: { description: "folder with the batches' files" },
     watched: { description: "folder that holds a link to the first file" },
-    holdAt: { description: "the batch that waits before its commit, until the file `release` exists", default: 0 },
-    release: { description: "path of that file" },
+    batches: { description: "how many batches get a file", default: 0 },
+    fill: { description: "how many files are never read twice", default: 0 },
   };
-  return defineJob({ name: "bench", batchInterval: 1, params }, (ssc, { files, watched, holdAt, release }) => {
-    const names = readdirSync(files).sort();
-    const results = pipeline(ssc.textFileStream(watched));
-    results.foreachRDD(async (rdd, { id }) => {
-      console.log(`output ${id} ${await rdd.count()}`);
-      if (id === holdAt) while (!existsSync(release)) await setTimeout(10);
-      const next = names[id];
-      // A batch that is tried again finds the link in place.
-      if (next !== undefined && !existsSync(join(watched, next))) linkSync(join(files, next), join(watched, next));
+  return defineJob({ name: "bench", batchInterval: 1, params }, (ssc, { files, watched, batches, fill }) => {
+    const fileCount = readdirSync(files).length;
+    pipeline(ssc.textFileStream(watched), ssc).foreachRDD(async (rdd, { id }) => {
+      await rdd.count();
+      const next = join(watched, batchFileName(id));
+      // A batch that is tried again finds the file in place.
+      if (id >= batches || existsSync(next)) return;
+      // A second link would be known for a file that has been read.
+      const place = id < fileCount ? linkSync : copyFileSync;
+      place(join(files, batchFileName(fileOfBatch(id, fill, fileCount))), next);
+      if (id >= 2) rmSync(join(watched, batchFileName(id - 2)), { force: true });
     });
-    // This shows a batch only once it is committed, so its header marks the batch's end.
-    results.print(1);
   });
 }

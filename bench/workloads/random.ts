@@ -12,7 +12,7 @@ export function seededRandom(seed: number): Random {
   };
 }
 
-export function shuffledRange(length: number, below: Random): Uint32Array {
+function shuffledRange(length: number, below: Random): Uint32Array {
   const numbers = new Uint32Array(length);
   for (let index = 0; index < length; index++) {
     const other = below(index + 1);
@@ -20,4 +20,17 @@ export function shuffledRange(length: number, below: Random): Uint32Array {
     numbers[other] = index;
   }
   return numbers;
+}
+
+/** Gives every key once, in shuffled order, so that the state fills, and then what `draw` gives. */
+export function everyKeyThen(keys: number, below: Random, draw: () => number): () => number {
+  const firstVisits = shuffledRange(keys, below);
+  let visit = 0;
+  return () => (visit < keys ? firstVisits[visit++]! : draw());
+}
+
+/** Draws rank `r`, from 0, in proportion to 1 / (r + 1.5): the inverse of that curve's integral, rounded down. */
+export function zipf(ranks: number, below: Random): () => number {
+  const step = Math.log(ranks + 1) / 2 ** 32;
+  return () => Math.floor(Math.exp(below(2 ** 32) * step)) - 1;
 }

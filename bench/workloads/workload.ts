@@ -4,41 +4,51 @@ export interface Phases {
   readonly fill: number;
   readonly warmUp: number;
   readonly measured: number;
-  /** Left for experiments that would disturb the measured batches, such as killing an executor. */
-  readonly tail: number;
 }
 
-export interface Shape {
+export interface Shape extends Phases {
   readonly keys: number;
+  /** In each batch that fills. */
+  readonly fillRecords: number;
+  /** In each later batch. */
   readonly batchRecords: number;
-  readonly phases: Phases;
-  /** Whether Millrace loses an executor in the tail. */
-  readonly killsExecutor: boolean;
+  /** How many different files follow the fill, in a run that is too long for each batch to have its own. */
+  readonly cycle?: number;
 }
 
-/** A workload's files at one size, which every engine reads. */
-export interface Input extends Shape {
-  readonly workload: string;
-  /** Holds one file for each batch, and nothing else. Their names sort in the order of the batches. */
-  readonly folder: string;
-  /** Of the state that these files must lead to. */
-  readonly checksum: string;
+/** Makes a workload's lines, and works out on the way what state they lead to. */
+export interface LineMaker {
+  /** The next line, with its break. Engines will read it `times` times. */
+  next(times: number): string;
+  /** As `millrace state export` prints it, or as the workload's `canonical` gives it. */
+  state(): Iterable<string>;
 }
 
-/** Each engine has a program of the workload's name: in `jobs/`, in `loops/`, and in each of `peers/`. */
 export interface Workload {
   readonly name: string;
-  /** The sizes of a full run. A quick run takes one round of the first. */
-  readonly sizes: readonly { readonly keys: number; readonly rounds: number }[];
-  shape(keys: number): Shape;
-  /** Writes the same files for the same shape, every time. */
-  generate(shape: Shape, folder: string): Input;
+  /** Its file in `jobs/` and `loops/`, and its class in each of `peers/`. */
+  readonly program: string;
+  /** The names of the job's stateful operators. */
+  readonly operators: readonly string[];
+  /** Gives the same lines for the same shape, every time. */
+  lineMaker(shape: Shape): LineMaker;
+  /** Rids a line of the final state of what may rightly differ between engines. */
+  readonly canonical?: (line: string) => string;
 }
 
-export function batchCount({ fill, warmUp, measured, tail }: Phases): number {
-  return fill + warmUp + measured + tail;
+/** One more batch follows the measured ones, so that they are not disturbed by a run's end or by killing an executor. */
+export function batchCount(phases: Phases): number {
+  return measuredEnd(phases) + 1;
 }
 
-export function batchFileName(index: number): string {
-  return `${String(index).padStart(6, "0")}.txt`;
+export function measuredEnd({ fill, warmUp, measured }: Phases): number {
+  return fill + warmUp + measured;
+}
+
+export function recordsIn(batchIndex: number, { fill, fillRecords, batchRecords }: Shape): number {
+  return batchIndex < fill ? fillRecords : batchRecords;
+}
+
+export function stateLine(key: unknown, value: unknown): string {
+  return JSON.stringify({ key, value });
 }

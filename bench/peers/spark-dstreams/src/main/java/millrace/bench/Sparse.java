@@ -3,22 +3,15 @@ package millrace.bench;
 import org.apache.spark.api.java.Optional;
 import org.apache.spark.streaming.State;
 import org.apache.spark.streaming.StateSpec;
-import scala.Tuple2;
 
-/** A running sum for each key. */
 public final class Sparse {
   public static void main(String[] args) {
     FedJob.run(
-        args,
-        (lines, partitions) ->
-            lines
-                .mapToPair(Sparse::parse)
-                .mapWithState(StateSpec.function(Sparse::add).numPartitions(partitions)));
-  }
-
-  private static Tuple2<String, Long> parse(String line) {
-    int comma = line.indexOf(',');
-    return new Tuple2<>(line.substring(0, comma), Long.parseLong(line, comma + 1, line.length(), 10));
+        (lines, partitions) -> {
+          var sums = lines.mapToPair(Pairs::parse).mapWithState(StateSpec.function(Sparse::add).numPartitions(partitions));
+          sums.foreachRDD(rdd -> rdd.count());
+          FedJob.writeAtEnd(sums.stateSnapshots(), sum -> sum);
+        });
   }
 
   private static Long add(String key, Optional<Long> value, State<Long> state) {
