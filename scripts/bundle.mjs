@@ -1,6 +1,7 @@
-// Builds dist/: the entry points with the chunks that they share, and their declarations.
+// Builds dist/: the entry points with the chunks that they share, their declarations, and the dashboard.
 import { readFileSync, rmSync } from "node:fs";
 import { build } from "esbuild";
+import { buildDashboard } from "./dashboard.mjs";
 import { buildDeclarations } from "./declarations.mjs";
 
 const { dependencies } = JSON.parse(readFileSync("package.json", "utf8"));
@@ -32,4 +33,5 @@ await build({
   logLevel: "warning",
 });
 
+await buildDashboard();
 await buildDeclarations();

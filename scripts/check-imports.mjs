@@ -38,6 +38,11 @@ function problemOf(owner, folder, file, name) {
       : `it leaves ${relative(workspace, folder)}, so import a package by its name`;
   if (owner === undefined) return name.startsWith("@millrace/") ? `an example may use only "millrace"` : undefined;
   if (name.startsWith("@millrace/")) return siblingProblem(owner, name);
+  // The page is bundled whole for a browser, so it has its own libraries, and none of Node's.
+  if (owner === "dashboard")
+    return name.split("/")[0] in manifestOf("packages", owner).dependencies
+      ? undefined
+      : "it is not a dependency of the dashboard";
   if (isBuiltin(name) || shipped.some((dependency) => `${name}/`.startsWith(`${dependency}/`))) return undefined;
   return "it is not a runtime dependency of the root package";
 }

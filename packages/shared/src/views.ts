@@ -18,6 +18,8 @@ export interface Phases {
 }
 
 export interface ClusterView {
+  /** By the driver's clock, as all times here are. */
+  readonly time: number;
   /** The checkpoint's location, without its password. */
   readonly store: string;
   readonly jobs: readonly JobInfo[];
@@ -100,6 +102,7 @@ export interface Sample {
   readonly stateBytes: number;
 }
 
-export type KeyView = { readonly batch: number } & (
+/** The key and the value are in the form that `state export` prints. */
+export type KeyView = { readonly batch: number; readonly key: unknown } & (
   { readonly found: true; readonly value: unknown } | { readonly found: false }
 );

@@ -23,7 +23,7 @@ export class Monitor {
   async cluster(): Promise<ClusterView> {
     const leader = this.leader();
     const jobs = await listJobs(leader.jobs, this.store);
-    return { store: this.store.description, jobs, executors: listExecutors(leader) };
+    return { time: Date.now(), store: this.store.description, jobs, executors: listExecutors(leader) };
   }
 
   async job(name: string): Promise<JobView> {

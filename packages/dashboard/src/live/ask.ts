@@ -1,0 +1,27 @@
+import type { LogPage } from "@millrace/shared/rpc";
+import type { ClusterView, JobView, KeyView, Sample } from "@millrace/shared/views";
+
+interface Answers {
+  cluster: ClusterView;
+  job: JobView;
+  history: Sample[];
+  log: LogPage;
+  key: KeyView;
+}
+
+/** The driver answered, and said why it could not tell. */
+export class Refusal extends Error {}
+
+const TIMEOUT_MS = 15_000;
+
+export async function ask<Route extends keyof Answers>(
+  route: Route,
+  parameters: Record<string, string> = {},
+): Promise<Answers[Route]> {
+  const query = new URLSearchParams(parameters).toString();
+  const response = await fetch(`api/${route}?${query}`, { signal: AbortSignal.timeout(TIMEOUT_MS) });
+  // The session is over, and the same address now gives the page that signs in.
+  if (response.status === 401) location.reload();
+  if (!response.ok) throw new Refusal((await response.text()) || response.statusText);
+  return (await response.json()) as Answers[Route];
+}
