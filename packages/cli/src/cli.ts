@@ -2,7 +2,7 @@
 import { codeOf, isKind, toFault } from "@millrace/shared";
 import { CommanderError } from "commander";
 import { createProgram } from "./program.js";
-import { say } from "./terminal.js";
+import { paint, say } from "./terminal.js";
 
 const FAILURE = 1;
 const WRONG_USAGE = 2;
@@ -14,7 +14,7 @@ async function main(): Promise<number> {
   } catch (error) {
     // Commander has said what it had to say.
     if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : WRONG_USAGE;
-    say(`error: ${toFault(error).message}`);
+    say(`${paint("red", "error:", process.stderr)} ${toFault(error).message}`);
     return isKind(error, "usage") ? WRONG_USAGE : FAILURE;
   }
 }

@@ -1,5 +1,5 @@
 import { totalmem } from "node:os";
-import { logLevels, type LogLevel } from "@millrace/shared";
+import { logLevels, type LogLevel, type Submission } from "@millrace/shared";
 import { InvalidArgumentError, Option } from "commander";
 
 export const DEFAULT_DRIVER = "127.0.0.1:7177";
@@ -45,9 +45,17 @@ function addParam(text: string, params: Record<string, string>): Record<string, 
   return { ...params, [text.slice(0, at)]: text.slice(at + 1) };
 }
 
+function addRename(text: string, renames: JobFlags["rename"]): JobFlags["rename"] {
+  const [, from, to] = /^([^=]+)=(.+)$/s.exec(text) ?? [];
+  if (from === undefined || to === undefined) throw new InvalidArgumentError("Write it as OLD=NEW.");
+  return [...renames, [from, to]];
+}
+
 export interface JobFlags {
   readonly param: Record<string, string>;
   readonly batchInterval?: number;
+  readonly rename: Submission["renames"];
+  readonly dropState: Submission["drops"];
 }
 
 export const jobFlags = (): Option[] => [
@@ -55,6 +63,12 @@ export const jobFlags = (): Option[] => [
     .argParser(addParam)
     .default({}, "none"),
   flag("--batch-interval <duration>", "overrides the job's interval, such as 500ms").argParser(parseDuration),
+  flag("--rename <old=new>", "give what is stored under one name to another; repeat it for more")
+    .argParser(addRename)
+    .default([], "none"),
+  flag("--drop-state <name>", "delete what is stored under a name; repeat it for more")
+    .argParser((name, names: readonly string[]) => [...names, name])
+    .default([], "none"),
 ];
 
 export const checkpointFlag = (): Option =>
@@ -63,7 +77,7 @@ export const checkpointFlag = (): Option =>
 export const driverFlag = (): Option =>
   flag("--driver <host:port>", "the driver; list its standbys too, with commas").default(DEFAULT_DRIVER);
 
-export const jsonFlag = (): Option => flag("--json", "print JSON");
+export const jsonFlag = (description = "print JSON"): Option => flag("--json", description);
 
 export interface ProcessFlags {
   readonly logLevel: LogLevel;

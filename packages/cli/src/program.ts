@@ -2,6 +2,7 @@ import { readFileSync } from "node:fs";
 import { Command } from "commander";
 import type { CommandSpec } from "./command.js";
 import { packageFile } from "./files.js";
+import { hasColour, paint } from "./terminal.js";
 
 /** The summary is here so that listing the commands loads none of them. */
 type Listing = readonly [syntax: string, summary: string, load: () => Promise<{ readonly command: CommandSpec }>];
@@ -11,7 +12,7 @@ const COMMANDS: readonly Listing[] = [
   ["run <job>", "run a job file on this machine", () => import("./commands/run.js")],
   ["driver", "start a driver, or a standby for another", () => import("./commands/driver.js")],
   ["executor", "start an executor", () => import("./commands/executor.js")],
-  ["submit <job>", "send a job file to a driver", () => import("./commands/submit.js")],
+  ["submit <job>", "send a job file to a driver, or replace a running job", () => import("./commands/submit.js")],
   ["jobs", "list the jobs, and why any waits or has failed", () => import("./commands/jobs.js")],
   // ["status <name>", "show a job's progress, shards and errors", () => import("./commands/status.js")],
   ["logs <name>", "show what a job has printed and logged", () => import("./commands/logs.js")],
@@ -27,8 +28,22 @@ const COMMANDS: readonly Listing[] = [
 
 // prettier-ignore
 const STATE_COMMANDS: readonly Listing[] = [
-  ["export <name> <operator>", "print an operator's state as JSON lines", () => import("./commands/state-export.js")],
+  ["get <name> <operator> <key>", "print one key's state", () => import("./commands/state-get.js")],
+  ["export <name> [operator]", "print an operator's keys, or a whole job", () => import("./commands/state-export.js")],
+  ["import <name> [operator] [file]", "load what export printed", () => import("./commands/state-import.js")],
 ];
+
+const FIRST_STEPS = [
+  "run word-count.ts --param input=./books",
+  "submit word-count.ts --param input=./books --replace --follow",
+  "submit --help",
+];
+
+const cyan = (text: string): string => paint("cyan", text);
+
+function examplesOf(examples: readonly string[]): string {
+  return `\n${paint("bold", "Examples:")}${examples.map((example) => `\n  millrace ${example}`).join("")}`;
+}
 
 /** Loads only the command that `args` name. Without them it loads every command, for a caller that inspects the flags. */
 export async function createProgram(args?: readonly string[]): Promise<Command> {
@@ -36,10 +51,17 @@ export async function createProgram(args?: readonly string[]): Promise<Command> 
   const program = new Command("millrace")
     .description("A stateful micro-batch stream engine")
     .version(version)
+    .configureHelp({ styleTitle: (title) => paint("bold", title), styleOptionTerm: cyan, styleSubcommandTerm: cyan })
+    .configureOutput({
+      getOutHasColors: () => hasColour(process.stdout),
+      getErrHasColors: () => hasColour(process.stderr),
+    })
+    .addHelpText("after", examplesOf(FIRST_STEPS))
     .exitOverride();
   const words = args?.filter((word) => word !== "help" && !word.startsWith("-"));
   await add(program, COMMANDS, words);
   const state = program.command("state").description("read and load a job's state");
+  state.addHelpText("after", examplesOf(["state get word-count counts the", "state export word-count counts"]));
   await add(state, STATE_COMMANDS, words && (words[0] === "state" ? words.slice(1) : []));
   return program.showHelpAfterError("See `millrace --help`.");
 }
@@ -50,10 +72,10 @@ async function add(parent: Command, listings: readonly Listing[], words: readonl
     if (words && words[0] !== command.name()) continue;
     const spec = (await load()).command;
     const path = parent.parent ? `${parent.name()} ${command.name()}` : command.name();
-    const examples = spec.examples.map((example) => `  millrace ${example}`).join("\n");
+    if (spec.usage) command.usage(spec.usage);
     for (const option of spec.flags()) command.addOption(option);
     command
-      .addHelpText("after", `${spec.details ? `\n${spec.details}\n` : ""}\nExamples:\n${examples}`)
+      .addHelpText("after", `${spec.details ? `\n${spec.details}\n` : ""}${examplesOf(spec.examples)}`)
       .showHelpAfterError(`See \`millrace ${path} --help\`.`)
       .action((...values: unknown[]) => spec.action(...(values as never[])));
   }

@@ -1,4 +1,5 @@
 import { once } from "node:events";
+import { inspect, stripVTControlCharacters } from "node:util";
 
 /** A remark to the person. Standard output is kept for what was asked for. */
 export function say(text: string): void {
@@ -9,18 +10,63 @@ export async function print(text: string): Promise<void> {
   if (!process.stdout.write(text)) await once(process.stdout, "drain");
 }
 
+export type Style = "bold" | "dim" | "red" | "green" | "yellow" | "cyan";
+
+/** Colour is for a person at a terminal, and never for a pipe or a file. `NO_COLOR` turns it off. */
+export function hasColour(stream: NodeJS.WriteStream): boolean {
+  return stream.isTTY && !process.env["NO_COLOR"] && process.env["TERM"] !== "dumb";
+}
+
+export function paint(style: Style, text: string, stream: NodeJS.WriteStream = process.stdout): string {
+  const [on, off] = inspect.colors[style]!;
+  return hasColour(stream) ? `\x1b[${on}m${text}\x1b[${off}m` : text;
+}
+
+const STATE_STYLES: Readonly<Record<string, Style>> = {
+  running: "green",
+  up: "green",
+  waiting: "yellow",
+  draining: "yellow",
+  failed: "red",
+};
+
+/** The state of a job or an executor. */
+export function paintState(state: string): string {
+  return paint(STATE_STYLES[state] ?? "dim", state);
+}
+
+/** Such as `1,234,567`. */
+export function formatCount(count: number): string {
+  return String(Math.round(count)).replace(/\B(?=(\d{3})+$)/g, ",");
+}
+
+/** Such as `12 ms`, `3.5 s`, `4 min 10 s` or `2 h 5 min`. */
+export function formatDuration(ms: number): string {
+  const [seconds, minutes] = [Math.round(ms / 1000), Math.round(ms / 60_000)];
+  if (Math.round(ms) < 1000) return `${Math.round(ms)} ms`;
+  if (seconds < 60) return `${seconds < 10 ? Number((ms / 1000).toFixed(1)) : seconds} s`;
+  if (seconds < 3600) return `${Math.floor(seconds / 60)} min ${seconds % 60} s`;
+  return `${Math.floor(minutes / 60)} h ${minutes % 60} min`;
+}
+
+const FIGURE = /^(-|[\d,.]+( ?[A-Za-z%/]+)?)$/;
+
+/** Columns of figures, with or without a unit, line up on the right. The first column names the row. */
 export function formatTable(header: readonly string[], rows: readonly (readonly (string | number)[])[]): string {
   const cells = [header, ...rows].map((row) => row.map(String));
-  const widths = header.map((_, column) => Math.max(...cells.map((row) => row[column]!.length)));
-  return cells
-    .map(
-      (row) =>
-        `${row
-          .map((cell, column) => cell.padEnd(widths[column]!))
-          .join("  ")
-          .trimEnd()}\n`,
-    )
-    .join("");
+  const plain = cells.map((row) => row.map(stripVTControlCharacters));
+  const columns = header.map((_, column) => ({
+    width: Math.max(...plain.map((row) => row[column]!.length)),
+    right: column > 0 && plain.slice(1).every((row) => FIGURE.test(row[column]!)),
+  }));
+  const lines = cells.map((row, at) => {
+    const padded = columns.map(({ width, right }, column) => {
+      const padding = " ".repeat(width - plain[at]![column]!.length);
+      return right ? padding + row[column]! : row[column]! + padding;
+    });
+    return padded.join("  ").trimEnd();
+  });
+  return lines.map((line, at) => `${at === 0 ? paint("bold", line) : line}\n`).join("");
 }
 
 /** One press of Ctrl-C can arrive twice: from the terminal, and again from a parent such as npm that passes it on. */

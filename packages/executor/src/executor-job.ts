@@ -51,6 +51,13 @@ export class ExecutorJob {
           .catch(() => {})
           .then(() => this.host.report({ kind: "prepared", shards: command.shards }));
         return;
+      case "look-up":
+        // Out of turn, so that it does not wait for the batch. The next command cannot overtake it either.
+        return this.host.report({
+          kind: "found",
+          request: command.request,
+          answer: this.resources.state.lookUp(command),
+        });
       case "query": {
         const { attempt } = this;
         if (attempt?.dispatch.attempt !== command.attempt) return;

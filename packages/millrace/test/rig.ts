@@ -1,6 +1,7 @@
+import { randomUUID } from "node:crypto";
 import { buildGraph } from "@millrace/api";
 import type { Clock, RunStatus } from "@millrace/driver";
-import { blobsOfKind, createLogger, fromFault, type BlobInfo } from "@millrace/shared";
+import { blobsOfKind, createLogger, fromFault, type BlobInfo, type Submission } from "@millrace/shared";
 import { createMemoryStore } from "@millrace/store";
 import { onTestFinished, vi } from "vitest";
 import { runInProcess } from "../src/in-process.js";
@@ -15,7 +16,16 @@ export class Rig {
   readonly summaries: NonNullable<RunStatus["summary"]>[] = [];
   readonly warnings: unknown[][] = [];
 
-  constructor(private readonly options: Omit<JobOptions, "name"> = {}) {}
+  private submission: Submission | undefined;
+
+  constructor(private options: Omit<JobOptions, "name"> = {}) {}
+
+  /** The next run is of code that comes by `millrace submit`, with these options and flags. */
+  submit(options: Omit<JobOptions, "name"> = {}, { renames = [], drops = [] }: Partial<Submission> = {}): this {
+    this.options = { ...this.options, ...options };
+    this.submission = { id: randomUUID(), renames, drops };
+    return this;
+  }
 
   /** Runs a job on the checkpoint. Gives the time and the records of each emission of the stream that it returns. */
   async run<T>(batches: number, define: (ssc: StreamingContext) => DStream<T> | void): Promise<[number, T[]][]> {
@@ -23,7 +33,7 @@ export class Rig {
     const job = defineJob({ ...this.options, name: "rig" }, (ssc) => {
       define(ssc)?.foreachRDD(async (rdd, { time }) => emitted.set(time, await rdd.collect()));
     });
-    const spec = { name: job.name, params: {}, directory: process.cwd() };
+    const spec = { name: job.name, params: {}, directory: process.cwd(), submission: this.submission };
     const log = createLogger("silent");
     log.warn = (...parts: unknown[]) => void this.warnings.push(parts);
     const publish = ({ summary }: RunStatus) => {

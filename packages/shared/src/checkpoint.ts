@@ -3,6 +3,8 @@ import { MillraceError } from "./errors.js";
 /** The version of all that is stored for a job: the manifest's fields, blobs, keys and values. */
 export const FORMAT_VERSION = 1;
 
+export const DEFAULT_PARTITIONS = 32;
+
 /** What a blob holds. The manifest keeps this as JSON beside the blob's name. */
 export type BlobInfo = StateBlob | PaneBlob | JournalBlob | { readonly kind: "bundle" };
 
@@ -39,6 +41,7 @@ export type Named<Info> = Info & { readonly name: string };
 
 /** The manifest's `commit` field. */
 export interface CommitRecord {
+  /** 0 for state that was imported before any batch ran. */
   readonly batch: number;
   readonly time: number;
   /** Names the attempt that made the commit, and so tells an executor whether its memory is that of this commit. */

@@ -12,6 +12,15 @@ export interface JobSpec {
   readonly directory: string;
   /** Overrides the job's own interval. */
   readonly batchIntervalMs?: number;
+  /** A job started inside a program has none. */
+  readonly submission?: Submission;
+}
+
+/** What new code does to the checkpoint that it finds. It is done once, in the update that records this `id`. */
+export interface Submission {
+  readonly id: string;
+  readonly renames: readonly (readonly [from: string, to: string])[];
+  readonly drops: readonly string[];
 }
 
 /** Evaluates a bundle. The command line supplies this, since drivers and executors do not know the API. */

@@ -17,6 +17,8 @@ export const limits = {
   nestingDepth: 100,
   /** A line is held whole, so a file without line breaks must not be taken for one line. */
   lineBytes: 16 * MiB,
+  /** Room for the JSON of the largest value, and still below the longest string that Node can hold. */
+  importLineBytes: 384 * MiB,
   /** Job names become folder names and Redis key prefixes. */
   nameLength: 100,
   /** Every partition costs a task and a blob in each batch. */

@@ -15,7 +15,27 @@ export type Command =
   | { readonly kind: "settle"; readonly attempt: number; readonly base: string }
   /** Load these shards in the background: they are about to move here. */
   | { readonly kind: "prepare"; readonly shards: readonly number[] }
+  | LookUp
   | { readonly kind: "query"; readonly attempt: number; readonly request: number; readonly query: Query };
+
+/** Asks for an encoded key's state at the commit `base`, which is that of `batch`. */
+export interface LookUp {
+  readonly kind: "look-up";
+  readonly request: number;
+  readonly operator: string;
+  readonly key: Uint8Array;
+  readonly hash: number;
+  readonly shard: number;
+  readonly base: string;
+  readonly batch: number;
+}
+
+/** There is no `answer` if the shard is not in memory at that commit. A state is a number, or an encoded value. */
+export interface Found {
+  readonly kind: "found";
+  readonly request: number;
+  readonly answer?: { readonly batch: number; readonly state: number | Uint8Array | undefined };
+}
 
 export interface Dispatch {
   readonly kind: "dispatch";
@@ -79,6 +99,7 @@ export type Report =
   | { readonly kind: "ready"; readonly fingerprint: readonly string[] }
   | { readonly kind: "prepared"; readonly shards: readonly number[] }
   | Computed
+  | Found
   | { readonly kind: "failed"; readonly attempt: number; readonly fault: Fault }
   /** Parcels to or from `peer` may have been lost, so an attempt that is computing may never finish. */
   | { readonly kind: "link-lost"; readonly peer: string; readonly fault: Fault }

@@ -1,3 +1,4 @@
+import { randomUUID } from "node:crypto";
 import { fromFault, type JobSpec } from "@millrace/shared";
 import { JobThread } from "@millrace/shared/threads";
 import { threadFiles } from "../files.js";
@@ -28,5 +29,6 @@ export async function prepareJob(file: string, flags: JobFlags): Promise<Prepare
       },
     );
   });
-  return { spec: { name, directory: process.cwd(), ...settings }, bundle };
+  const submission = { id: randomUUID(), renames: flags.rename, drops: flags.dropState };
+  return { spec: { name, directory: process.cwd(), ...settings, submission }, bundle };
 }

@@ -2,7 +2,7 @@ import type { ExecutorInfo } from "@millrace/shared/rpc";
 import type { CommandSpec } from "../command.js";
 import { Control } from "../control-client.js";
 import { clientFlags, jsonFlag, type ClientFlags } from "../flags.js";
-import { formatTable, print } from "../terminal.js";
+import { formatTable, paintState, print } from "../terminal.js";
 
 export const command: CommandSpec = {
   examples: ["executors", "executors --json"],
@@ -24,7 +24,7 @@ async function executors(flags: ClientFlags): Promise<void> {
   if (found.length === 0) return print("No executors. Start one with `millrace executor`.\n");
   const rows = found.map(({ id, draining, shards, address, hostname, pid }) => [
     id,
-    draining ? "draining" : "up",
+    paintState(draining ? "draining" : "up"),
     shards,
     address,
     hostname,

@@ -19,7 +19,12 @@ async function start(name: string, flags: ClientFlags): Promise<void> {
   );
 }
 
-export async function announceStart(control: Control, name: string, { batch }: { batch: number }): Promise<void> {
-  await print(batch === 0 ? `Started "${name}".\n` : `Resumed "${name}" after batch ${batch}.\n`);
+export async function announceStart(
+  control: Control,
+  name: string,
+  { batch, replaced }: { batch: number; replaced: boolean },
+): Promise<void> {
+  const resumed = `${replaced ? "Replaced" : "Resumed"} "${name}" after batch ${batch}.\n`;
+  await print(batch === 0 && !replaced ? `Started "${name}".\n` : resumed);
   if ((await listExecutors(control)).length === 0) say("It waits for an executor. Start one with `millrace executor`.");
 }

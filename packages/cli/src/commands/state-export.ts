@@ -1,35 +1,64 @@
-import { existsSync } from "node:fs";
-import { readState, type StoredBlob } from "@millrace/driver";
+import { readCheckpoint, readState, type StoredBlob } from "@millrace/driver";
 import { readShards } from "@millrace/executor";
-import { ValueCodec } from "@millrace/shared";
+import { MillraceError, ValueCodec } from "@millrace/shared";
 import { Reassembler, type StateChunk } from "@millrace/shared/rpc";
-import { openStore } from "@millrace/store";
 import type { Command } from "commander";
 import type { CommandSpec } from "../command.js";
 import { Control } from "../control-client.js";
-import { checkpointFlag, clientFlags, DEFAULT_CHECKPOINT, type ClientFlags } from "../flags.js";
-import { toJson } from "../state-json.js";
-import { print, say } from "../terminal.js";
+import type { ClientFlags } from "../flags.js";
+import { jobLines } from "../state/job-lines.js";
+import { keyLine } from "../state/key-lines.js";
+import {
+  checkpointOf,
+  checkOperator,
+  stateFlags,
+  WHERE_STATE_IS,
+  withStore,
+  type StateFlags,
+} from "../state/location.js";
+import { print } from "../terminal.js";
 
 export const command: CommandSpec = {
-  examples: ["state export word-count counts --checkpoint .millrace"],
-  flags: () => [checkpointFlag(), ...clientFlags()],
+  details:
+    'With an operator, it prints a line {"key":…,"value":…} for each key at the last commit, even while the job runs.\n' +
+    "Without one, it prints the whole job for `state import`: state, timeouts, windows, variables, positions and code.\n" +
+    WHERE_STATE_IS,
+  examples: [
+    "state export word-count counts > counts.jsonl",
+    "state export word-count --checkpoint .millrace > job.jsonl",
+  ],
+  flags: stateFlags,
   action: stateExport,
 };
 
-interface ExportFlags extends ClientFlags {
-  readonly checkpoint?: string;
-}
-
 const PRINT_CHARACTERS = 64 * 1024;
 
-async function stateExport(job: string, operator: string, flags: ExportFlags, command: Command): Promise<void> {
-  const checkpoint = checkpointToRead(flags, command);
-  const blobs = checkpoint === undefined ? fromDriver(flags, job, operator) : fromStore(checkpoint, job, operator);
+async function stateExport(
+  job: string,
+  operator: string | undefined,
+  flags: StateFlags,
+  command: Command,
+): Promise<void> {
+  checkOperator(operator);
+  if (operator === undefined && process.stdout.isTTY)
+    throw new MillraceError(
+      "usage",
+      "Name an operator to see its keys, or send the whole job to a file, with `> FILE`.",
+    );
+  const show = (blobs: AsyncIterable<StoredBlob>): Promise<void> =>
+    operator === undefined ? printJob(blobs) : printKeys(operator, blobs);
+  const checkpoint = checkpointOf(flags, command);
+  if (checkpoint === undefined) return show(fromDriver(flags, job, operator ?? ""));
+  await withStore(checkpoint, (store) =>
+    show(operator === undefined ? readCheckpoint(store, job) : readState(store, job, operator)),
+  );
+}
+
+async function printKeys(operator: string, blobs: AsyncIterable<StoredBlob>): Promise<void> {
   let lines = "";
   for await (const shard of readShards(operator, blobs, new ValueCodec([], "describe"))) {
     for (const [key, value] of shard) {
-      lines += `${JSON.stringify({ key: toJson(key), value: toJson(value) })}\n`;
+      lines += keyLine(key, value);
       if (lines.length < PRINT_CHARACTERS) continue;
       await print(lines);
       lines = "";
@@ -38,33 +67,16 @@ async function stateExport(job: string, operator: string, flags: ExportFlags, co
   await print(lines);
 }
 
-/** A flag outranks a variable. With neither, the folder that `millrace run` left here outranks the default driver. */
-function checkpointToRead(flags: ExportFlags, command: Command): string | undefined {
-  const driverSource = command.getOptionValueSource("driver");
-  if (driverSource === "cli" && command.getOptionValueSource("checkpoint") !== "cli") return undefined;
-  if (flags.checkpoint !== undefined || driverSource !== "default" || !existsSync(DEFAULT_CHECKPOINT))
-    return flags.checkpoint;
-  say(`Reading ${DEFAULT_CHECKPOINT}. To ask a driver instead, give --driver.`);
-  return DEFAULT_CHECKPOINT;
-}
-
-async function* fromStore(location: string, job: string, operator: string): AsyncGenerator<StoredBlob> {
-  const store = await openStore(location);
-  try {
-    yield* readState(store, job, operator);
-  } finally {
-    await store.close();
-  }
+async function printJob(blobs: AsyncIterable<StoredBlob>): Promise<void> {
+  for await (const line of jobLines(blobs)) await print(line);
 }
 
 async function* fromDriver(flags: ClientFlags, job: string, operator: string): AsyncGenerator<StoredBlob> {
   const control = await Control.connect(flags);
   const reassembler = new Reassembler();
+  const chunks: AsyncIterable<StateChunk> = control.client.readState({ job, operator }, control.metadata);
   try {
-    for await (const chunk of control.client.readState(
-      { job, operator },
-      control.metadata,
-    ) as AsyncIterable<StateChunk>) {
+    for await (const chunk of chunks) {
       const bytes = reassembler.add(chunk);
       if (bytes) yield { shard: chunk.shard, name: chunk.blob, bytes };
     }

@@ -1,8 +1,8 @@
 import { randomBytes } from "node:crypto";
 import {
+  DEFAULT_PARTITIONS,
   emptyCounts,
   isStateful,
-  MillraceError,
   staticNodes,
   ValueCodec,
   type BlobInfo,
@@ -56,8 +56,6 @@ export interface BatchSummary extends Counts {
   readonly drained: boolean;
 }
 
-const DEFAULT_PARTITIONS = 32;
-
 /** The steps of a batch's life, each of which the scheduler calls for: plan, dispatch, run the outputs, commit. */
 export class Batches {
   readonly nodes: readonly Node[];
@@ -81,7 +79,7 @@ export class Batches {
     startedAt: number,
   ) {
     this.nodes = staticNodes(graph);
-    this.partitions = partitionsOf(graph, ledger.commit);
+    this.partitions = ledger.commit?.partitions ?? graph.partitions ?? DEFAULT_PARTITIONS;
     this.codec = new ValueCodec(graph.classes);
     this.inputs = new Inputs(ledger, graph.batchIntervalMs);
     this.identity = ledger.fields.get("identity") ?? randomBytes(8).toString("hex");
@@ -97,21 +95,20 @@ export class Batches {
     this.exposed = this.planned !== undefined;
   }
 
-  /** Stateful operators that are in the checkpoint and not in the code. */
-  get orphans(): string[] {
-    const names = this.nodes.filter(isStateful).map(({ name }) => name);
-    return (this.ledger.commit?.operators ?? []).filter((name) => !names.includes(name));
+  /** A commit that an import made before any batch has no time to count from. */
+  private get lastBatch(): CommitRecord | undefined {
+    return this.ledger.commit?.batch ? this.ledger.commit : undefined;
   }
 
   next(now: number): BatchTime {
-    return this.planned ?? this.timetable.next(now, this.ledger.commit, (window) => this.windows.holdsData(window));
+    return this.planned ?? this.timetable.next(now, this.lastBatch, (window) => this.windows.holdsData(window));
   }
 
   async plan(now: number): Promise<void> {
     this.timer = new PhaseTimer();
     if (this.planned) return;
     const { time, takesInput } = this.next(now);
-    const calendar = this.timetable.calendarAt(time, this.ledger.commit);
+    const calendar = this.timetable.calendarAt(time, this.lastBatch);
     const ranges = await this.inputs.plan(
       time,
       this.backpressure.budgetBytes,
@@ -138,7 +135,7 @@ export class Batches {
     const { graph, nodes, windows } = this;
     const { time, ranges } = this.planned!;
     const last = this.ledger.commit;
-    const calendar = this.timetable.calendarAt(time, last);
+    const calendar = this.timetable.calendarAt(time, this.lastBatch);
     const indexes = new Map(executors.map((id, index) => [id, index]));
     const ownerIndexes = owners.map((owner) => indexes.get(owner)!);
     const plan = planStages({
@@ -257,14 +254,4 @@ export class Batches {
     this.backpressure.observe({ bytes, heldBytes, durationMs, executors: reports.length, caughtUp: lagBytes === 0 });
     return { batch, time, durationMs, phases, lagBytes, sources, drained, ...counts };
   }
-}
-
-function partitionsOf(graph: Graph, last: CommitRecord | undefined): number {
-  const partitions = last?.partitions ?? graph.partitions ?? DEFAULT_PARTITIONS;
-  if (graph.partitions === undefined || graph.partitions === partitions) return partitions;
-  throw new MillraceError(
-    "job",
-    `Job "${graph.name}" asks for ${graph.partitions} partitions, but its checkpoint has ${partitions}. ` +
-      `Set partitions back to ${partitions}, or give the job a new name to start it anew.`,
-  );
 }

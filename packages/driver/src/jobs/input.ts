@@ -12,6 +12,7 @@ import {
   type SourcePlanner,
   type SourceRange,
 } from "@millrace/shared";
+import { positionField, restField } from "./fields.js";
 import { recordOf } from "./job-record.js";
 import { LedgerJournal } from "./ledger-journal.js";
 import type { Ledger } from "./ledger.js";
@@ -46,10 +47,10 @@ export class Input {
     directory: string,
     log: Logger,
   ) {
-    const prefix = this.positionField("");
+    const prefix = positionField(node.name, "");
     const stored = [...ledger.fields].filter(([field]) => field.startsWith(prefix));
     this.positions = new Map(stored.map(([field, json]) => [field.slice(prefix.length), JSON.parse(json) as Json]));
-    const rest = ledger.fields.get(this.restField);
+    const rest = ledger.fields.get(restField(node.name));
     this.rest = rest === undefined ? undefined : (JSON.parse(rest) as PlannedRange);
     const status = recordOf(ledger.fields)?.status;
     this.failedOnInput = status?.state === "failed" && status.fault.kind === "input";
@@ -95,9 +96,10 @@ export class Input {
   }
 
   fieldsOf({ advance, rest }: InputStep): (readonly [string, string | null])[] {
+    const { name } = this.node;
     const text = (value: unknown): string | null => (value === null ? null : JSON.stringify(value));
-    const fields = advance.map(([key, position]) => [this.positionField(key), text(position)] as const);
-    return rest || this.rest ? [...fields, [this.restField, text(rest ?? null)]] : fields;
+    const fields = advance.map(([key, position]) => [positionField(name, key), text(position)] as const);
+    return rest || this.rest ? [...fields, [restField(name), text(rest ?? null)]] : fields;
   }
 
   committed(range: PlannedRange, { advance, consumes, rest, records }: InputStep): void {
@@ -127,15 +129,6 @@ export class Input {
     } catch (thrown) {
       throw operatorFailure(this.node, thrown);
     }
-  }
-
-  /** The name is quoted, so that it cannot run into the key. */
-  private positionField(key: string): string {
-    return `position/${JSON.stringify(this.node.name)}/${key}`;
-  }
-
-  private get restField(): string {
-    return `rest/${JSON.stringify(this.node.name)}`;
   }
 }
 

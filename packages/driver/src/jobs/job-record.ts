@@ -12,6 +12,10 @@ export function specField(spec: JobSpec): [string, string] {
   return ["job", JSON.stringify(spec)];
 }
 
+export function noSuchJob(name: string, store: string): MillraceError {
+  return new MillraceError("usage", `There is no job "${name}" in ${store}. \`millrace jobs\` lists them.`);
+}
+
 /** For a job that is known to have run, and of which the store has no record. */
 export function checkpointGone(job: string, store: string, missing = "every shard is"): MillraceError {
   return new MillraceError(

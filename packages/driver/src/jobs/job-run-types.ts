@@ -1,4 +1,4 @@
-import type { Command, Fault } from "@millrace/shared";
+import type { Command, Fault, Found, LookUp } from "@millrace/shared";
 import type { AttemptRecord, BatchSummary } from "./batches.js";
 
 /** What a job on the driver needs from the process around it, be that a cluster's driver or a user's program. */
@@ -7,6 +7,8 @@ export interface DriverHost {
   /** Writes to the job's standard output. */
   print(text: string): void;
   publish(status: RunStatus): void;
+  /** Answers `JobRun.lookUp`. */
+  found?(found: Found): void;
   /** A draining executor holds nothing of this job any more. */
   release(executor: string): void;
   /** Starts the time limit on user code, or stops it. */
@@ -15,6 +17,8 @@ export interface DriverHost {
   committed?(summary: BatchSummary, attempt: AttemptRecord): void;
   tryFailed?(fault: Fault): void;
 }
+
+export type KeyQuestion = Omit<LookUp, "shard" | "base" | "batch">;
 
 export interface RunLimits {
   /** Stop after this many batches. */

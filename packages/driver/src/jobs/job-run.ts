@@ -1,7 +1,7 @@
 import {
   checkAgreement,
   commitOf,
-  FORMAT_VERSION,
+  shardOf,
   toFault,
   type Fault,
   type Graph,
@@ -13,10 +13,11 @@ import type { Store } from "@millrace/store";
 import type { Clock } from "../clock.js";
 import type { Effect, MemberEvent, SchedulerEvent } from "../scheduler/events.js";
 import { Scheduler } from "../scheduler/scheduler.js";
+import { adoptCheckpoint } from "../upgrade/adopt-checkpoint.js";
 import { Batches, type AttemptRecord, type BatchSummary } from "./batches.js";
-import { checkpointGone, recordOf, specField, statusField } from "./job-record.js";
-import type { DriverHost, Outcome, RunLimits, RunTotals } from "./job-run-types.js";
-import { Ledger, LedgerClosed, type Change } from "./ledger.js";
+import { checkpointGone, recordOf, statusField } from "./job-record.js";
+import type { DriverHost, KeyQuestion, Outcome, RunLimits, RunTotals } from "./job-run-types.js";
+import { Ledger, LedgerClosed } from "./ledger.js";
 
 export interface RunOptions {
   readonly graph: Graph;
@@ -81,6 +82,7 @@ export class JobRun {
     const { graph, spec, store, log } = options;
     const ledger = await Ledger.claim(store, graph.name, options.epoch);
     if (options.resuming && !recordOf(ledger.fields)) throw checkpointGone(graph.name, store.description);
+    await adoptCheckpoint(ledger, options);
     const batches = new Batches(graph, ledger, log, options.clock.now());
     const run = new JobRun(options, ledger, batches);
     try {
@@ -89,14 +91,11 @@ export class JobRun {
         spec.directory,
         log,
       );
-      await ledger.write(registration(ledger, spec, options.bundle));
+      await ledger.write({ fields: [statusField({ state: "running" })] });
     } catch (error) {
       ledger.halt();
       await batches.close();
       throw error;
-    }
-    for (const name of batches.orphans) {
-      log.warn(`The checkpoint holds state for "${name}", which the job no longer has. It is kept, and not used.`);
     }
     run.publish();
     return run;
@@ -142,9 +141,21 @@ export class JobRun {
         return this.feed({ ...report, executor });
       case "answer":
         return attempt?.queries.answered(report);
+      case "found":
+        return this.options.host.found?.(report);
       default:
         return this.feed({ ...report, executor });
     }
+  }
+
+  /** Asks the key's owner. Commands arrive in order, so it hears of this commit before the question, and of no later one. */
+  lookUp(question: KeyQuestion): void {
+    const { commit } = this.ledger;
+    const shard = shardOf(question.hash, this.batches.partitions);
+    const owner = this.scheduler.owners[shard];
+    if (owner && commit?.operators.includes(question.operator))
+      this.options.host.send([owner], { ...question, shard, base: commit.token, batch: commit.batch });
+    else this.options.host.found?.({ kind: "found", request: question.request });
   }
 
   /** Finishes the batch under way and commits what receivers hold. As `running`, the next driver resumes the job. */
@@ -338,13 +349,4 @@ export class JobRun {
     const missing = `shards 0 to ${this.batches.partitions - 1} of batch ${this.batch} are`;
     return { kind: "failed", fault: toFault(checkpointGone(graph.name, store.description, missing)) };
   }
-}
-
-/** Records the job as running, with its code in place of any earlier code. */
-function registration(ledger: Ledger, spec: JobSpec, bundle: Uint8Array | undefined): Change {
-  const fields = [["format", String(FORMAT_VERSION)] as const, specField(spec), statusField({ state: "running" })];
-  const earlier = recordOf(ledger.fields)?.spec.bundle;
-  const blobs = new Map<string, { kind: "bundle" } | null>(earlier === undefined ? [] : [[earlier, null]]);
-  if (spec.bundle === undefined) return { fields, blobs };
-  return { fields, blobs: blobs.set(spec.bundle, { kind: "bundle" }), contents: new Map([[spec.bundle, bundle!]]) };
 }

@@ -17,12 +17,20 @@ export class LedgerClosed extends Error {
   }
 }
 
+/** A change in the form that the store takes. */
+interface Edits {
+  readonly fields: Map<string, string | null>;
+  readonly blobs: Map<string, string | null>;
+  readonly contents: Map<string, Uint8Array>;
+}
+
 const RETRY_MS = 100;
 const LONGEST_RETRY_MS = 1000;
 
 /**
  * The one writer of a job's manifest, and a copy of it in memory. Changes apply in order, each whole or not at all.
- * While the store is away a change is repeated until its outcome is known, so the copy never runs ahead or behind.
+ * While the store is away a change is repeated until its outcome is known, so the copy never runs behind, nor
+ * ahead by more than what is staged.
  */
 export class Ledger {
   commit: CommitRecord | undefined;
@@ -30,6 +38,8 @@ export class Ledger {
   onOutage: (reason: string | undefined) => void = () => {};
   private revision: string;
   private revisions = 0;
+  private blobNames = 0;
+  private staged: Edits | undefined;
   private queue: Promise<unknown> = Promise.resolve();
   private closed: LedgerClosed | undefined;
 
@@ -61,25 +71,40 @@ export class Ledger {
     return this.manifest.blobs;
   }
 
+  /** Changes the copy at once, and the store together with the next `write`. For use before the first write. */
+  stage(change: Change): void {
+    const edits = editsOf(change);
+    this.staged = this.staged ? merged(this.staged, edits) : edits;
+    this.apply(edits);
+  }
+
   /** An empty change still proves that the store is where this driver left it. */
   write(change: Change): Promise<void> {
-    const fields = new Map(change.fields);
-    const blobs = new Map([...(change.blobs ?? [])].map(([name, info]) => [name, info && JSON.stringify(info)]));
+    const edits = editsOf(change);
     return this.inTurn(async () => {
+      const { fields, blobs, contents } = this.staged ? merged(this.staged, edits) : edits;
       const update = { epoch: this.epoch, from: this.revision, to: `${this.id}-${++this.revisions}`, fields, blobs };
       const result = await this.persist(async () => {
-        if (change.contents) await this.store.putBlobs(this.job, change.contents);
+        if (contents.size > 0) await this.store.putBlobs(this.job, contents);
         const outcome = await this.store.update(this.job, update);
-        if (outcome.kind === "missing-blob" && change.contents) throw vanished(outcome.name);
+        if (outcome.kind === "missing-blob" && contents.has(outcome.name)) throw vanished(outcome.name);
         return outcome;
       });
       if (result.kind === "missing-blob") throw vanished(result.name);
       if (result.kind !== "applied") throw (this.closed = new LedgerClosed(result.kind));
       this.revision = update.to;
-      patch(this.manifest.fields, fields);
-      patch(this.manifest.blobs, blobs);
-      if (fields.has("commit")) this.commit = commitOf(this.manifest.fields);
+      this.staged = undefined;
+      this.apply(edits);
     });
+  }
+
+  newBlobName(): string {
+    return `${this.id}-own-${++this.blobNames}`;
+  }
+
+  /** Writes blobs that are too many for the `contents` of the change that will name them. It tries once. */
+  putBlobs(blobs: ReadonlyMap<string, Uint8Array>): Promise<void> {
+    return this.store.putBlobs(this.job, blobs);
   }
 
   /** Deletes the blobs that no commit names. No attempt may be running, or its blobs would go too. */
@@ -102,6 +127,12 @@ export class Ledger {
     this.closed ??= new LedgerClosed("halted");
   }
 
+  private apply({ fields, blobs }: Edits): void {
+    patch(this.manifest.fields, fields);
+    patch(this.manifest.blobs, blobs);
+    if (fields.has("commit")) this.commit = commitOf(this.manifest.fields);
+  }
+
   private inTurn(work: () => Promise<void>): Promise<void> {
     const done = this.queue.then(work);
     this.queue = done.catch(() => {});
@@ -122,6 +153,19 @@ export class Ledger {
       }
     }
   }
+}
+
+function editsOf({ fields, blobs = [], contents }: Change): Edits {
+  const described = [...blobs].map(([name, info]) => [name, info && JSON.stringify(info)] as const);
+  return { fields: new Map(fields), blobs: new Map(described), contents: new Map(contents) };
+}
+
+function merged(first: Edits, second: Edits): Edits {
+  return {
+    fields: new Map([...first.fields, ...second.fields]),
+    blobs: new Map([...first.blobs, ...second.blobs]),
+    contents: new Map([...first.contents, ...second.contents]),
+  };
 }
 
 function patch(map: Map<string, string>, changes: ReadonlyMap<string, string | null>): void {

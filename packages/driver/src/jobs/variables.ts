@@ -1,4 +1,5 @@
 import { operatorFailure, type ValueCodec, type VariableCell } from "@millrace/shared";
+import { variableField } from "./fields.js";
 
 /** A job's driver variables. Each try at a batch starts from the committed bytes, which is what rolls them back. */
 export class Variables {
@@ -10,7 +11,7 @@ export class Variables {
 
   open(): void {
     for (const cell of this.cells) {
-      const stored = this.fields.get(fieldOf(cell));
+      const stored = this.fields.get(variableField(cell.name));
       cell.value = this.codec.decode(
         stored === undefined ? this.encode(cell, cell.initial) : Buffer.from(stored, "base64"),
       );
@@ -25,7 +26,7 @@ export class Variables {
   /** The fields that a commit must write. */
   changes(): [string, string][] {
     return this.cells
-      .map((cell): [string, string] => [fieldOf(cell), this.encode(cell, cell.value).toString("base64")])
+      .map((cell): [string, string] => [variableField(cell.name), this.encode(cell, cell.value).toString("base64")])
       .filter(([field, text]) => this.fields.get(field) !== text);
   }
 
@@ -36,8 +37,4 @@ export class Variables {
       throw operatorFailure(cell, error, `the value of "${cell.name}"`);
     }
   }
-}
-
-function fieldOf(cell: VariableCell): string {
-  return `variable/${cell.name}`;
 }

@@ -2,9 +2,9 @@ import { checkJobName, commitOf, MillraceError } from "@millrace/shared";
 import { STANDBY, type JobInfo, type LogPage } from "@millrace/shared/rpc";
 import type { ClusterView, ExecutorShare, JobView, Sample } from "@millrace/shared/views";
 import type { Store } from "@millrace/store";
+import { noSuchJob } from "../jobs/job-record.js";
 import { describeJob, listExecutors, listJobs } from "../process/job-info.js";
 import type { Leader } from "../process/leader.js";
-import { noSuchJob } from "../read-state.js";
 import type { JobLog } from "./job-log.js";
 
 /** The questions that the command line and the dashboard ask. */
@@ -71,7 +71,7 @@ export class Monitor {
     const { jobs } = this.leader();
     checkJobName(name);
     const info = await describeJob(name, jobs.get(name), this.store);
-    if (!info) throw noSuchJob(name, this.store);
+    if (!info) throw noSuchJob(name, this.store.description);
     return info;
   }
 

@@ -1,58 +1,97 @@
+import { randomUUID } from "node:crypto";
 import { Readable, type Writable } from "node:stream";
-import type { sendUnaryData, ServerUnaryCall } from "@grpc/grpc-js";
-import { checkJobName } from "@millrace/shared";
-import { toPieces, toStatus, type ControlHandlers, type StateChunk } from "@millrace/shared/rpc";
+import type { handleServerStreamingCall } from "@grpc/grpc-js";
+import { checkJobName, MillraceError } from "@millrace/shared";
+import {
+  Reassembler,
+  toPieces,
+  toStatus,
+  unary,
+  type ControlHandlers,
+  type ImportChunk,
+  type StateChunk,
+} from "@millrace/shared/rpc";
 import type { Store } from "@millrace/store";
-import { noSuchJob, readState } from "../read-state.js";
-import { describeJob, listJobs } from "./job-info.js";
+import { noSuchJob } from "../jobs/job-record.js";
+import { getState } from "../state/get-state.js";
+import { readCheckpoint, readState } from "../state/read-state.js";
+import { describeJob, listExecutors, listJobs } from "./job-info.js";
 import type { Leader } from "./leader.js";
 
 /** `leader` throws while this driver is a standby. */
 export function controlService(leader: () => Leader, store: Store): ControlHandlers {
-  function unary<Request, Reply>(handle: (request: Request, leading: Leader) => Promise<Reply> | Reply) {
-    return (call: ServerUnaryCall<Request, Reply>, reply: sendUnaryData<Reply>): void => {
-      (async () => handle(call.request, leader()))().then(
-        (result) => reply(null, result),
-        (error: unknown) => reply(toStatus(error)),
-      );
+  async function importChunks(chunks: AsyncIterator<ImportChunk>): Promise<number> {
+    const next = async (): Promise<ImportChunk> => {
+      const { done, value } = await chunks.next();
+      if (done) throw new MillraceError("refused", "The import was called off, and nothing was changed.");
+      return value;
     };
-  }
-
-  async function* stateChunks(job: string, operator: string): AsyncGenerator<StateChunk> {
-    leader();
-    for await (const { shard, name, bytes } of readState(store, job, operator)) {
-      for (const piece of toPieces(bytes)) yield { shard, blob: name, ...piece };
+    async function* items(): AsyncGenerator<Uint8Array> {
+      const reassembler = new Reassembler();
+      for (let chunk = await next(); !chunk.complete; chunk = await next()) {
+        const item = reassembler.add(chunk);
+        if (item) yield item;
+      }
     }
+    const { job, operator, clear } = await next();
+    return leader().import({ job, operator: operator || undefined, clear, items: items() });
   }
 
   return {
-    Submit: unary(async ({ name, bundle, params, directory, batchIntervalMs }, leading) => {
-      const { batch } = await leading.submit(
-        { name, params, directory, batchIntervalMs: batchIntervalMs || undefined },
-        bundle,
-      );
-      return { batch };
+    Submit: unary(async ({ name, bundle, params, directory, batchIntervalMs, replace, renames, drops }) => {
+      const submission = { id: randomUUID(), renames: renames.map(({ from, to }) => [from, to] as const), drops };
+      const spec = { name, params, directory, batchIntervalMs: batchIntervalMs || undefined, submission };
+      const batch = replace ? await leader().replace(spec, bundle) : undefined;
+      return batch === undefined ? { batch: (await leader().submit(spec, bundle)).batch } : { batch, replaced: true };
     }),
-    StartJob: unary(async ({ name }, leading) => ({ batch: (await leading.start(name)).batch })),
-    StopJob: unary(async ({ name }, leading) => {
+    StartJob: unary(async ({ name }) => ({ batch: (await leader().start(name)).batch })),
+    StopJob: unary(async ({ name }) => {
       checkJobName(name);
+      const leading = leader();
       await leading.stop(name, "stopped");
       const info = await describeJob(name, leading.jobs.get(name), store);
-      if (!info) throw noSuchJob(name, store);
+      if (!info) throw noSuchJob(name, store.description);
       return info;
     }),
-    RemoveJob: unary(({ name }, leading) => leading.remove(name).then(() => ({}))),
-    ListJobs: unary(async (_, leading) => ({ jobs: await listJobs(leading.jobs, store) })),
-    ListExecutors: unary((_, leading) => {
-      const owners = leading.runs.flatMap((run) => run.status?.owners ?? []);
-      const shardsOf = (id: string): number => owners.filter((owner) => owner === id).length;
-      return { executors: leading.executors.members.map((member) => ({ ...member, shards: shardsOf(member.id) })) };
+    RemoveJob: unary(({ name }) =>
+      leader()
+        .remove(name)
+        .then(() => ({})),
+    ),
+    ListJobs: unary(async () => ({ jobs: await listJobs(leader().jobs, store) })),
+    ListExecutors: unary(() => ({ executors: listExecutors(leader()) })),
+    Drain: unary(({ executor }) =>
+      leader()
+        .executors.drain(executor)
+        .then(() => ({})),
+    ),
+    GetState: streaming(async function* ({ job, operator, key }) {
+      const json = Buffer.from(JSON.stringify(await getState(leader(), job, operator, key)));
+      for (const { data } of toPieces(json)) yield { json: data };
     }),
-    Drain: unary(({ executor }, leading) => leading.executors.drain(executor).then(() => ({}))),
-    ReadState(call) {
-      const chunks = Readable.from(stateChunks(call.request.job, call.request.operator), { highWaterMark: 1 });
-      chunks.on("error", (error) => call.emit("error", toStatus(error))).pipe(call as Writable);
-      call.on("cancelled", () => chunks.destroy());
+    ImportState(call, reply) {
+      importChunks(call.iterator({ destroyOnReturn: false }) as AsyncIterator<ImportChunk>).then(
+        (batch) => reply(null, { batch }),
+        (error: unknown) => reply(toStatus(error)),
+      );
     },
+    ReadState: streaming(async function* ({ job, operator }): AsyncGenerator<StateChunk> {
+      leader();
+      const blobs = operator === "" ? readCheckpoint(store, job) : readState(store, job, operator);
+      for await (const { shard, name, bytes } of blobs) {
+        for (const piece of toPieces(bytes)) yield { shard, blob: name, ...piece };
+      }
+    }),
+  };
+}
+
+/** A handler that sends what `handle` yields, no faster than the caller reads it. */
+function streaming<Request, Reply>(
+  handle: (request: Request) => AsyncIterable<Reply>,
+): handleServerStreamingCall<Request, Reply> {
+  return (call) => {
+    const replies = Readable.from(handle(call.request), { highWaterMark: 1 });
+    replies.on("error", (error) => call.emit("error", toStatus(error))).pipe(call as Writable);
+    call.on("cancelled", () => replies.destroy());
   };
 }

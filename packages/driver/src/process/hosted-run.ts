@@ -1,5 +1,5 @@
 import { randomBytes } from "node:crypto";
-import { fromFault, type Fault } from "@millrace/shared";
+import { fromFault, type Fault, type Found } from "@millrace/shared";
 import { OutputRelay } from "@millrace/shared/output";
 import { toPieces } from "@millrace/shared/rpc";
 import { JobThread, type ThreadOptions } from "@millrace/shared/threads";
@@ -7,6 +7,7 @@ import type { Outcome, RunStatus } from "../jobs/job-run-types.js";
 import type { Executors } from "../membership/executors.js";
 import type { JobWatch } from "../monitoring/job-watch.js";
 import type { MemberEvent } from "../scheduler/events.js";
+import { Lookups } from "./lookups.js";
 import type { FromThread, ThreadData, ThreadSetup, ToThread } from "./thread-messages.js";
 
 /** An executor that cannot load the job because the store is away tries again after this long. */
@@ -23,6 +24,7 @@ export class HostedRun {
   private readonly thread: JobThread<ThreadSetup, ToThread, FromThread>;
   private readonly enlisted = new Set<string>();
   private readonly output = new OutputRelay();
+  private readonly lookups = new Lookups();
   private live = false;
   private finish!: (outcome: Awaited<HostedRun["ended"]>) => void;
 
@@ -82,6 +84,11 @@ export class HostedRun {
     this.thread.post({ kind: "report", executor, bytes }, bytes.buffer);
   }
 
+  async lookUp(operator: string, key: Uint8Array, hash: number): Promise<Found["answer"]> {
+    if (!this.live) return undefined;
+    return this.lookups.ask((request) => this.thread.post({ kind: "look-up", request, operator, key, hash }));
+  }
+
   stop(as: "stopped" | "running"): void {
     this.thread.post({ kind: "stop", as });
   }
@@ -114,6 +121,8 @@ export class HostedRun {
         const entry = this.output.write(message);
         return this.watch?.log.add(entry);
       }
+      case "found":
+        return this.lookups.answered(message);
       case "release":
         return this.release(message.executor);
       case "ended":

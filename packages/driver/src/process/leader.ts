@@ -4,10 +4,12 @@ import {
   checkBundle,
   checkJobName,
   formatBytes,
+  fromFault,
   isKind,
   limits,
   MillraceError,
   toFault,
+  type EncodedKey,
   type Fault,
   type JobSpec,
   type Logger,
@@ -15,13 +17,16 @@ import {
 } from "@millrace/shared";
 import type { ThreadOptions } from "@millrace/shared/threads";
 import type { Store } from "@millrace/store";
-import { checkpointGone, recordOf, statusField } from "../jobs/job-record.js";
+import { checkpointGone, noSuchJob, recordOf, statusField } from "../jobs/job-record.js";
 import type { Outcome, RunLimits, RunStatus } from "../jobs/job-run-types.js";
 import { Ledger } from "../jobs/ledger.js";
 import { Executors } from "../membership/executors.js";
 import { JobWatch } from "../monitoring/job-watch.js";
-import { noSuchJob } from "../read-state.js";
+import type { CommittedState } from "../state/get-state.js";
+import { importState, type ImportRequest } from "../state/import-state.js";
+import { pinJob } from "../state/snapshot.js";
 import { HostedRun } from "./hosted-run.js";
+import type { ThreadData } from "./thread-messages.js";
 
 export interface LeaderOptions {
   readonly store: Store;
@@ -37,6 +42,8 @@ export interface StartedJob {
   readonly ended: Promise<Outcome>;
 }
 
+type Code = Pick<ThreadData, "spec" | "bundle">;
+
 /** What the leader knows of a job beyond the store. */
 export interface JobMemory {
   run: HostedRun | undefined;
@@ -49,6 +56,10 @@ export interface JobMemory {
   /** Kept here too, since the store may be what failed. */
   fault?: Fault;
   watch?: JobWatch;
+  /** What its next run starts with, if that is not what the store has. */
+  code?: Code;
+  /** Code that takes over once the run has ended. */
+  successor?: { readonly code: Code; readonly settle: (started: Promise<number>) => void };
 }
 
 const RETRY_MS = 500;
@@ -57,6 +68,11 @@ const RETRY_MS = 500;
 export class Leader {
   readonly executors: Executors;
   readonly jobs = new Map<string, JobMemory>();
+  readonly store: Store;
+  /** Replacements that are being loaded beside the jobs that they are for. */
+  private readonly trials = new Set<HostedRun>();
+  /** The jobs that are being replaced or imported into. */
+  private readonly busy = new Map<string, string>();
   private closed = false;
   private markClosed!: () => void;
   private readonly closing = new Promise<void>((resolve) => (this.markClosed = resolve));
@@ -69,6 +85,7 @@ export class Leader {
     private readonly options: LeaderOptions,
     private readonly epoch: number,
   ) {
+    this.store = options.store;
     const welcome = { store: options.store.location, taskTimeoutMs: options.threads.taskTimeoutMs };
     this.executors = new Executors(
       welcome,
@@ -92,21 +109,61 @@ export class Leader {
   }
 
   get runs(): HostedRun[] {
-    return [...this.jobs.values()].flatMap(({ run }) => run ?? []);
+    return [...[...this.jobs.values()].flatMap(({ run }) => run ?? []), ...this.trials];
   }
 
   submit(spec: Omit<JobSpec, "bundle">, bundle: Uint8Array, runLimits: RunLimits = {}): Promise<StartedJob> {
-    if (bundle.length > limits.bundleBytes) {
-      throw new MillraceError(
-        "usage",
-        `The job's bundle is larger than ${formatBytes(limits.bundleBytes)}. Import less.`,
-      );
-    }
-    return this.launch(spec.name, [{ ...spec, bundle: bundleName(bundle) }, bundle], runLimits, false);
+    this.checkFree(spec.name);
+    return this.launch(spec.name, codeOf(spec, bundle), runLimits, false);
+  }
+
+  /**
+   * Swaps a running job's code between two batches, once the driver and every executor have loaded it. If it rejects,
+   * the old code goes on. Gives the last batch of the old code, or `undefined` if the job is not running.
+   */
+  async replace(spec: Omit<JobSpec, "bundle">, bundle: Uint8Array): Promise<number | undefined> {
+    const { name } = spec;
+    if (!this.jobs.has(name)) await this.resumed;
+    const job = this.jobs.get(name);
+    if (!job?.ended) return undefined;
+    const code = codeOf(spec, bundle);
+    const gone = job.ended.then((): never => {
+      throw new MillraceError("refused", `Job "${name}" ended while it was being replaced. Submit the new code again.`);
+    });
+    gone.catch(() => {});
+    const swap = async (): Promise<number> => {
+      await this.tryOut(code);
+      if (job.stopAs || !job.ended) return gone;
+      const started = new Promise<number>((settle) => (job.successor = { code, settle }));
+      // Recorded as running, so that if this driver dies now, the next resumes whichever code the store has.
+      job.run?.stop("running");
+      return Promise.race([started, gone]);
+    };
+    return this.exclusively(name, "replaced", swap).catch((error: unknown) => {
+      if (!job.ended || job.stopAs || this.closed) throw error;
+      const { kind, message } = toFault(error);
+      throw new MillraceError(kind, `${message}\nThe job was not replaced, and goes on as it was.`);
+    });
+  }
+
+  /** Gives the batch that the job is at. */
+  async import(request: ImportRequest): Promise<number> {
+    const { job: name } = request;
+    await this.resumed;
+    this.checkStopped(name);
+    const batch = await this.exclusively(name, "imported into", () => importState(this.store, this.epoch, request));
+    // What is remembered of its last run, its count of keys for one, no longer holds.
+    this.jobs.delete(name);
+    return batch;
+  }
+
+  async lookUp(name: string, operator: string, key: EncodedKey): Promise<CommittedState | undefined> {
+    return this.jobs.get(name)?.run?.lookUp(operator, Uint8Array.from(key.bytes.subarray(0, key.length)), key.hash);
   }
 
   /** Starts a job with the code that the store has for it. A `patient` start waits for a store that is away. */
   start(name: string, patient = false): Promise<StartedJob> {
+    this.checkFree(name);
     return this.launch(name, undefined, {}, patient);
   }
 
@@ -141,10 +198,9 @@ export class Leader {
     const { store } = this.options;
     checkJobName(name);
     if (!this.jobs.has(name)) await this.resumed;
-    const known = this.jobs.get(name);
-    if (known?.ended)
-      throw new MillraceError("refused", `Job "${name}" is running. Stop it first, with \`millrace stop ${name}\`.`);
-    if (!known && !(await store.listJobs()).includes(name)) throw noSuchJob(name, store);
+    this.checkStopped(name);
+    this.checkFree(name);
+    if (!this.jobs.has(name) && !(await store.listJobs()).includes(name)) throw noSuchJob(name, store.description);
     if (this.jobs.get(name)?.ended || (await store.remove(name, this.epoch)) === "fenced") {
       throw new MillraceError("refused", `Job "${name}" was started again meanwhile, and so was not removed.`);
     }
@@ -163,39 +219,24 @@ export class Leader {
     await Promise.all(ended);
   }
 
-  private launch(
-    name: string,
-    submitted: [JobSpec, Uint8Array] | undefined,
-    runLimits: RunLimits,
-    patient: boolean,
-  ): Promise<StartedJob> {
+  private launch(name: string, code: Code | undefined, runLimits: RunLimits, patient: boolean): Promise<StartedJob> {
     checkJobName(name);
     const earlier = this.jobs.get(name);
     if (earlier?.ended) {
       throw new MillraceError(
         "refused",
-        `Job "${name}" is already running. Stop it first, with \`millrace stop ${name}\`.`,
+        `Job "${name}" is already running. Stop it first, with \`millrace stop ${name}\`${code ? ", or give --replace" : ""}.`,
       );
     }
     const watch = earlier?.watch ?? new JobWatch();
     watch.log.markStart();
-    const job: JobMemory = { run: undefined, ended: undefined, stopAs: undefined, watch };
+    const job: JobMemory = { run: undefined, ended: undefined, stopAs: undefined, code, watch };
     this.jobs.set(name, job);
     const startRun = async (hasRun: boolean): Promise<number> => {
-      const [spec, bundle] = submitted ?? (await this.storedCode(name, hasRun));
-      const { store, threads, log } = this.options;
-      if (this.closed) throw new MillraceError("refused", "The driver stepped down. Try again.");
-      const data = {
-        spec,
-        bundle,
-        resuming: hasRun || !submitted,
-        store: store.location,
-        epoch: this.epoch,
-        limits: runLimits,
-        logLevel: log.level as LogLevel,
-      };
-      job.run = new HostedRun(data, threads, this.executors, () => this.dismissDrained(), watch);
-      if (job.stopAs) job.run.stop(job.stopAs);
+      const resuming = hasRun || !job.code;
+      const chosen = job.code ?? (await this.storedCode(name, hasRun));
+      job.run = this.host({ ...chosen, resuming, limits: runLimits }, watch);
+      if (job.stopAs ?? job.successor) job.run.stop(job.stopAs ?? "running");
       return job.run.started;
     };
     const resume = (): Promise<number> =>
@@ -205,10 +246,10 @@ export class Leader {
       ).finally(() => (job.obstacle = undefined));
     const started = patient ? resume() : startRun(false);
     const ended = started
-      .then(() => this.supervise(name, job, resume))
+      .then(() => this.supervise(name, job, () => startRun(true), resume))
       .catch((error: unknown): Outcome => ({ kind: "failed", fault: toFault(error) }))
       .then((outcome) => {
-        Object.assign(job, { status: job.run?.status, run: undefined, ended: undefined });
+        Object.assign(job, { status: job.run?.status, run: undefined, ended: undefined, code: undefined });
         if (outcome.kind === "failed") job.fault = outcome.fault;
         return outcome;
       });
@@ -225,13 +266,62 @@ export class Leader {
     );
   }
 
-  private async supervise(name: string, job: JobMemory, resume: () => Promise<number>): Promise<Outcome> {
+  private host(data: Omit<ThreadData, "store" | "epoch" | "logLevel">, watch?: JobWatch): HostedRun {
+    const { store, threads, log } = this.options;
+    if (this.closed) throw steppedDown();
+    const whole = { ...data, store: store.location, epoch: this.epoch, logLevel: log.level as LogLevel };
+    return new HostedRun(whole, threads, this.executors, () => this.dismissDrained(), watch);
+  }
+
+  /** Rejects unless the code loads here and on every executor, and fits the checkpoint. */
+  private async tryOut(code: Code): Promise<void> {
+    const { name, bundle: blob } = code.spec;
+    // No manifest names the bundle yet, so the running job would sweep it away.
+    const unpin = await pinJob(this.store, name);
+    let trial: HostedRun | undefined;
+    try {
+      await this.store.putBlobs(name, new Map([[blob!, code.bundle]]));
+      this.trials.add((trial = this.host({ ...code, resuming: true, limits: {}, trial: true })));
+      await trial.started;
+      trial.stop("stopped");
+      const outcome = await trial.ended;
+      if (outcome.kind !== "stopped") throw "fault" in outcome ? fromFault(outcome.fault) : steppedDown();
+    } finally {
+      if (trial) this.trials.delete(trial);
+      await unpin();
+    }
+  }
+
+  private async supervise(
+    name: string,
+    job: JobMemory,
+    restart: () => Promise<number>,
+    resume: () => Promise<number>,
+  ): Promise<Outcome> {
     const log = this.options.log.child({ job: name });
     log.info("Started");
     let outcome = await job.run!.ended;
-    while (outcome.kind === "rewound" || (outcome.kind === "died" && outcome.fault.kind === "unavailable")) {
-      job.status = job.run!.status;
-      outcome = await resume().then(
+    const swap = async ({ code, settle }: NonNullable<JobMemory["successor"]>): Promise<unknown> => {
+      Object.assign(job, { code, successor: undefined });
+      job.watch?.log.markStart();
+      const started = restart();
+      settle(started);
+      return started.then(
+        (batch) => log.info(`Replaced after batch ${batch}`),
+        (error: unknown) => {
+          log.warn(`The replacement did not start, so the job goes on as it was. ${toFault(error).message}`);
+          job.code = undefined;
+          return resume();
+        },
+      );
+    };
+    while (
+      (job.successor && outcome.kind !== "deposed") ||
+      outcome.kind === "rewound" ||
+      (outcome.kind === "died" && outcome.fault.kind === "unavailable")
+    ) {
+      job.status = job.run!.status ?? job.status;
+      outcome = await (job.successor ? swap(job.successor) : resume()).then(
         () => job.run!.ended,
         (error: unknown): Outcome => (this.closed ? { kind: "deposed" } : { kind: "failed", fault: toFault(error) }),
       );
@@ -259,19 +349,35 @@ export class Leader {
     log.error({ job: name }, `Failed. ${fault.message}`);
   }
 
-  private async storedCode(name: string, hasRun: boolean): Promise<[JobSpec, Uint8Array]> {
+  private async storedCode(name: string, hasRun: boolean): Promise<Code> {
     const { store } = this.options;
     const manifest = await store.read(name);
     const spec = manifest && recordOf(manifest.fields)?.spec;
-    if (!spec) throw hasRun ? checkpointGone(name, store.description) : noSuchJob(name, store);
+    if (!spec) throw hasRun ? checkpointGone(name, store.description) : noSuchJob(name, store.description);
     if (!spec.bundle)
       throw new MillraceError(
         "refused",
-        `Job "${name}" last ran inside a program, so its code is not stored. Submit it.`,
+        `The code of job "${name}" is not stored, since it was imported or last ran inside a program. Submit it.`,
       );
     const [bundle] = await store.getBlobs(name, [spec.bundle]);
     if (!bundle && !(await store.read(name))) throw checkpointGone(name, store.description);
-    return [spec, checkBundle(spec, bundle)];
+    return { spec, bundle: checkBundle(spec, bundle) };
+  }
+
+  private checkStopped(name: string): void {
+    if (!this.jobs.get(name)?.ended) return;
+    throw new MillraceError("refused", `Job "${name}" is running. Stop it first, with \`millrace stop ${name}\`.`);
+  }
+
+  private checkFree(name: string): void {
+    const doing = this.busy.get(name);
+    if (doing) throw new MillraceError("refused", `Job "${name}" is being ${doing}. Try again once that is done.`);
+  }
+
+  private async exclusively<T>(name: string, doing: string, work: () => Promise<T>): Promise<T> {
+    this.checkFree(name);
+    this.busy.set(name, doing);
+    return work().finally(() => this.busy.delete(name));
   }
 
   private async patiently<T>(call: () => Promise<T>, onWait?: (reason: string) => void): Promise<T> {
@@ -291,4 +397,13 @@ export class Leader {
       if (draining && !this.runs.some((run) => run.uses(id))) this.executors.send(id, { dismiss: {} });
     }
   }
+}
+
+function codeOf(spec: Omit<JobSpec, "bundle">, bundle: Uint8Array): Code {
+  if (bundle.length <= limits.bundleBytes) return { spec: { ...spec, bundle: bundleName(bundle) }, bundle };
+  throw new MillraceError("usage", `The job's bundle is larger than ${formatBytes(limits.bundleBytes)}. Import less.`);
+}
+
+function steppedDown(): MillraceError {
+  return new MillraceError("refused", "The driver stepped down. Try again.");
 }

@@ -1,6 +1,6 @@
-import type { JobSpec, LogLevel } from "@millrace/shared";
+import type { Found, JobSpec, LogLevel } from "@millrace/shared";
 import type { OutputCell, OutputChunk } from "@millrace/shared/output";
-import type { Outcome, RunLimits, RunStatus } from "../jobs/job-run-types.js";
+import type { KeyQuestion, Outcome, RunLimits, RunStatus } from "../jobs/job-run-types.js";
 import type { Observation } from "../monitoring/job-watch.js";
 import type { MemberEvent } from "../scheduler/events.js";
 
@@ -8,6 +8,8 @@ export interface ThreadData {
   readonly spec: JobSpec;
   readonly bundle: Uint8Array;
   readonly resuming: boolean;
+  /** The code is only loaded, beside the job that it may replace. */
+  readonly trial?: boolean;
   readonly store: string;
   readonly epoch: number;
   readonly limits: RunLimits;
@@ -22,6 +24,7 @@ export interface ThreadSetup extends ThreadData {
 export type ToThread =
   | { readonly kind: "member"; readonly event: MemberEvent }
   | { readonly kind: "report"; readonly executor: string; readonly bytes: Uint8Array }
+  | KeyQuestion
   | { readonly kind: "stop"; readonly as: "stopped" | "running" };
 
 export type FromThread =
@@ -31,5 +34,6 @@ export type FromThread =
   | { readonly kind: "status"; readonly status: RunStatus }
   | { readonly kind: "observed"; readonly observation: Observation }
   | OutputChunk
+  | Found
   | { readonly kind: "release"; readonly executor: string }
   | { readonly kind: "ended"; readonly outcome: Outcome };

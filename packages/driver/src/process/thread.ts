@@ -17,6 +17,7 @@ import { JobRun } from "../jobs/job-run.js";
 import { LedgerClosed } from "../jobs/ledger.js";
 import { DetailSampler } from "../monitoring/detail.js";
 import type { Observation } from "../monitoring/job-watch.js";
+import { serveTrial } from "../upgrade/trial.js";
 import type { FromThread, ThreadSetup, ToThread } from "./thread-messages.js";
 
 type Port = ThreadPort<ThreadSetup, ToThread, FromThread>;
@@ -45,6 +46,7 @@ async function serve(port: Port, loadGraph: GraphLoader): Promise<void> {
       `The job was submitted as "${spec.name}", but on the driver it is "${graph.name}". ${cure}`,
     );
   }
+  if (port.data.trial) return serveTrial(port, graph);
 
   const observe = (observation: Observation): void => {
     output.flush();
@@ -59,6 +61,7 @@ async function serve(port: Port, loadGraph: GraphLoader): Promise<void> {
     },
     print: (text) => void process.stdout.write(text),
     publish: (status) => port.post({ kind: "status", status }),
+    found: (found) => port.post(found),
     release: (executor) => port.post({ kind: "release", executor }),
     setBusy: (busy) => port.setBusy(busy),
     committed: (summary, attempt) => details.add(summary, attempt),
@@ -91,6 +94,7 @@ async function serve(port: Port, loadGraph: GraphLoader): Promise<void> {
   port.listen((message) => {
     if (message.kind === "member") run.member(message.event);
     else if (message.kind === "report") run.report(message.executor, decodeMessage<Report>(message.bytes));
+    else if (message.kind === "look-up") run.lookUp(message);
     else run.stop(message.as);
   });
 

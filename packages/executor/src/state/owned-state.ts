@@ -3,6 +3,9 @@ import {
   chainOf,
   commitOf,
   MillraceError,
+  wordsFor,
+  type Found,
+  type LookUp,
   type Named,
   type StateBlob,
   type StatefulNode,
@@ -40,6 +43,15 @@ export class OwnedState {
 
   shard(operator: string, index: number): Shard {
     return this.groups.get(index)!.get(operator)!;
+  }
+
+  /** A key at the commit `base`, whatever an attempt has done to it since. `undefined` if memory does not tell. */
+  lookUp({ base, batch, operator, shard, key, hash }: LookUp): Found["answer"] {
+    const table = base === this.base && this.current.has(shard) && this.groups.get(shard)?.get(operator)?.table;
+    if (!table) return undefined;
+    const words = new Int32Array(wordsFor(key.length));
+    new Uint8Array(words.buffer).set(key);
+    return { batch, state: table.committedState(words, key.length, hash) };
   }
 
   get keyCount(): number {

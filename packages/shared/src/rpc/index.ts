@@ -8,6 +8,7 @@ export type { ExecutorInfo__Output as ExecutorInfo } from "./generated/millrace/
 export type { Fragment, Fragment__Output } from "./generated/millrace/Fragment.js";
 export type { FromExecutor, FromExecutor__Output } from "./generated/millrace/FromExecutor.js";
 export type { Hello__Output as Hello } from "./generated/millrace/Hello.js";
+export type { ImportChunk__Output as ImportChunk } from "./generated/millrace/ImportChunk.js";
 export type { JobInfo__Output as JobInfo } from "./generated/millrace/JobInfo.js";
 export type { JobOutput__Output as JobOutput } from "./generated/millrace/JobOutput.js";
 export type { LogEntry__Output as LogEntry } from "./generated/millrace/LogEntry.js";

@@ -1,0 +1,83 @@
+import { EntryBuffer, fromJson, NotState, parseExactly, toJson } from "@millrace/driver";
+import {
+  EncodedKey,
+  formatBytes,
+  limits,
+  preview,
+  UnstorableError,
+  ValueCodec,
+  type RegisteredClass,
+} from "@millrace/shared";
+import type { ImportFile } from "./import-file.js";
+
+/** One gRPC message. */
+const BLOB_BYTES = 768 * 1024;
+/** Far more than a job registers. Each new one costs a new codec. */
+const MOST_CLASSES = 1000;
+const SHAPE = 'Each line must be {"key":…,"value":…}';
+
+export function keyLine(key: unknown, value: unknown): string {
+  return `${JSON.stringify({ key: toJson(key), value: toJson(value) })}\n`;
+}
+
+/** Turns the lines that `keyLine` makes into blobs of state entries. */
+export class KeyLines {
+  count = 0;
+  private readonly key = new EncodedKey();
+  private readonly entries = new EntryBuffer();
+  private readonly classes = new Map<string, RegisteredClass>();
+  private codec = new ValueCodec([]);
+
+  constructor(private readonly file: ImportFile) {}
+
+  async *blobs(): AsyncGenerator<Uint8Array> {
+    for await (const lines of this.file.lines()) {
+      try {
+        for (const line of lines) this.add(line);
+      } catch (error) {
+        throw error instanceof NotState || error instanceof UnstorableError ? this.file.badLine(error.message) : error;
+      }
+      if (this.entries.bytes >= BLOB_BYTES) yield this.entries.take();
+    }
+    if (this.entries.bytes > 0) yield this.entries.take();
+  }
+
+  private add(line: string): void {
+    if (line[0] === "[" || line === "{")
+      throw new NotState(`it starts ${line === "{" ? "indented JSON" : "an array"}. ${SHAPE}, as \`jq -c\` writes it`);
+    const pair = parseExactly(line);
+    if (typeof pair !== "object" || pair === null) throw new NotState(`it is ${preview(pair)}. ${SHAPE}`);
+    if (!("key" in pair && "value" in pair) || Object.keys(pair).length > 2) {
+      if ("crc32" in pair) throw new NotState("it is part of a whole job. Import that without naming an operator");
+      throw new NotState(`it has the properties ${preview(Object.keys(pair))}. ${SHAPE}`);
+    }
+    this.key.set(fromJson(pair.key));
+    const value = fromJson(pair.value, this.instantiate);
+    const state = typeof value === "number" ? value : this.codec.encode(value);
+    if (typeof state !== "number" && state.length > limits.valueBytes)
+      throw new NotState(`its value is larger than ${formatBytes(limits.valueBytes)}. Spread it over several keys`);
+    this.entries.add(this.key, state);
+    this.count++;
+  }
+
+  /** The job's classes are not at hand. An instance is stored as a name and fields, so any class of that name will do. */
+  private readonly instantiate = (name: string, fields: object): object => {
+    const packed = Array.isArray(fields);
+    const fits = name === "StatCounter" ? packed && fields.length === 5 && fields.every(isNumber) : !packed;
+    if (!fits) {
+      const form = name === "StatCounter" ? "a list of five numbers" : "an object";
+      throw new NotState(`the fields of the class ${preview(name)} must be ${form}`);
+    }
+    if (!this.classes.has(name)) {
+      if (this.classes.size === MOST_CLASSES) throw new NotState(`the file names more than ${MOST_CLASSES} classes`);
+      const asList = { pack: (instance: object) => Object.values(instance) as unknown[], unpack: () => ({}) };
+      this.classes.set(name, { name, prototype: {}, packed: packed ? asList : undefined });
+      this.codec = new ValueCodec([...this.classes.values()]);
+    }
+    return Object.setPrototypeOf({ ...fields }, this.classes.get(name)!.prototype) as object;
+  };
+}
+
+function isNumber(value: unknown): boolean {
+  return typeof value === "number";
+}

@@ -1,0 +1,77 @@
+import {
+  asBuffer,
+  chainOf,
+  EncodedKey,
+  MillraceError,
+  shardOf,
+  UnstorableError,
+  ValueCodec,
+  type Found,
+  type Json,
+} from "@millrace/shared";
+import type { Store } from "@millrace/store";
+import { fromJson, NotState, parseExactly } from "./from-json.js";
+import { shardEntries } from "./shard-entries.js";
+import { Snapshot } from "./snapshot.js";
+import { toJson } from "./to-json.js";
+
+/** One key at one commit. */
+export type CommittedState = NonNullable<Found["answer"]>;
+
+/** A store, or a leader. */
+export interface StateHolder {
+  readonly store: Store;
+  /** Asks the executor that has the key in memory. `undefined` means that none could tell. */
+  lookUp?(job: string, operator: string, key: EncodedKey): Promise<CommittedState | undefined>;
+}
+
+/** The key and the value are in the form that `state export` prints. */
+export type KeyState = { readonly batch: number; readonly key: Json } & (
+  { readonly found: true; readonly value: Json } | { readonly found: false; readonly value?: undefined }
+);
+
+const codec = new ValueCodec([], "describe");
+
+/**
+ * A key's state at the job's last commit. `text` is what a person typed. It is taken as JSON and, if there is no such
+ * key, as a string, so that `200` finds a status code as well as a word.
+ */
+export async function getState(holder: StateHolder, job: string, operator: string, text: string): Promise<KeyState> {
+  const encoded = new EncodedKey();
+  let missing: KeyState | undefined;
+  let refusal = "";
+  for (const read of [(): unknown => fromJson(parseExactly(text)), (): unknown => text]) {
+    let key: unknown;
+    try {
+      encoded.set((key = read()));
+    } catch (error) {
+      if (!(error instanceof NotState || error instanceof UnstorableError)) throw error;
+      refusal = error.message;
+      continue;
+    }
+    const { batch, state } =
+      (await holder.lookUp?.(job, operator, encoded)) ?? (await readKey(holder.store, job, operator, encoded));
+    if (state !== undefined) {
+      const value = typeof state === "number" ? state : codec.decode(asBuffer(state));
+      return { batch, key: toJson(key), found: true, value: toJson(value) };
+    }
+    missing ??= { batch, key: toJson(key), found: false };
+  }
+  if (!missing) throw new MillraceError("usage", `That cannot be a key: ${refusal}.`);
+  return missing;
+}
+
+/** Reads only the key's shard. */
+async function readKey(store: Store, job: string, operator: string, key: EncodedKey): Promise<CommittedState> {
+  const snapshot = await Snapshot.open(store, job);
+  try {
+    const { commit, blobs } = snapshot.stateOf(operator);
+    const chain = chainOf(blobs, operator, shardOf(key.hash, commit.partitions));
+    let state: CommittedState["state"];
+    for await (const reader of shardEntries(store, job, chain))
+      while (reader.next()) if (reader.isOf(key)) state = reader.state;
+    return { batch: commit.batch, state };
+  } finally {
+    await snapshot.close();
+  }
+}

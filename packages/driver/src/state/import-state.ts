@@ -1,0 +1,133 @@
+import {
+  asBuffer,
+  blobsOfKind,
+  checkFormat,
+  checkJobName,
+  DEFAULT_PARTITIONS,
+  FORMAT_VERSION,
+  MillraceError,
+  openFrames,
+  type BlobInfo,
+  type CommitRecord,
+} from "@millrace/shared";
+import type { Store } from "@millrace/store";
+import { recordOf, specField, statusField } from "../jobs/job-record.js";
+import { Ledger, LedgerClosed, type Change } from "../jobs/ledger.js";
+import { EntryReader } from "./entries.js";
+import { isIntact, type CheckpointIndex } from "./read-state.js";
+import { StateWriter } from "./state-writer.js";
+
+export interface ImportRequest {
+  readonly job: string;
+  /** Without one, the items are what `readCheckpoint` gives. With one, they are blobs of its entries, in any shards. */
+  readonly operator: string | undefined;
+  /** Deletes the keys that the operator had. */
+  readonly clear: boolean;
+  /** Throws to call the import off. */
+  readonly items: AsyncIterable<Uint8Array>;
+}
+
+/**
+ * Writes blobs as the items come, and names them all in one update at the end, so a failure or a crash changes nothing.
+ * The caller has the store's lease, and sees to it that the job does not run. Gives the batch that the job is at.
+ */
+export async function importState(store: Store, epoch: number, request: ImportRequest): Promise<number> {
+  const { job, operator } = request;
+  checkJobName(job);
+  const ledger = await Ledger.claim(store, job, epoch).catch(explain);
+  try {
+    await ledger.write(await (operator === undefined ? wholeJob(ledger, request) : keysOf(operator, ledger, request)));
+    return ledger.commit?.batch ?? 0;
+  } catch (error) {
+    // Claiming made a manifest, if the job had none.
+    if (ledger.fields.size > 0) await ledger.collectNow();
+    else if (!(error instanceof LedgerClosed)) await store.remove(job, epoch).catch(() => {});
+    return explain(error);
+  }
+}
+
+async function keysOf(operator: string, ledger: Ledger, { job, clear, items }: ImportRequest): Promise<Change> {
+  const { partitions, batch, operators, ...rest } = ledger.commit ?? BEFORE_ANY_BATCH;
+  const chains = blobsOfKind(ledger.blobs, "state").filter((blob) => blob.operator === operator);
+  const firstPart = chains.reduce((next, { part }) => Math.max(next, part + 1), 0);
+  const writer = new StateWriter(ledger, { operator, partitions, batch, firstPart });
+  for await (const blob of items) {
+    const readers = openFrames(blob)?.map((payload) => new EntryReader(payload));
+    for (const reader of readers ?? []) await writer.add(reader);
+    if (!readers?.every((reader) => reader.whole)) throw damaged("a run of keys");
+  }
+
+  const commit: CommitRecord = {
+    ...{ ...rest, partitions, batch },
+    operators: [...new Set([...operators, operator])],
+    token: `${ledger.id}-import`,
+  };
+  const record = recordOf(ledger.fields)
+    ? []
+    : [specField({ name: job, params: {}, directory: "" }), statusField({ state: "stopped" })];
+  return {
+    fields: [["format", String(FORMAT_VERSION)], ["commit", JSON.stringify(commit)], ...record],
+    blobs: [...(clear ? chains.map(({ name }) => [name, null] as const) : []), ...(await writer.finish())],
+  };
+}
+
+const BEFORE_ANY_BATCH: CommitRecord = {
+  ...{ batch: 0, time: 0, token: "", zeroTime: 0, inputTime: 0 },
+  ...{ partitions: DEFAULT_PARTITIONS, operators: [], emissions: [] },
+};
+
+/** Few requests for many small blobs, and little memory for large ones. */
+const PUT_BYTES = 8 * 1024 * 1024;
+
+async function wholeJob(ledger: Ledger, { job, items }: ImportRequest): Promise<Change> {
+  if (ledger.fields.size > 0) {
+    const cure = `To put the file in its place, first delete it with \`millrace rm ${job}\`, or choose another store.`;
+    throw new MillraceError("refused", `Job "${job}" already has a checkpoint there. ${cure}`);
+  }
+  let index: CheckpointIndex | undefined;
+  let count = 0;
+  let held = new Map<string, Uint8Array>();
+  let heldBytes = 0;
+  for await (const item of items) {
+    if (!index) {
+      index = indexOf(item, job);
+      continue;
+    }
+    const name = index.blobs[count++]?.[0];
+    if (name === undefined || !isIntact(name, item)) throw damaged(`blob ${count}`);
+    held.set(name, item);
+    if ((heldBytes += item.length) < PUT_BYTES) continue;
+    await ledger.putBlobs(held);
+    [held, heldBytes] = [new Map<string, Uint8Array>(), 0];
+  }
+  if (!index || count < index.blobs.length) throw damaged("the end");
+  await ledger.putBlobs(held);
+  // The original may still be running, and a driver must not start a second one unasked.
+  const failed = recordOf(new Map(index.fields))?.status.state === "failed";
+  return {
+    fields: [...index.fields, ...(failed ? [] : [statusField({ state: "stopped" })])],
+    blobs: index.blobs.map(([name, info]) => [name, JSON.parse(info) as BlobInfo]),
+  };
+}
+
+function indexOf(item: Uint8Array, job: string): CheckpointIndex {
+  const index = JSON.parse(asBuffer(item).toString()) as CheckpointIndex;
+  if (index.job !== job) {
+    const cure = "A job's name is part of its code, so import it under that name.";
+    throw new MillraceError("usage", `The file holds the job "${index.job}", not "${job}". ${cure}`);
+  }
+  checkFormat(job, new Map(index.fields));
+  return index;
+}
+
+function damaged(what: string): MillraceError {
+  return new MillraceError("corrupt", `The import is damaged at ${what}, so nothing was changed. Export it again.`);
+}
+
+function explain(error: unknown): never {
+  if (!(error instanceof LedgerClosed)) throw error;
+  throw new MillraceError(
+    "refused",
+    "Another driver took the job over during the import, or the store lost a write. Import the file again.",
+  );
+}

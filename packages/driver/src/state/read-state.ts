@@ -1,0 +1,53 @@
+import { bundleName, chainOf, lostBlob, openFrames } from "@millrace/shared";
+import type { Store } from "@millrace/store";
+import { readBlob } from "./shard-entries.js";
+import { Snapshot } from "./snapshot.js";
+
+export interface StoredBlob {
+  readonly shard: number;
+  readonly name: string;
+  readonly bytes: Uint8Array;
+}
+
+/** The first item of a whole checkpoint, as JSON. Its blobs follow in this order. */
+export interface CheckpointIndex {
+  readonly job: string;
+  readonly fields: readonly (readonly [name: string, value: string])[];
+  readonly blobs: readonly (readonly [name: string, info: string])[];
+}
+
+/** One operator's blobs in one commit, shard by shard and in the order in which they apply, even while the job runs. */
+export async function* readState(store: Store, job: string, operator: string): AsyncGenerator<StoredBlob> {
+  const snapshot = await Snapshot.open(store, job);
+  try {
+    const { commit, blobs } = snapshot.stateOf(operator);
+    for (let shard = 0; shard < commit.partitions; shard++) {
+      for (const blob of chainOf(blobs, operator, shard))
+        yield { shard, name: blob.name, bytes: await readBlob(store, job, blob) };
+    }
+  } finally {
+    await snapshot.close();
+  }
+}
+
+/** All of one commit: a `CheckpointIndex`, then every blob. */
+export async function* readCheckpoint(store: Store, job: string): AsyncGenerator<StoredBlob> {
+  const snapshot = await Snapshot.open(store, job);
+  try {
+    const { fields, blobs } = snapshot.manifest;
+    const index: CheckpointIndex = { job, fields: [...fields], blobs: [...blobs] };
+    yield { shard: 0, name: "index", bytes: Buffer.from(JSON.stringify(index)) };
+    for (const name of blobs.keys()) {
+      const [bytes] = await store.getBlobs(job, [name]);
+      if (!bytes || !isIntact(name, bytes)) throw lostBlob(`Job "${job}"`, name, bytes);
+      yield { shard: 0, name, bytes };
+    }
+  } finally {
+    await snapshot.close();
+  }
+}
+
+/** A bundle is named by its hash, and every other blob is made of frames. */
+export function isIntact(name: string, blob: Uint8Array): boolean {
+  return name.startsWith("bundle-") ? bundleName(blob) === name : openFrames(blob) !== undefined;
+}

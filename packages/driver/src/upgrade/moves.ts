@@ -1,0 +1,50 @@
+import { commitOf, type BlobInfo, type CommitRecord } from "@millrace/shared";
+import { ownerOfField } from "../jobs/fields.js";
+import type { Change } from "../jobs/ledger.js";
+import type { Moves } from "./match-parts.js";
+import type { Space, Stored } from "./parts.js";
+
+/** Renames and deletes parts in the manifest. Blobs do not hold their owner's name, so none is rewritten. */
+export function changeFor(moves: Moves, { fields, blobs }: Stored): Change {
+  const nameOf = (space: Space, name: string): string | null => {
+    const moved = moves.get(`${space}/${name}`);
+    return moved === undefined ? name : moved;
+  };
+  const movePairs = <T>(space: Space, pairs: readonly (readonly [string, T])[]): [string, T][] =>
+    pairs.flatMap(([name, value]): [string, T][] => {
+      const to = nameOf(space, name);
+      return to === null ? [] : [[to, value]];
+    });
+
+  // Deletions go first, since two parts may swap their names.
+  const deleted: [string, null][] = [];
+  const written: [string, string][] = [];
+  for (const [field, value] of fields) {
+    const owner = ownerOfField(field);
+    const to = owner && nameOf(owner.space, owner.name);
+    if (!owner || to === owner.name) continue;
+    deleted.push([field, null]);
+    if (typeof to === "string") written.push([owner.under(to), value]);
+  }
+  const commit = commitOf(fields);
+  if (commit) {
+    const operators = commit.operators.flatMap((name) => nameOf("operator", name) ?? []);
+    const moved: CommitRecord = { ...commit, operators, emissions: movePairs("operator", commit.emissions) };
+    written.push(["commit", JSON.stringify(moved)]);
+  }
+  if (fields.has("plan")) {
+    const plan = JSON.parse(fields.get("plan")!) as { ranges: object };
+    const ranges = Object.fromEntries(movePairs("source", Object.entries(plan.ranges)));
+    written.push(["plan", JSON.stringify({ ...plan, ranges })]);
+  }
+
+  const described = [...blobs].flatMap(([blob, text]): [string, BlobInfo | null][] => {
+    const info = JSON.parse(text) as BlobInfo;
+    if (info.kind === "bundle") return [];
+    const [space, from] =
+      info.kind === "journal" ? (["source", info.source] as const) : (["operator", info.operator] as const);
+    const to = nameOf(space, from);
+    return to === from ? [] : [[blob, to === null ? null : { ...info, [space]: to }]];
+  });
+  return { fields: [...deleted, ...written], blobs: described };
+}
