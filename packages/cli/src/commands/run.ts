@@ -18,6 +18,7 @@ import {
   type ProcessFlags,
 } from "../flags.js";
 import { LocalExecutors } from "../local-executors.js";
+import { showBacklog } from "../progress.js";
 import { newToken } from "../security.js";
 import { onInterrupt, say } from "../terminal.js";
 import { DEFAULT_UI, uiAddress, uiFlag, type UiFlags } from "../ui.js";
@@ -97,7 +98,11 @@ async function drive(leader: Leader, { spec, bundle }: PreparedJob, flags: RunFl
 
   const { batch, ended } = await leader.submit(spec, bundle, { batches: flags.batches, untilIdle: flags.untilIdle });
   if (batch > 0) say(`Resuming "${spec.name}" after batch ${batch}, from ${store}.`);
-  const outcome = await ended;
+  const stopShowing = showBacklog(() => {
+    const status = leader.jobs.get(spec.name)?.run?.status;
+    return status?.summary && { lagBytes: status.summary.lagBytes, records: status.totals.records };
+  });
+  const outcome = await ended.finally(stopShowing);
   if (outcome.kind === "deposed") throw new MillraceError("refused", `Another process took over ${store}.`);
   if (outcome.kind !== "failed") return;
   const { kind, message } = outcome.fault;

@@ -76,7 +76,9 @@ function Answer({ answer }: { readonly answer: KeyView | string | undefined }): 
   const cut = `${text.slice(0, SHOWN_CHARACTERS)}\n… and more. \`millrace state get\` prints all of it.`;
   return (
     <div class="answer">
+      <span>Key</span>
       <code>{key}</code>
+      <span>State</span>
       <pre>{text.length > SHOWN_CHARACTERS ? cut : text}</pre>
     </div>
   );

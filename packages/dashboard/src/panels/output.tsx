@@ -11,12 +11,17 @@ export function Output({ blocks: latest }: { readonly blocks: readonly OutputBlo
   const box = useRef<HTMLDivElement>(null);
   // Scrolling up holds the text still, or a busy job would pull it away from under the reader.
   const [held, setHeld] = useState<readonly OutputBlock[]>();
+  const lastTop = useRef(0);
   const blocks = held ?? latest;
   useLayoutEffect(() => {
     if (!held) box.current?.scrollTo(0, box.current.scrollHeight);
   });
-  const scrolled = ({ scrollTop, clientHeight, scrollHeight }: HTMLElement): void =>
-    setHeld(scrollTop + clientHeight > scrollHeight - 8 ? undefined : blocks);
+  const scrolled = ({ scrollTop, clientHeight, scrollHeight }: HTMLElement): void => {
+    if (scrollTop + clientHeight > scrollHeight - 8) setHeld(undefined);
+    // Text that wraps anew also leaves the end, but does not move up.
+    else if (scrollTop < lastTop.current) setHeld(blocks);
+    lastTop.current = scrollTop;
+  };
   return (
     <Card title="Output" area="output" aside={held && <button onClick={() => setHeld(undefined)}>Follow</button>}>
       {blocks.length === 0 ? (

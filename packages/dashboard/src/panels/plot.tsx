@@ -25,6 +25,7 @@ export interface PlotProps {
 }
 
 const HEIGHT = 112;
+const LABEL_MARGIN = 22;
 const POWERS_OF_TWO = Array.from({ length: 50 }, (_, power) => 2 ** power);
 
 /** Read at each drawing, so that a change of theme needs only a redraw. */
@@ -67,7 +68,7 @@ function optionsOf(props: { readonly current: PlotProps }): uPlot.Options {
       y: { range: (_, __, max) => [0, max > 0 ? max * 1.15 : 1] },
     },
     axes: [
-      { ...axis, size: 20, space: 84, grid: { show: false }, values: (_, times) => times.map(formatClock) },
+      { ...axis, size: 20, space: 84, grid: { show: false }, values: clockLabels },
       {
         ...axis,
         size: 54,
@@ -80,6 +81,13 @@ function optionsOf(props: { readonly current: PlotProps }): uPlot.Options {
     ],
     series: [{}, ...lines.map(seriesOf)],
   };
+}
+
+/** A label at either end would be cut off, or run into the other axis. */
+function clockLabels(plot: uPlot, times: number[]): string[] {
+  const width = plot.bbox.width / uPlot.pxRatio;
+  const fits = (x: number): boolean => x > LABEL_MARGIN && x < width - LABEL_MARGIN;
+  return times.map((time) => (fits(plot.valToPos(time, "x")) ? formatClock(time) : ""));
 }
 
 function seriesOf({ colour, style }: Line): uPlot.Series {

@@ -44,6 +44,11 @@ function layOut(stages: readonly StageView[]): { column: number; row: number }[]
   return cells;
 }
 
+/** A box is too narrow for `counts (updateStateByKey)`, so the name takes the first line alone. */
+function captionOf([first = "", ...rest]: readonly string[]): string[] {
+  return [...(/^(.*) \((\w+)\)$/s.exec(first)?.slice(1) ?? [first]), ...rest];
+}
+
 function Graph({ stages }: { readonly stages: readonly StageView[] }): VNode {
   const [box, room] = useWidth();
   const cells = layOut(stages);
@@ -81,9 +86,9 @@ function Graph({ stages }: { readonly stages: readonly StageView[] }): VNode {
           style={{ ...places[index], width, height: BOX.height }}
           title={operators.join(" → ")}
         >
-          <strong>{operators[0]}</strong>
+          <strong>{captionOf(operators)[0]}</strong>
           <b>{formatMs(ms)}</b>
-          <span>{operators.slice(1).join(" · ")}</span>
+          <span>{captionOf(operators).slice(1).join(" · ")}</span>
           <small>{plural(tasks, "task")}</small>
           <i style={{ width: `${(100 * ms) / (slowestMs || 1)}%` }} />
         </div>

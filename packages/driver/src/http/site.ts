@@ -27,6 +27,7 @@ export function driverSite({ tokens, passes, folder, monitor }: SiteOptions): Si
     ["/api/job", (get) => monitor.job(get("job"))],
     ["/api/history", (get) => monitor.history(get("job"), Number(get("since")) || 0)],
     ["/api/log", (get) => monitor.log(get("job"), get("cursor"), RECENT_OUTPUT)],
+    ["/api/key", (get) => monitor.key(get("job"), get("operator"), get("key"))],
   ]);
 
   return async (request, response, url) => {

@@ -1,10 +1,11 @@
 import { checkJobName, commitOf, MillraceError } from "@millrace/shared";
 import { STANDBY, type JobInfo, type LogPage } from "@millrace/shared/rpc";
-import type { ClusterView, ExecutorShare, JobView, Sample } from "@millrace/shared/views";
+import type { ClusterView, ExecutorShare, JobView, KeyView, Sample } from "@millrace/shared/views";
 import type { Store } from "@millrace/store";
 import { noSuchJob } from "../jobs/job-record.js";
 import { describeJob, listExecutors, listJobs } from "../process/job-info.js";
 import type { Leader } from "../process/leader.js";
+import { getState } from "../state/get-state.js";
 import type { JobLog } from "./job-log.js";
 
 /** The questions that the command line and the dashboard ask. */
@@ -49,6 +50,10 @@ export class Monitor {
     const { state, reason } = await this.info(name);
     const slice = this.leader().jobs.get(name)?.watch?.log.read(cursor, from);
     return { entries: [], cursor: "", more: false, ...slice, state, reason };
+  }
+
+  key(name: string, operator: string, text: string): Promise<KeyView> {
+    return getState(this.leader(), name, operator, text);
   }
 
   /** The executors that the job's run uses. */

@@ -36,6 +36,7 @@ export class HostedRun {
     private readonly released: () => void,
     private readonly watch?: JobWatch,
   ) {
+    watch?.log.markStart();
     let start!: { resolve(batch: number): void; reject(error: Error): void };
     this.started = new Promise((resolve, reject) => (start = { resolve, reject }));
     this.ended = new Promise<Awaited<HostedRun["ended"]>>((resolve) => (this.finish = resolve)).finally(() => {

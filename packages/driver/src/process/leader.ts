@@ -229,7 +229,6 @@ export class Leader {
       );
     }
     const watch = earlier?.watch ?? new JobWatch();
-    watch.log.markStart();
     const job: JobMemory = { run: undefined, ended: undefined, stopAs: undefined, code, watch };
     this.jobs.set(name, job);
     const startRun = async (hasRun: boolean): Promise<number> => {

@@ -1,5 +1,5 @@
 import type { Found, JobSpec, LogLevel } from "@millrace/shared";
-import type { OutputCell, OutputChunk } from "@millrace/shared/output";
+import type { OutputCells, OutputChunk } from "@millrace/shared/output";
 import type { KeyQuestion, Outcome, RunLimits, RunStatus } from "../jobs/job-run-types.js";
 import type { Observation } from "../monitoring/job-watch.js";
 import type { MemberEvent } from "../scheduler/events.js";
@@ -18,7 +18,7 @@ export interface ThreadData {
 
 /** What the thread gets, beside that. */
 export interface ThreadSetup extends ThreadData {
-  readonly written: OutputCell;
+  readonly written: OutputCells;
 }
 
 export type ToThread =

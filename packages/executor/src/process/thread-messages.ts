@@ -1,5 +1,5 @@
 import type { Fault, JobSpec, LogLevel } from "@millrace/shared";
-import type { OutputCell, OutputChunk } from "@millrace/shared/output";
+import type { OutputCells, OutputChunk } from "@millrace/shared/output";
 
 export interface ThreadData {
   readonly executor: string;
@@ -7,7 +7,7 @@ export interface ThreadData {
   readonly store: string;
   readonly memory: MemoryShare;
   readonly logLevel: LogLevel;
-  readonly written: OutputCell;
+  readonly written: OutputCells;
 }
 
 /** One job's part in the memory budget that an executor's jobs share. */

@@ -58,7 +58,8 @@ export function isStateful(node: Node): node is StatefulNode {
   return node.kind === "updateState" || node.kind === "mapWithState";
 }
 
-/** What people call a node, such as `flatMap` or `updateStateByKey "counts"`. */
+/** What people call a node, such as `flatMap` or `counts (updateStateByKey)`. */
 export function labelOf(node: Node): string {
-  return isStateful(node) ? `${node.label} "${node.name}"` : node.label;
+  if (!isStateful(node)) return node.label;
+  return node.name.startsWith(node.label) ? node.name : `${node.name} (${node.label})`;
 }

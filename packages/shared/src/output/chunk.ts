@@ -6,8 +6,8 @@ export interface OutputChunk {
   readonly bytes: Uint8Array;
 }
 
-/** One cell that both threads see. It counts the bytes that the process has written out, and wraps around. */
-export type OutputCell = Int32Array<SharedArrayBuffer>;
+/** A cell for each stream, which both threads see. It counts what the process has written out, and wraps around. */
+export type OutputCells = Readonly<Record<OutputChunk["stream"], Int32Array<SharedArrayBuffer>>>;
 
 /** A small chunk takes more memory and time than its bytes, so every bound on output charges this much besides. */
 const OVERHEAD_BYTES = 200;

@@ -1,6 +1,6 @@
 import { joinBytes } from "../bytes.js";
 import { formatBytes, limits } from "../limits.js";
-import { chargeOf, type OutputCell, type OutputChunk } from "./chunk.js";
+import { chargeOf, type OutputCells, type OutputChunk } from "./chunk.js";
 
 type Stream = OutputChunk["stream"];
 
@@ -22,13 +22,13 @@ export class ThreadOutput {
   private parts: Uint8Array[] = [];
   private partBytes = 0;
   private flushDue = false;
-  private postedBytes = 0;
-  /** The cell's value when a wait last ran out. */
-  private stalledAt: number | undefined;
+  private readonly postedBytes = { stdout: 0, stderr: 0 };
+  /** Each cell's value when a wait on it last ran out. */
+  private readonly stalledAt: Partial<Record<Stream, number>> = {};
   private droppedBytes = 0;
 
   constructor(
-    private readonly written: OutputCell,
+    private readonly written: OutputCells,
     private readonly post: (chunk: OutputChunk, transfer: ArrayBuffer) => void,
   ) {
     for (const stream of ["stdout", "stderr"] as const) {
@@ -81,12 +81,13 @@ export class ThreadOutput {
   }
 
   private waitForRoom(): boolean {
+    const { stream } = this;
     for (;;) {
-      const written = Atomics.load(this.written, 0);
-      const unwritten = (this.postedBytes - written) | 0;
+      const written = Atomics.load(this.written[stream], 0);
+      const unwritten = (this.postedBytes[stream] - written) | 0;
       if (unwritten < AHEAD_BYTES) return true;
-      if (written === this.stalledAt) return unwritten < limits.unreadOutputBytes;
-      if (Atomics.wait(this.written, 0, written, STALL_MS) === "timed-out") this.stalledAt = written;
+      if (written === this.stalledAt[stream]) return unwritten < limits.unreadOutputBytes;
+      if (Atomics.wait(this.written[stream], 0, written, STALL_MS) === "timed-out") this.stalledAt[stream] = written;
     }
   }
 
@@ -98,7 +99,7 @@ export class ThreadOutput {
   }
 
   private send(stream: Stream, bytes: Buffer<ArrayBuffer>): void {
-    this.postedBytes = (this.postedBytes + chargeOf(bytes)) | 0;
+    this.postedBytes[stream] = (this.postedBytes[stream] + chargeOf(bytes)) | 0;
     this.post({ kind: "output", stream, batch: this.batch, bytes }, bytes.buffer);
   }
 }
