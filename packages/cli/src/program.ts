@@ -1,5 +1,5 @@
 import { readFileSync } from "node:fs";
-import { Command } from "commander";
+import { Command, Help } from "commander";
 import type { CommandSpec } from "./command.js";
 import { packageFile } from "./files.js";
 import { hasColour, paint } from "./terminal.js";
@@ -41,6 +41,10 @@ const FIRST_STEPS = [
 
 const cyan = (text: string): string => paint("cyan", text);
 
+function detailsOf({ details }: CommandSpec): string {
+  return details ? `\n${new Help().boxWrap(details, process.stdout.columns || 80)}\n` : "";
+}
+
 function examplesOf(examples: readonly string[]): string {
   return `\n${paint("bold", "Examples:")}${examples.map((example) => `\n  millrace ${example}`).join("")}`;
 }
@@ -75,7 +79,7 @@ async function add(parent: Command, listings: readonly Listing[], words: readonl
     if (spec.usage) command.usage(spec.usage);
     for (const option of spec.flags()) command.addOption(option);
     command
-      .addHelpText("after", `${spec.details ? `\n${spec.details}\n` : ""}${examplesOf(spec.examples)}`)
+      .addHelpText("after", () => detailsOf(spec) + examplesOf(spec.examples))
       .showHelpAfterError(`See \`millrace ${path} --help\`.`)
       .action((...values: unknown[]) => spec.action(...(values as never[])));
   }

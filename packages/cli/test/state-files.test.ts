@@ -18,7 +18,7 @@ afterAll(() => sandbox.close());
 const fileOf = (content: string | Buffer) => ImportFile.open(publish(sandbox.path("keys.jsonl"), content));
 
 async function load(content: string | Buffer, store = createMemoryStore(), clear = false): Promise<Store> {
-  const items = new KeyLines(await fileOf(content)).blobs();
+  const items = new KeyLines(await fileOf(content), clear).blobs();
   await importState(store, 1, { job: "j", operator: "op", clear, items });
   return store;
 }
@@ -62,6 +62,12 @@ it("brings back classes, every typed array, and objects that look like the speci
   expect(await pairsIn(store, codec)).toStrictEqual([[1, [new Visit(new Visit()), ...plain]]]);
 });
 
+it("takes a date in any form that tells its zone", async () => {
+  const texts = ["2026-01-02 03:04Z", "2026-01-02T05:04:00.0+0200", "2026-01-01T23:04:00-04:00"];
+  const store = await load(JSON.stringify({ key: 1, value: texts.map(($date) => ({ $date })) }));
+  expect(await pairsIn(store)).toEqual([[1, texts.map(() => new Date(Date.UTC(2026, 0, 2, 3, 4)))]]);
+});
+
 it("sets keys, the last line winning, and deletes the others only when told to", async () => {
   const store = await load(keyLine("a", 1) + keyLine("b", 1));
   await load(keyLine("b", 2) + keyLine("b", "three"), store);
@@ -72,6 +78,7 @@ it("sets keys, the last line winning, and deletes the others only when told to",
     ]),
   );
   expect(await getState({ store }, "j", "op", "b")).toMatchObject({ value: "three" });
+  await expect(load("\n", store, true)).rejects.toThrow(/no keys in .* nothing was changed/);
   expect(await pairsIn(await load(keyLine("c", 4), store, true))).toEqual([["c", 4]]);
 });
 

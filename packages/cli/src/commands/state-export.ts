@@ -20,8 +20,8 @@ import { print } from "../terminal.js";
 
 export const command: CommandSpec = {
   details:
-    'With an operator, it prints a line {"key":…,"value":…} for each key at the last commit, even while the job runs.\n' +
-    "Without one, it prints the whole job for `state import`: state, timeouts, windows, variables, positions and code.\n" +
+    'With an operator, it prints a line {"key":…,"value":…} for each key at the last commit, even while the job runs. ' +
+    "Without one, it prints the whole job for `state import`: state, timeouts, windows, variables, positions and code. " +
     WHERE_STATE_IS,
   examples: [
     "state export word-count counts > counts.jsonl",

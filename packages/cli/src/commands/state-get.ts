@@ -9,14 +9,10 @@ import { print } from "../terminal.js";
 
 export const command: CommandSpec = {
   details:
-    "It prints the key's state at the last commit as JSON, and exits with 1 if there is none.\n" +
-    "The key is taken as JSON, in the form that `state export` prints, and if there is no such key, as a string.\n" +
+    "It prints the key's state at the last commit as JSON, and exits with 1 if there is none. " +
+    "The key is taken as JSON, in the form that `state export` prints, and if there is no such key, as a string. " +
     WHERE_STATE_IS,
-  examples: [
-    "state get word-count counts the",
-    `state get visits by-page '["ada","/home"]' --json`,
-    "state get balances totals -- -1",
-  ],
+  examples: ["state get word-count counts the", `state get visits by-page '["ada","/home"]' --json`],
   flags: () => [jsonFlag("print the key and the batch too"), ...stateFlags()],
   action: stateGet,
 };

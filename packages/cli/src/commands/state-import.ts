@@ -24,8 +24,8 @@ import { formatCount, print, say } from "../terminal.js";
 export const command: CommandSpec = {
   usage: "[options] <name> [operator] <file>",
   details:
-    'With an operator, it sets the keys of the file\'s {"key":…,"value":…} lines. Without one, the file is a whole job.\n' +
-    "The file - is standard input. The job must not be running. A bad line is named, and nothing is changed.\n" +
+    'With an operator, it sets the keys of the file\'s {"key":…,"value":…} lines. Without one, the file is a whole job. ' +
+    "The file - is standard input. The job must not be running. A bad line is named, and nothing is changed. " +
     WHERE_STATE_IS,
   examples: [
     "state import word-count counts counts.jsonl",
@@ -51,8 +51,9 @@ async function stateImport(
   checkJobName(job);
   checkOperator(operator);
   const file = await ImportFile.open(path);
-  const keys = operator === undefined ? undefined : new KeyLines(file);
-  const request = { job, operator, clear: flags.clear ?? false, items: keys?.blobs() ?? jobItems(file) };
+  const { clear = false } = flags;
+  const keys = operator === undefined ? undefined : new KeyLines(file, clear);
+  const request = { job, operator, clear, items: keys?.blobs() ?? jobItems(file) };
   const checkpoint = checkpointOf(flags, command);
 
   const stop = showProgress("Importing", keys && "keys", () => ({

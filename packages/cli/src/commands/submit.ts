@@ -10,7 +10,7 @@ import { announceStart } from "./start.js";
 
 export const command: CommandSpec = {
   details:
-    "A job that has a checkpoint resumes from it, also with other code, another interval or other partitions.\n" +
+    "A job that has a checkpoint resumes from it, also with other code, another interval or other partitions. " +
     "If stored data would be stranded, nothing changes, and the message names the --rename or --drop-state to give.",
   examples: [
     "submit word-count.ts --param input=/data/books --follow",

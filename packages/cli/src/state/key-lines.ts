@@ -3,6 +3,7 @@ import {
   EncodedKey,
   formatBytes,
   limits,
+  MillraceError,
   preview,
   UnstorableError,
   ValueCodec,
@@ -28,7 +29,11 @@ export class KeyLines {
   private readonly classes = new Map<string, RegisteredClass>();
   private codec = new ValueCodec([]);
 
-  constructor(private readonly file: ImportFile) {}
+  /** `replacing` says that the file is to take the place of all other keys. */
+  constructor(
+    private readonly file: ImportFile,
+    private readonly replacing: boolean,
+  ) {}
 
   async *blobs(): AsyncGenerator<Uint8Array> {
     for await (const lines of this.file.lines()) {
@@ -40,6 +45,10 @@ export class KeyLines {
       if (this.entries.bytes >= BLOB_BYTES) yield this.entries.take();
     }
     if (this.entries.bytes > 0) yield this.entries.take();
+    if (this.count > 0 || !this.replacing) return;
+    // An empty file is what a failed export leaves.
+    const cure = "To delete every key, submit the job with --drop-state.";
+    throw new MillraceError("input", `There are no keys in ${this.file.name}, so nothing was changed. ${cure}`);
   }
 
   private add(line: string): void {

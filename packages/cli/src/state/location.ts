@@ -12,7 +12,7 @@ export interface StateFlags extends ClientFlags {
 export const stateFlags = (): Option[] => [checkpointFlag(), ...clientFlags()];
 
 export const WHERE_STATE_IS =
-  "It goes through the driver, or with --checkpoint straight to the store, with no cluster.\n" +
+  "It goes through the driver, or with --checkpoint straight to the store, with no cluster. " +
   `Given neither, it uses ${DEFAULT_CHECKPOINT} if that folder exists.`;
 
 /**

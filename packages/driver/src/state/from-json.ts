@@ -92,8 +92,8 @@ function fromText(tag: string, text: string): unknown {
 
 /** `Date` would take a time without a zone as local, and the 30th of February as a day in March. */
 function dateOf(text: string): Date | undefined {
-  const day = /^((?:[+-]\d\d)?\d{4}-\d\d-\d\d)T\d\d:\d\d(:\d\d(\.\d+)?)?(Z|[+-]\d\d:\d\d)$/.exec(text)?.[1];
-  const date = new Date(text);
+  const day = /^((?:[+-]\d\d)?\d{4}-\d\d-\d\d)[T ]\d\d:\d\d(:\d\d(\.\d+)?)?(Z|[+-]\d\d:?\d\d)$/.exec(text)?.[1];
+  const date = new Date(text.replace(" ", "T"));
   if (day === undefined || Number.isNaN(date.getTime())) return undefined;
   return new Date(`${day}T00:00Z`).toJSON()?.startsWith(day) ? date : undefined;
 }
