@@ -3,12 +3,34 @@ import { fileURLToPath } from "node:url";
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import { parseAccessLog, textFileSource, type AccessLog } from "../src/index.js";
+import { parseAnyLine, parseTidyLine } from "../src/access-log/parse-access-log.js";
 import { SourceRun } from "./source-run.js";
 
 const time = "[10/Oct/2024:13:55:36 -0730]";
 const rest = `${time} "GET / HTTP/1.1" 200 5`;
 const request = (text: string): string => `10.0.0.1 - - ${time} "${text}" 400 0`;
 const tail = (text: string): string => `10.0.0.1 - - ${rest}${text}`;
+
+it("reads a tidy line on its short path as it would on the long one", () => {
+  const edit = fc.tuple(
+    fc.nat(110),
+    fc.nat(2),
+    fc.string({ unit: fc.constantFrom(...' "\\[],-.:19A\r\té'), maxLength: 2 }),
+  );
+  const sample = fc.constantFrom(
+    tail(""),
+    tail(' "http://r/" "Agent (x)"'),
+    `::1 - ann ${time} "PUT /a?b HTTP/2" 304 -`,
+  );
+  let tidy = 0;
+  const property = fc.property(sample, fc.array(edit, { maxLength: 3 }), (line, edits) => {
+    const edited = edits.reduce((text, [at, cut, put]) => text.slice(0, at) + put + text.slice(at + cut), line);
+    const parsed = parseTidyLine(edited);
+    if (parsed && ++tidy) expect(parsed).toStrictEqual(parseAnyLine(edited));
+  });
+  fc.assert(property, { seed: 1, numRuns: 10_000 });
+  expect(tidy).toBeGreaterThan(3000);
+});
 
 it("reads a combined line", () => {
   expect(parseAccessLog(`10.0.0.1 id ann ${time} "GET /a?b=1 HTTP/2.0" 304 - "http://r/" "Agent (x)"`)).toEqual({

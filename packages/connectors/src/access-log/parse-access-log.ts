@@ -28,6 +28,39 @@ const sizeDigits = 15;
 
 /** Reads a line in the common or combined format. Gives `undefined` unless it is sound up to the response's size. */
 export function parseAccessLog(line: string): AccessLog | undefined {
+  return parseTidyLine(line) ?? parseAnyLine(line);
+}
+
+/** Nearly every line of a real log. No part can match the character that ends it, so this takes linear time too. */
+const tidyLine =
+  /^([\w.:-]+) - ([\w.@-]+) \[(.{26})\] "([A-Z]+) ([^ "\\]+) (HTTP\/[\d.]+)" (\d{3}) (\d{1,15}|-)(?:$| "([^"\\]*)" "([^"\\]*)")/;
+
+/** Lines come in order of time, so most have the time of the line before. */
+let lastTime = { text: "", ms: NaN };
+
+/** The same as `parseAnyLine` gives, for less than half the cost, or `undefined` if only that can tell. */
+export function parseTidyLine(line: string): AccessLog | undefined {
+  const match = tidyLine.exec(line);
+  if (match === null) return undefined;
+  if (match[3] !== lastTime.text) lastTime = { text: match[3]!, ms: timeAt(match[3]!, 0) };
+  if (Number.isNaN(lastTime.ms)) return undefined;
+  const size = match[8]!;
+  return {
+    ipAddress: match[1]!,
+    clientIdentd: "-",
+    userId: match[2]!,
+    time: new Date(lastTime.ms),
+    method: match[4]!,
+    endpoint: match[5]!,
+    protocol: match[6]!,
+    responseCode: numberAt(match[7]!, 0, 3),
+    contentSize: size === "-" ? 0 : numberAt(size, 0, size.length),
+    referrer: match[9],
+    userAgent: match[10],
+  };
+}
+
+export function parseAnyLine(line: string): AccessLog | undefined {
   let bracket = -1;
   let time = NaN;
   while (Number.isNaN(time)) {

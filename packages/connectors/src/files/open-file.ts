@@ -50,9 +50,10 @@ export class OpenFile {
     }
   }
 
-  /** The bytes from `start` to `end`, or fewer if the file ends before. */
-  read(start: number, end: number): Buffer {
-    const bytes = Buffer.allocUnsafe(Math.max(0, end - start));
+  /** The bytes from `start` to `end`, or fewer if the file ends before. They go into `room`, if that is given. */
+  read(start: number, end: number, room?: Buffer): Buffer {
+    const length = Math.max(0, end - start);
+    const bytes = room?.subarray(0, length) ?? Buffer.allocUnsafe(length);
     let filled = 0;
     try {
       while (filled < bytes.length) {

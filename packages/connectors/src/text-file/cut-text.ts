@@ -32,7 +32,7 @@ export function cutText(request: CutRequest, layout: Layout, markBytes: number):
       start += leftoverBreakBytes(around.subarray(width), layout, endingOf(around.subarray(0, width), layout));
       if (start === size) break;
     }
-    const room = Math.min(tuning.splitBytes, remaining);
+    const room = Math.min(evenShare(Math.min(size - start, remaining), pieces.length), remaining);
     const target = Math.min(size, start + room - (room % width));
     let end = target === size && settled ? size : breakBefore(file, start, target, layout);
     end ??= breakAfter(file, target, Math.min(size, start + limits.lineBytes + width), layout);
@@ -51,6 +51,13 @@ export function cutText(request: CutRequest, layout: Layout, markBytes: number):
     start = end;
   }
   return stop(false);
+}
+
+/** The next piece's size, so that what is `left` makes equal pieces, and an even number in all: executors take them in turn. */
+function evenShare(left: number, cut: number): number {
+  const least = Math.ceil(left / tuning.splitBytes);
+  if (least <= 1) return tuning.splitBytes;
+  return Math.ceil(left / (least + ((cut + least) % 2)));
 }
 
 /** The offset after the last break between `start` and `end`. */

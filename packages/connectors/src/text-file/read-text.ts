@@ -7,13 +7,20 @@ import { changedFile, invalidBytes } from "./file-errors.js";
 import { holds } from "./piece-locator.js";
 import type { Piece } from "./stored-forms.js";
 
+/** A split's bytes outlive V8's young generation, so new memory for each would bring on full collections. */
+let spare: Buffer | undefined;
+
 /** The records of a piece of plain text. */
-export function readText(file: OpenFile, piece: Piece, encoding: Encoding): Iterable<string[]> {
-  const bytes = file.read(piece.start, piece.end);
-  if (bytes.length < piece.end - piece.start || !holds(file, piece)) throw changedFile(piece);
-  return decodeLines(bytes, encoding, (index, line) =>
+export function* readText(file: OpenFile, piece: Piece, encoding: Encoding): Generator<string[]> {
+  const length = piece.end - piece.start;
+  const room = length > 2 * tuning.splitBytes ? undefined : (spare ?? Buffer.allocUnsafe(2 * tuning.splitBytes));
+  spare = undefined;
+  const bytes = file.read(piece.start, piece.end, room);
+  if (bytes.length < length || !holds(file, piece)) throw changedFile(piece);
+  yield* decodeLines(bytes, encoding, (index, line) =>
     invalidBytes(file.path, linesBefore(file, piece.start, encoding.layout) + index + 1, line, encoding),
   );
+  spare = room;
 }
 
 /** Nobody counts lines while all is well, so an error has to read the file from its start. */
