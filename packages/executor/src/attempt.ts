@@ -97,6 +97,7 @@ export class Attempt {
       context.outbox.finish(index);
       stageMs[index] = performance.now() - startedAt;
     }
+    this.inbox.memory.release();
     const results = this.results.summarize();
     host.setBusy(false);
     await blobs.finish();

@@ -7,6 +7,7 @@ import {
   type Stage,
   type StatefulNode,
 } from "@millrace/shared";
+import type { StateTable } from "@millrace/shared/state";
 import { combine, concatenate, group } from "./operators/by-key.js";
 import { readPane } from "./operators/panes.js";
 import { Pipeline } from "./operators/pipeline.js";
@@ -14,7 +15,6 @@ import { applyBatch, emitAll } from "./operators/stateful.js";
 import type { TaskContext } from "./operators/task-context.js";
 import type { Block } from "./shuffle/block.js";
 import { SourceReader } from "./source-reader.js";
-import type { StateTable } from "./state/state-table.js";
 
 /** What a task needs from its attempt, beyond what its operators do. */
 export interface TaskInputs {

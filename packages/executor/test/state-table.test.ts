@@ -1,26 +1,25 @@
 import assert from "node:assert/strict";
 import { isDeepStrictEqual } from "node:util";
+import { hashKey, openFrames, toFrame } from "@millrace/shared";
+import { applyBlob, KeyTable, LOOKUP_KEYS } from "@millrace/shared/state";
 import fc from "fast-check";
 import { expect, it } from "vitest";
-import { CompactionBudget } from "../src/state/compaction.js";
-import { KeyTable } from "../src/state/key-table.js";
+import { CompactionBudget, joinable } from "../src/state/compaction.js";
 import { contentsOf, idOf, StoredShard } from "./stored-shard.js";
 
 const seed = 20_261_220;
 
 const key = fc.nat(90).map((n) => (n % 3 === 0 ? `a key that is too long for its entry, ${n}` : `k${n}`));
 const value = fc.oneof(
-  fc.constantFrom(0, -0, 1, NaN, 2.5, null, "text"),
+  fc.constantFrom(0, -0, 1, NaN, 2.5, -(2 ** 31), 2 ** 31, null, "text"),
   fc.nat(80).map((size) => ({ log: "x".repeat(size) })),
 );
 const operation = fc.oneof(
   fc.record({ kind: fc.constant("write"), key, value, timeoutMs: fc.constantFrom(undefined, undefined, 1, 9) }),
   fc.record({ kind: fc.constantFrom("remove", "read", "mutate"), key }),
 );
-const batch = fc.record({
-  operations: fc.array(operation, { maxLength: 80, size: "max" }),
-  ending: fc.constantFrom("commit", "commit", "commit", "undo", "undo-unsealed", "crash", "catch-up"),
-});
+const ending = fc.constantFrom("commit", "commit", "commit", "undo", "undo-unsealed", "crash", "catch-up");
+const batch = fc.record({ operations: fc.array(operation, { maxLength: 80, size: "max" }), ending });
 
 /** One batch against a `Map`, whose order is the order of insertion too. Gives the keys that time out. */
 function applyToModel(model, operations, time, defaultTimeoutMs) {
@@ -58,9 +57,24 @@ function applyToTable(table, operations, time) {
 const contentsOfModel = (model) =>
   [...model].map(([key, { state, lastSeen, timeoutMs }]) => [key, state, lastSeen, timeoutMs]);
 
-it("acts as a Map through any updates, deletes, timeouts, undos, compactions and restores", async () => {
-  const history = fc.array(batch, { maxLength: 30, size: "max" });
-  const property = fc.asyncProperty(history, fc.constantFrom(undefined, 3), async (batches, timeoutMs) => {
+// Deltas name keys by rank only while a table has no gaps and no times, which the first kind of history seldom allows.
+const write = fc.record({ kind: fc.constant("write"), key, value });
+const everyKeyRemoved = Array.from({ length: 60 }, (_, n) => ({ kind: "remove", key: `k${n}` }));
+const calmBatch = fc.record({
+  operations: fc.oneof(
+    { weight: 8, arbitrary: fc.array(write, { maxLength: 40, size: "max" }) },
+    { weight: 1, arbitrary: fc.constant(everyKeyRemoved) },
+    { weight: 1, arbitrary: fc.array(operation, { maxLength: 2 }) },
+  ),
+  ending,
+});
+
+it.each([
+  ["any updates, deletes and timeouts", batch, [undefined, 3]],
+  ["mostly updates", calmBatch, [undefined]],
+])("acts as a Map through %s, with undos, compactions and restores", async (_, batchKind, timeouts) => {
+  const history = fc.array(batchKind, { maxLength: 30, size: "max" });
+  const property = fc.asyncProperty(history, fc.constantFrom(...timeouts), async (batches, timeoutMs) => {
     const stored = new StoredShard(timeoutMs);
     let model = new Map();
     let standby = stored.empty();
@@ -87,6 +101,48 @@ it("acts as a Map through any updates, deletes, timeouts, undos, compactions and
     assert.deepEqual(contentsOf((await stored.restored()).table), contentsOfModel(model));
   });
   await fc.assert(property, { seed, numRuns: 150 });
+});
+
+// Checkpoints hold these bytes.
+it("stores changes by rank as it always has, and finds the ranks in a table that has gaps", async () => {
+  const stored = await filled(400);
+  for (const [n, state] of [
+    [1, -2],
+    [2, 0.5],
+    [3, "a"],
+  ])
+    stored.table.write(idOf(stored.table, `user-${n + 1_000_000}`), state);
+  const [{ name }] = await stored.commit();
+  const [payload] = openFrames(stored.blobs.get(name));
+  expect(payload.toString("hex")).toBe("13000000feffffff" + "27000000000000000000e03f" + "3b00000002000000a1610000");
+
+  const { table } = await filled(400);
+  table.remove(0);
+  table.seal();
+  table.commit();
+  expect(applyBlob(table, stored.blobs.get(name))).toBe(true);
+  expect(
+    contentsOf(table)
+      .slice(0, 5)
+      .map(([, state]) => state),
+  ).toEqual([1, -2, 0.5, "a", 5]);
+  for (const words of [[(399 << 4) | 3, 0], [15, 0], [3], [7, 0], [11, 5, 0]])
+    expect(applyBlob(table, toFrame([Buffer.from(Int32Array.from(words).buffer)]))).toBe(false);
+});
+
+it("looks keys up together as it does one by one", () => {
+  const [together, singly] = [new KeyTable(), new KeyTable()];
+  const numbers = fc.sample(fc.nat(12_000), { seed, numRuns: 40_000 });
+  const column = Int32Array.from(numbers.flatMap((n) => [hashKey(Int32Array.of(n), 0, 4), 4, n]));
+  const ids = new Int32Array(LOOKUP_KEYS);
+  const found = [];
+  for (let at = 0; at < column.length; found.push(...ids)) at = together.internAll(column, at, column.length, ids);
+  expect(found.slice(0, numbers.length)).toEqual(
+    numbers.map((_, n) => singly.intern(column, 3 * n + 2, 4, column[3 * n])),
+  );
+  // Another key with the first one's hash.
+  together.internAll(Int32Array.of(column[0], 4, -1), 0, 3, ids);
+  expect(ids[0]).toBe(singly.count);
 });
 
 it("tells apart keys whose hashes are equal", () => {
@@ -116,7 +172,7 @@ it("writes the same bytes for a change, however large the state", async () => {
     for (let n = 0; n < 100; n++) stored.table.write(idOf(stored.table, `user-${n + 1_000_000}`), -1);
     return (await stored.commit()).map(({ bytes }) => bytes);
   };
-  expect([await bytesFor(1000), await bytesFor(100_000)]).toEqual([[2808], [2808]]);
+  expect([await bytesFor(1000), await bytesFor(100_000)]).toEqual([[808], [808]]);
 });
 
 it("keeps the chain short and within twice the state over thousands of small batches", async () => {
@@ -140,13 +196,22 @@ it("compacts shards that fill up together in turn", async () => {
     const budget = new CompactionBudget();
     bases.push(0);
     for (const stored of shards) {
-      for (let n = 0; n < 100; n++) stored.table.write(idOf(stored.table, `user-${n + 1_000_000}`), -round);
+      for (let n = 0; n < 350; n++) stored.table.write(idOf(stored.table, `user-${n + 1_000_000}`), -round);
       if ((await stored.commit(budget))[0].level === -1) bases[round - 1]++;
       expect(stored.storedBytes).toBeLessThanOrEqual(2.5 * stored.table.liveBytes);
     }
   }
   expect(bases.reduce((a, b) => a + b)).toBeGreaterThan(32);
   expect(Math.max(...bases)).toBeLessThanOrEqual(5);
+});
+
+it("joins the small deltas of different shards in different batches", () => {
+  const chain = (length) => Array.from({ length }, () => ({ level: 0, bytes: 100 }));
+  const lengths = Array.from({ length: 100 }, (_, length) => length);
+  const turns = lengths
+    .slice(0, 32)
+    .map((shard) => lengths.find((length) => joinable(chain(length), 100, shard).length > 0));
+  expect(new Set(turns).size).toBe(16);
 });
 
 it("frees the memory and the stored bytes of deleted keys", async () => {

@@ -1,7 +1,7 @@
 import { EncodedKey, ValueCodec } from "@millrace/shared";
+import { ABSENT } from "@millrace/shared/state";
 import { CompactionBudget } from "../src/state/compaction.js";
 import { Shard } from "../src/state/shard.js";
-import { ABSENT } from "../src/state/entry-layout.js";
 
 const codec = new ValueCodec([]);
 const encoded = new EncodedKey();

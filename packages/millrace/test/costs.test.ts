@@ -1,9 +1,8 @@
 // What a batch costs, in counts of work and of bytes.
-import { ValueCodec } from "@millrace/shared";
+import { KeyReader } from "@millrace/shared";
+import { StateTable } from "@millrace/shared/state";
 import { afterEach, expect, it, vi } from "vitest";
-import { DeadlineQueue } from "../../executor/src/state/deadline-queue.js";
-import { KeyTable } from "../../executor/src/state/key-table.js";
-import { StateTable } from "../../executor/src/state/state-table.js";
+import { DeadlineQueue } from "../../shared/src/state/deadline-queue.js";
 import type { State, StreamingContext } from "../src/index.js";
 import { add, range, subtract, total } from "./both-ways.js";
 import { Rig, useStdout } from "./rig.js";
@@ -23,7 +22,7 @@ function callsPerBatch(ssc: StreamingContext, ...spies: { mock: { calls: unknown
 /** Any walk over a table asks for the kind of each entry, and any over its timers for their times. */
 const spyOnVisits = () => [
   vi.spyOn(StateTable.prototype, "kind"),
-  vi.spyOn(KeyTable.prototype, "key"),
+  vi.spyOn(KeyReader.prototype, "keyAt"),
   vi.spyOn(DeadlineQueue.prototype, "pop"),
 ];
 
@@ -86,13 +85,25 @@ it("writes nothing for state that was read, or rebuilt, and did not change", asy
 it("decodes a key's state once in a batch, however many records the key has", async () => {
   let decodes: number[] = [];
   await new Rig().run(2, (ssc) => {
-    decodes = callsPerBatch(ssc, vi.spyOn(ValueCodec.prototype, "decode"));
+    decodes = callsPerBatch(ssc, vi.spyOn(StateTable.prototype, "copy"));
     const hot = range(1000).map((): [string, number] => ["a", 1]);
     return ssc.queueStream([hot, hot]).mapWithState((_, value, state: State<{ sum: number }>) => {
       state.update({ sum: (state.getOption()?.sum ?? 0) + value! });
     });
   });
-  expect(decodes[1]! - decodes[0]!).toBe(1);
+  expect(decodes).toEqual([1, 1]);
+});
+
+it("decodes a key for mapWithState only if its function names it", async () => {
+  const decodesFor = async (fn) => {
+    let decodes: number[] = [];
+    await new Rig().run(1, (ssc) => {
+      decodes = callsPerBatch(ssc, vi.spyOn(KeyReader.prototype, "keyAt").mockClear());
+      return ssc.queueStream([everyKey]).mapWithState(fn);
+    });
+    return decodes[0];
+  };
+  expect([await decodesFor((_, value) => value), await decodesFor((key) => key)]).toEqual([0, KEYS]);
 });
 
 it("reads only the keys that print and take show, and none to count them", async () => {
@@ -108,7 +119,7 @@ it("reads only the keys that print and take show, and none to count them", async
       .mapWithState((_, value, state: State<number>) => state.update(value!))
       .stateSnapshots()
       .print();
-    keysRead = callsPerBatch(ssc, vi.spyOn(KeyTable.prototype, "key"), vi.spyOn(StateTable.prototype, "copy"));
+    keysRead = callsPerBatch(ssc, vi.spyOn(KeyReader.prototype, "keyAt"), vi.spyOn(StateTable.prototype, "copy"));
   });
   expect(keysRead[2]).toBe(2 * (4 + 2 + 10));
   expect(answers[2]).toEqual([KEYS, 2]);

@@ -28,6 +28,44 @@ it("gives back any value exactly, and encodes it again to the same bytes", () =>
   fc.assert(property, { seed: SEED, numRuns: 3000 });
 });
 
+it("writes and reads flat values as msgpackr does, and leaves it all others", () => {
+  class Pair {
+    constructor(first, second) {
+      Object.assign(this, { first, second });
+    }
+  }
+  const packed = { pack: ({ first, second }) => [first, second], unpack: ([first, second]) => new Pair(first, second) };
+  const edges = [5, 6, 7, 8, 15, 16, 31, 32].flatMap((power) => [-1, 0, 1].map((step) => 2 ** power + step));
+  const number = fc.oneof(fc.double(), fc.integer(), fc.constantFrom(...edges.flatMap((edge) => [edge, -edge])));
+  const field = fc.oneof({ weight: 9, arbitrary: number }, { weight: 1, arbitrary: anyValue });
+  const name = fc.constantFrom("a", "b", "7", "\0", "constructor", "__proto__", Symbol("s"));
+  const value = fc.oneof(
+    fc.array(field, { maxLength: 3 }),
+    fc.array(fc.tuple(name, field), { maxLength: 2 }).map(Object.fromEntries),
+    fc.tuple(field, field).map((fields) => new Pair(...fields)),
+  );
+  let written = 0;
+  const property = fc.property(fc.array(value, { minLength: 60, maxLength: 60 }), (values) => {
+    const learning = new ValueCodec([{ name: "Pair", prototype: Pair.prototype, packed }]);
+    for (const each of values) {
+      if (Object.getOwnPropertySymbols(each).length > 0) {
+        expect(learning.flat.write(each)).toBe(0);
+        continue;
+      }
+      const bytes = Buffer.from(learning.encode(each));
+      const length = learning.flat.write(each);
+      const padded = Buffer.concat([bytes], Math.ceil(length / 4) * 4);
+      assert.deepEqual(Buffer.from(learning.flat.words.buffer, 0, padded.length), padded);
+      const read = learning.flat.read(Buffer.concat([Buffer.of(0), bytes, Buffer.of(1)]), 1, 1 + bytes.length);
+      if (length > 0) assert.deepEqual([length, read], [bytes.length, each]);
+      else if (read) assert.deepEqual(read, each);
+      written += Number(length > 0);
+    }
+  });
+  fc.assert(property, { seed: SEED, numRuns: 150 });
+  expect(written).toBeGreaterThan(3000);
+});
+
 it("keeps many shapes of object, a wide one, an invalid date and the order of properties", () => {
   const shapes = Array.from({ length: 300 }, (_, n) => ({ [`f${n % 150}`]: { [`g${n}`]: n }, last: n }));
   const wide = Object.fromEntries(Array.from({ length: 70_000 }, (_, n) => [`k${n}`, n]));

@@ -35,7 +35,7 @@ export function serveDriverThread(loadGraph: GraphLoader): void {
 
 async function serve(port: Port, loadGraph: GraphLoader): Promise<void> {
   const { spec, bundle, resuming, epoch, limits, logLevel } = port.data;
-  const output = new ThreadOutput(port.data.written, (chunk, transfer) => port.post(chunk, transfer));
+  const output = new ThreadOutput(port.data.written, (chunk) => port.post(chunk));
   port.setBusy(true);
   const graph = await loadGraph(bundle, spec);
   port.setBusy(false);
@@ -57,7 +57,7 @@ async function serve(port: Port, loadGraph: GraphLoader): Promise<void> {
     send(executors, command) {
       if (command.kind === "dispatch") output.batch = command.batch.id;
       const bytes = encodeMessage(command);
-      port.post({ kind: "send", executors, bytes }, bytes.buffer);
+      port.post({ kind: "send", executors, bytes });
     },
     print: (text) => void process.stdout.write(text),
     publish: (status) => port.post({ kind: "status", status }),

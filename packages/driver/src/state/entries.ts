@@ -1,14 +1,7 @@
 import { hashKey, toFrame, wordsFor, type EncodedKey } from "@millrace/shared";
+import { BYTES, KIND, NUMBER, TIMED } from "@millrace/shared/state";
 
-/*
- * The entries of a state blob as opaque runs of words, for work on a checkpoint that needs no table. Executors write
- * and read the same layout, which `executor/src/state/blob-format.ts` describes. It is stored, so it never changes.
- */
-const KIND = 3;
-const ABSENT = 0;
-const NUMBER = 1;
-const BYTES = 2;
-const TIMED = 4;
+// Entries that carry their keys, as opaque runs of words, for dealing them out to shards. `blob-format.ts` has the layout.
 
 /** A key's state as it is stored: a number, or an encoded value. */
 export type StoredState = number | Uint8Array;
@@ -35,16 +28,6 @@ export class EntryReader {
     return hashKey(this.words, this.start + 1, this.words[this.start]! >>> 8);
   }
 
-  /** `undefined` for an entry that deletes its key. */
-  get state(): StoredState | undefined {
-    const { words } = this;
-    const header = words[this.start]!;
-    const at = this.start + 1 + wordsFor(header >>> 8);
-    if ((header & KIND) === ABSENT) return undefined;
-    if ((header & KIND) === NUMBER) return this.payload.readDoubleLE(at * 4);
-    return this.payload.subarray((at + 1) * 4, (at + 1) * 4 + words[at]!);
-  }
-
   next(): boolean {
     const { words, end: start } = this;
     if (start >= words.length) return false;
@@ -56,13 +39,6 @@ export class EntryReader {
     if (end > words.length || header >>> 8 === 0 || (header & 0xff & ~TIMED) > BYTES) return false;
     this.start = start;
     this.end = end;
-    return true;
-  }
-
-  isOf(key: EncodedKey): boolean {
-    const { words, start } = this;
-    if (words[start]! >>> 8 !== key.length) return false;
-    for (let i = wordsFor(key.length) - 1; i >= 0; i--) if (words[start + 1 + i] !== key.words[i]) return false;
     return true;
   }
 }

@@ -11,7 +11,7 @@ import {
 } from "@millrace/shared";
 import type { Store } from "@millrace/store";
 import { fromJson, NotState, parseExactly } from "./from-json.js";
-import { shardEntries } from "./shard-entries.js";
+import { loadShard } from "./shard-entries.js";
 import { Snapshot } from "./snapshot.js";
 import { toJson } from "./to-json.js";
 
@@ -67,10 +67,8 @@ async function readKey(store: Store, job: string, operator: string, key: Encoded
   try {
     const { commit, blobs } = snapshot.stateOf(operator);
     const chain = chainOf(blobs, operator, shardOf(key.hash, commit.partitions));
-    let state: CommittedState["state"];
-    for await (const reader of shardEntries(store, job, chain))
-      while (reader.next()) if (reader.isOf(key)) state = reader.state;
-    return { batch: commit.batch, state };
+    const table = await loadShard(store, job, chain);
+    return { batch: commit.batch, state: table.committedState(key.words, key.length, key.hash) };
   } finally {
     await snapshot.close();
   }

@@ -1,26 +1,25 @@
-import { lostBlob, openFrames, type MillraceError, type Named, type StateBlob } from "@millrace/shared";
+import { lostBlob, openFrames, ValueCodec, type MillraceError, type Named, type StateBlob } from "@millrace/shared";
+import { applyBlob, encodeBase, StateTable } from "@millrace/shared/state";
 import type { Store } from "@millrace/store";
 import { EntryReader } from "./entries.js";
 
-/**
- * One shard's entries in the order in which they apply, so a key's last entry counts. All that the driver reads of a
- * chain comes from here. Each reader must be read to its end before the next is asked for.
- */
+/** One shard's keys that have state, each once and in the shard's order. The whole shard is in memory meanwhile. */
 export async function* shardEntries(
   store: Store,
   job: string,
   chain: readonly Named<StateBlob>[],
 ): AsyncGenerator<EntryReader> {
+  for (const base of encodeBase(await loadShard(store, job, chain))) yield new EntryReader(openFrames(base)![0]!);
+}
+
+/** Its values are only handed on as bytes. */
+export async function loadShard(store: Store, job: string, chain: readonly Named<StateBlob>[]): Promise<StateTable> {
+  const table = new StateTable(new ValueCodec([]));
   for (const blob of chain) {
     const bytes = await readBlob(store, job, blob);
-    const payloads = openFrames(bytes);
-    if (!payloads) throw lostState(blob, bytes);
-    for (const payload of payloads) {
-      const reader = new EntryReader(payload);
-      yield reader;
-      if (!reader.whole) throw lostState(blob, bytes);
-    }
+    if (!applyBlob(table, bytes)) throw lostState(blob, bytes);
   }
+  return table;
 }
 
 export async function readBlob(store: Store, job: string, blob: Named<StateBlob>): Promise<Uint8Array> {

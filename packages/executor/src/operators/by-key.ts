@@ -10,10 +10,10 @@ export function combine(context: TaskContext, node: NodeOf<"combine">, blocks: B
   const { values } = combined;
   const { mergeCombiners } = node;
   for (const block of blocks) {
-    const reader = block.read(context.codec);
+    const reader = block.read(context.codec, combined.table);
     try {
       while (reader.next()) {
-        const id = combined.idOf(reader.words, reader.at, reader.length, reader.hash);
+        const id = combined.open(reader.id(), reader.hash());
         const value = id === values.length ? reader.value() : mergeCombiners(values[id], reader.value());
         if (value instanceof Promise) throw promiseReturned(value);
         values[id] = value;
@@ -31,8 +31,8 @@ export function group(context: TaskContext, node: NodeOf<"group">, blocks: Block
   const { values } = grouped;
   for (const block of blocks) {
     const { input } = block;
-    for (const reader = block.read(context.codec); reader.next();) {
-      const id = grouped.idOf(reader.words, reader.at, reader.length, reader.hash);
+    for (const reader = block.read(context.codec, grouped.table); reader.next();) {
+      const id = grouped.open(reader.id(), reader.hash());
       if (id === values.length) values.push(node.parents.map(() => []));
       values[id]![input]!.push(reader.value());
     }

@@ -1,4 +1,5 @@
 import { promiseReturned, toRecords, type Node, type NodeOf, type Step } from "@millrace/shared";
+import { compile } from "./compile.js";
 
 /** Where a fused loop ends: anything that takes records one at a time. */
 export interface Leaf {
@@ -17,16 +18,9 @@ type Loop = (records: readonly unknown[]) => void;
 type LoopFactory = (parts: FusedParts, leaves: Leaf[], checks: typeof resultChecks) => Loop;
 
 const resultChecks = { promiseReturned, toRecords };
-const factories = new Map<string, LoopFactory>();
-/** Only transforms can make new shapes without end. */
-const CACHED_FACTORIES = 1000;
 
 /**
  * Compiles `map`, `filter` and `flatMap` steps into one loop that pushes each record through all of them.
- *
- * Closures would do the same, but all closures of one function share their call sites, and V8 stops inlining at a site
- * that has seen several targets. Generated code gives each pipeline sites of its own. It holds only numbers from the
- * plan, never a user's text.
  */
 export function fuse(steps: readonly Step[], parts: FusedParts): Loop {
   const leaves: Leaf[] = [];
@@ -60,20 +54,7 @@ export function fuse(steps: readonly Step[], parts: FusedParts): Loop {
   };
 
   const body = steps.map((step) => emit(step, 0)).join("\n");
-  const code = `"use strict";
-    ${[...bindings].join("\n")}
-    return (records) => { for (let i = 0; i < records.length; i++) { const r0 = records[i];\n${body} } };
-    //# sourceURL=millrace:fused`;
-  return factoryOf(code)(parts, leaves, resultChecks);
-}
-
-function factoryOf(code: string): LoopFactory {
-  let factory = factories.get(code);
-  if (!factory) {
-    if (factories.size >= CACHED_FACTORIES) factories.clear();
-    // oxlint-disable-next-line typescript/no-implied-eval -- compiling the loop is this file's purpose
-    factory = new Function("parts", "leaves", "checks", code) as LoopFactory;
-    factories.set(code, factory);
-  }
-  return factory;
+  const code = `${[...bindings].join("\n")}
+    return (records) => { for (let i = 0; i < records.length; i++) { const r0 = records[i];\n${body} } };`;
+  return compile<LoopFactory>("parts, leaves, checks", code)(parts, leaves, resultChecks);
 }

@@ -1,6 +1,5 @@
 import { preview, type State } from "@millrace/shared";
-import { ABSENT } from "../state/entry-layout.js";
-import type { StateTable } from "../state/state-table.js";
+import { ABSENT, type StateTable } from "@millrace/shared/state";
 
 type Phase = "open" | "removed" | "timing-out" | "ended";
 

@@ -1,27 +1,27 @@
+import { ENTRY_WORDS, type KeyTable } from "@millrace/shared/state";
 import type { ShuffleWriter } from "../shuffle/shuffle-writer.js";
-import { ENTRY_WORDS } from "../state/entry-layout.js";
-import type { KeyTable } from "../state/key-table.js";
 import type { Scratch } from "./scratch.js";
 
 /** One task's value for each distinct key, in the order in which keys first came. */
 export class KeyedValues<Value = unknown> {
   /** By id. */
   readonly values: Value[] = [];
-  private readonly table: KeyTable;
+  readonly table: KeyTable;
 
   constructor(private readonly scratch: Scratch) {
     this.table = scratch.tables.take();
   }
 
-  /** A new key gets the id `values.length`, and the caller must push its value. */
-  idOf(words: Int32Array, at: number, length: number, hash: number): number {
-    const id = this.table.intern(words, at, length, hash);
+  /** Follows the interning of a key in `table`. A new key has the id `values.length`, and the caller must push its value. */
+  open(id: number, hash: number): number {
     if (id === this.values.length) this.table.entries[id * ENTRY_WORDS] = hash;
     return id;
   }
 
   pairs(from: number, to: number): [unknown, Value][] {
-    return this.values.slice(from, to).map((value, offset) => [this.table.key(from + offset), value]);
+    const values = this.values.slice(from, to);
+    const keyOf = this.table.keysBetween(from, from + values.length);
+    return values.map((value, offset) => [keyOf(from + offset), value]);
   }
 
   /** Passes the keys on as bytes, with the hashes that they came with. */

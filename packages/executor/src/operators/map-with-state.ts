@@ -1,8 +1,21 @@
 import { operatorFailure, preview, promiseReturned, type NodeOf, type State } from "@millrace/shared";
+import type { StateTable } from "@millrace/shared/state";
 import type { Block, BlockReader } from "../shuffle/block.js";
-import type { StateTable } from "../state/state-table.js";
+import { compile } from "./compile.js";
+import { mayReadFirstArgument } from "./first-argument.js";
 import { KeyState, StateCursor } from "./key-state.js";
 import type { TaskContext } from "./task-context.js";
+
+/** Runs one block, and puts what the function gave into `results` from `count` on. Returns their new count. */
+type BlockLoop = (
+  reader: BlockReader,
+  cursor: StateCursor,
+  state: State<unknown>,
+  map: NodeOf<"mapWithState">["map"],
+  results: unknown[],
+  count: number,
+  refuse: typeof promiseReturned,
+) => number;
 
 /** Calls the function for each record, then for each key that timed out. Returns what it gave. */
 export function mapWithState(
@@ -11,11 +24,22 @@ export function mapWithState(
   table: StateTable,
   blocks: Block[],
 ): unknown[] {
-  const results: unknown[] = [];
+  // oxlint-disable-next-line unicorn/no-new-array -- growing it by `push` costs more than the function that fills it
+  const results = new Array<unknown>(blocks.reduce((sum, block) => sum + block.count, 0));
   const cursor = new StateCursor(table, context.batch.time);
   const state = new KeyState(cursor);
+  const loop = loopOf(context.nodes.indexOf(node), mayReadFirstArgument(node.map));
+  let count = 0;
   try {
-    for (const block of blocks) mapBlock(node, block.read(context.codec, table.keys), cursor, state, results);
+    for (const block of blocks) {
+      const reader = block.read(context.codec, table);
+      try {
+        count = loop(reader, cursor, state, node.map, results, count, promiseReturned);
+      } catch (thrown) {
+        throw operatorFailure(node, thrown, `the record ${preview([reader.key(), reader.value()])}`);
+      }
+    }
+    results.length = count;
     timeOut(node, cursor, state, results);
   } finally {
     cursor.phase = "ended";
@@ -23,23 +47,19 @@ export function mapWithState(
   return results;
 }
 
-function mapBlock(
-  node: NodeOf<"mapWithState">,
-  reader: BlockReader,
-  cursor: StateCursor,
-  state: State<unknown>,
-  results: unknown[],
-): void {
-  const { map } = node;
-  try {
+function loopOf(operator: number, decodesKeys: boolean): BlockLoop {
+  return compile(
+    "reader, cursor, state, map, results, count, refuse",
+    `// mapWithState ${operator}
     while (reader.next()) {
-      cursor.moveTo(cursor.table.entry(reader.words, reader.at, reader.length, reader.hash), "open");
-      keep(map(reader.key(), reader.value(), state), results);
+      cursor.moveTo(cursor.table.open(reader.id()), "open");
+      const result = map(${decodesKeys ? "reader.key()" : "undefined"}, reader.value(), state);
+      if (result instanceof Promise) throw refuse(result);
+      if (result !== undefined) results[count++] = result;
       cursor.markSeen();
     }
-  } catch (thrown) {
-    throw operatorFailure(node, thrown, `the record ${preview([reader.key(), reader.value()])}`);
-  }
+    return count;`,
+  );
 }
 
 function timeOut(node: NodeOf<"mapWithState">, cursor: StateCursor, state: State<unknown>, results: unknown[]): void {
@@ -49,15 +69,12 @@ function timeOut(node: NodeOf<"mapWithState">, cursor: StateCursor, state: State
     const key = table.keys.key(id);
     try {
       cursor.moveTo(id, "timing-out");
-      keep(map(key, undefined, state), results);
+      const result = map(key, undefined, state);
+      if (result instanceof Promise) throw promiseReturned(result);
+      if (result !== undefined) results.push(result);
     } catch (thrown) {
       throw operatorFailure(node, thrown, `the timeout of the key ${preview(key)}`);
     }
     table.remove(id);
   }
-}
-
-function keep(result: unknown, results: unknown[]): void {
-  if (result instanceof Promise) throw promiseReturned(result);
-  if (result !== undefined) results.push(result);
 }

@@ -1,5 +1,5 @@
+import { KeyTable } from "@millrace/shared/state";
 import type { BlockBuilder } from "../shuffle/block-builder.js";
-import { KeyTable } from "../state/key-table.js";
 
 /** Lends out things that are costly to grow. What a failed task does not give back is simply dropped. */
 class Pool<T> {

@@ -7,7 +7,7 @@ import {
   type Step,
   type ValueCodec,
 } from "@millrace/shared";
-import { grown } from "../growth.js";
+import { grown } from "@millrace/shared/state";
 import type { BlockBuilder } from "../shuffle/block-builder.js";
 import { ShuffleWriter } from "../shuffle/shuffle-writer.js";
 import { KeyedValues } from "./keyed-values.js";
@@ -86,7 +86,7 @@ class MapSideCombiner {
     const { key, combined } = this;
     const { create, mergeValue } = this.combiner;
     key.set(pair[0]);
-    const id = combined.idOf(key.words, 0, key.length, key.hash);
+    const id = combined.open(combined.table.intern(key.words, 0, key.length, key.hash), key.hash);
     const { values } = combined;
     const value = id === values.length ? create(pair[1]) : mergeValue(this.own(id, values[id]), pair[1]);
     if (value instanceof Promise) throw promiseReturned(value);

@@ -1,8 +1,7 @@
 import { copyOf, operatorFailure, preview, shardOf, type Stage, type StatefulNode, type Step } from "@millrace/shared";
+import { ABSENT, type StateTable } from "@millrace/shared/state";
 import type { Records } from "../results.js";
 import type { Block } from "../shuffle/block.js";
-import { ABSENT } from "../state/entry-layout.js";
-import type { StateTable } from "../state/state-table.js";
 import { mapWithState } from "./map-with-state.js";
 import { Pipeline } from "./pipeline.js";
 import { CHUNK_RECORDS, type TaskContext } from "./task-context.js";
@@ -92,9 +91,13 @@ function snapshotOf(table: StateTable): Records {
     read(from, count) {
       if (from < position) id = position = 0;
       const pairs: unknown[] = [];
-      for (; id < table.keys.count && pairs.length < count; id++) {
-        if (table.kind(id) !== ABSENT && position++ >= from) pairs.push([table.keys.key(id), table.copy(id)]);
+      while (id < table.keys.count && position < from) if (table.kind(id++) !== ABSENT) position++;
+      while (id < table.keys.count && pairs.length < count) {
+        const end = Math.min(table.keys.count, id + Math.min(CHUNK_RECORDS, count - pairs.length));
+        const keyOf = table.keys.keysBetween(id, end);
+        for (; id < end; id++) if (table.kind(id) !== ABSENT) pairs.push([keyOf(id), table.copy(id)]);
       }
+      position += pairs.length;
       return pairs;
     },
   };

@@ -1,8 +1,6 @@
 import { operatorFailure, preview, promiseReturned, type NodeOf } from "@millrace/shared";
-import { grown } from "../growth.js";
+import { ABSENT, grown, type StateTable } from "@millrace/shared/state";
 import type { Block } from "../shuffle/block.js";
-import { ABSENT } from "../state/entry-layout.js";
-import type { StateTable } from "../state/state-table.js";
 import type { TaskContext } from "./task-context.js";
 
 /** Groups the batch's values by key, drops the keys that have outlived the `ttl`, and calls the function. */
@@ -18,8 +16,8 @@ export function updateState(
   // For each id, one more than its index in `groups`, or 0 for an idle key.
   let marks = context.scratch.marks.take();
   for (const block of blocks) {
-    for (const reader = block.read(context.codec, table.keys); reader.next();) {
-      const id = table.entry(reader.words, reader.at, reader.length, reader.hash);
+    for (const reader = block.read(context.codec, table); reader.next();) {
+      const id = table.open(reader.id());
       if (id >= marks.length) marks = grown(marks, id + 1);
       if (marks[id] !== 0) {
         groups[marks[id]! - 1]!.push(reader.value());

@@ -14,6 +14,7 @@ import {
   type Peer,
   type Security,
 } from "@millrace/shared/rpc";
+import { noteRelayed } from "./spent-buffers.js";
 
 export interface LinkListener {
   parcel(peer: string, run: string, bytes: Buffer<ArrayBuffer>): void;
@@ -59,6 +60,7 @@ export class Links {
 
   send(peer: string, run: string, parcel: Uint8Array): void {
     if (!this.incoming.has(peer)) return;
+    noteRelayed(parcel.length);
     const number = (this.sent.get(peer) ?? 0) + 1;
     this.sent.set(peer, number);
     const fragments = toPieces(parcel).map((piece) => ({ run, parcel: number, ...piece }));
@@ -102,6 +104,7 @@ export class Links {
       this.listener.lost(peer, { kind: "unavailable", message });
     }
     this.received.set(peer, parcel);
+    noteRelayed(bytes.length);
     this.listener.parcel(peer, run, bytes);
   }
 

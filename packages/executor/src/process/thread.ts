@@ -24,7 +24,7 @@ export function serveExecutorThread(loadGraph: GraphLoader): void {
 
 async function serve(port: Port, loadGraph: GraphLoader): Promise<void> {
   const { executor, spec, memory, logLevel, written } = port.data;
-  const output = new ThreadOutput(written, (chunk, transfer) => port.post(chunk, transfer));
+  const output = new ThreadOutput(written, (chunk) => port.post(chunk));
   const log = createLogger(logLevel, { job: spec.name, executor }, { batch: () => output.batch });
   const store = await openStore(port.data.store);
   const [bundle] = await store.getBlobs(spec.name, [spec.bundle!]);
@@ -40,9 +40,9 @@ async function serve(port: Port, loadGraph: GraphLoader): Promise<void> {
       else if (report.kind === "failed") log.info(`A try at the batch failed here. ${report.fault.message}`);
       output.flush();
       const bytes = encodeMessage(report);
-      port.post({ kind: "report", bytes }, bytes.buffer);
+      port.post({ kind: "report", bytes });
     },
-    sendParcel: (peer, bytes) => port.post({ kind: "parcel", peer, bytes }, bytes.buffer),
+    sendParcel: (peer, bytes) => port.post({ kind: "parcel", peer, bytes }),
     setBusy: (busy) => port.setBusy(busy),
     holdMemory: (bytes) => holdMemory(memory, bytes),
   };

@@ -1,6 +1,7 @@
 import { decodeKey, padded, wordsFor, type ValueCodec } from "@millrace/shared";
-import { copyWords, grown } from "../growth.js";
+import { copyWords, grown } from "@millrace/shared/state";
 import { Block, blockBytes, Header, HEADER_BYTES } from "./block.js";
+import type { Outbox } from "./exchange.js";
 
 export type BlockAddress = Pick<Block, "stage" | "input" | "partition" | "source">;
 
@@ -34,11 +35,16 @@ export class BlockBuilder {
   }
 
   /** Empties the builder into a block. `refuse` gets the key, if there is one, of a value that cannot be sent. */
-  build(address: BlockAddress, codec: ValueCodec, refuse: (key: unknown, error: unknown) => never): Block {
+  build(
+    address: BlockAddress,
+    outbox: Outbox,
+    codec: ValueCodec,
+    refuse: (key: unknown, error: unknown) => never,
+  ): Block {
     const values = this.values
       ? this.pack(this.values, codec, refuse)
       : new Uint8Array(this.numbers.buffer, 0, this.count * 8);
-    const bytes = Buffer.allocUnsafe(blockBytes(values.length, this.keyWords));
+    const bytes = outbox.allocate(address.stage, address.partition, blockBytes(values.length, this.keyWords));
     const header = new Int32Array(bytes.buffer, bytes.byteOffset, HEADER_BYTES / 4);
     header[Header.stage] = address.stage;
     header[Header.input] = address.input;

@@ -1,4 +1,5 @@
-import { decodeKey, KeyTag, padded, wordsFor, type ValueCodec } from "@millrace/shared";
+import { KeyReader, padded, wordsFor, type ValueCodec } from "@millrace/shared";
+import { LOOKUP_KEYS, type KeyTable } from "@millrace/shared/state";
 
 /*
  * A block is the records that one task sends to one partition, in columns, each padded to 8 bytes:
@@ -10,12 +11,9 @@ import { decodeKey, KeyTag, padded, wordsFor, type ValueCodec } from "@millrace/
 export const Header = { stage: 0, input: 1, partition: 2, source: 3, count: 4, valueBytes: 5, keyWords: 6, packed: 7 };
 export const HEADER_BYTES = 32;
 
-/** A table that the block's keys are about to be looked up in. It may overwrite `hashes`. */
-export interface Prefetcher {
-  prefetch(hashes: Int32Array, count: number): void;
-}
+type Interner = Pick<KeyTable, "internAll">;
 
-const hashesAhead = new Int32Array(128);
+const ids = new Int32Array(LOOKUP_KEYS);
 
 export class Block {
   private readonly header: Int32Array;
@@ -44,11 +42,16 @@ export class Block {
     return this.header[Header.source]!;
   }
 
+  get count(): number {
+    return this.header[Header.count]!;
+  }
+
   get byteLength(): number {
     return blockBytes(this.header[Header.valueBytes]!, this.header[Header.keyWords]!);
   }
 
-  read(codec: ValueCodec, table?: Prefetcher): BlockReader {
+  /** With a `table`, the keys are interned in it, some way ahead of the reader. */
+  read(codec: ValueCodec, table?: Interner): BlockReader {
     const { bytes, header } = this;
     const valueBytes = header[Header.valueBytes]!;
     const values =
@@ -70,51 +73,43 @@ export class BlockReader {
   readonly words: Int32Array;
   at = 0;
   length = 0;
-  hash = 0;
   private index = -1;
-  private prefetchAt = 0;
-  /** The whole key column as one string, since cutting keys from it is much cheaper than decoding each. */
-  private text: string | undefined;
+  private keys: KeyReader | undefined;
 
   constructor(
     private readonly keyBytes: Buffer,
     private readonly numbers: Float64Array,
     private readonly values: unknown[] | undefined,
-    private readonly table: Prefetcher | undefined,
+    private readonly table: Interner | undefined,
   ) {
     this.words = new Int32Array(keyBytes.buffer, keyBytes.byteOffset, keyBytes.length / 4);
   }
 
   next(): boolean {
+    const { words } = this;
     const start = this.at + wordsFor(this.length);
-    if (start >= this.words.length) return false;
-    if (start === this.prefetchAt) this.prefetch(start);
-    this.hash = this.words[start]!;
-    this.length = this.words[start + 1]!;
+    if (start >= words.length) return false;
+    if (++this.index % LOOKUP_KEYS === 0) this.table?.internAll(words, start, words.length, ids);
+    this.length = words[start + 1]!;
     this.at = start + 2;
-    this.index++;
     return true;
   }
 
+  /** The key's id in the table. */
+  id(): number {
+    return ids[this.index % LOOKUP_KEYS]!;
+  }
+
+  hash(): number {
+    return this.words[this.at - 2]!;
+  }
+
   key(): unknown {
-    const start = this.at * 4;
-    if ((this.words[this.at]! & 0xff) !== KeyTag.ascii) return decodeKey(this.keyBytes, start, this.length);
-    this.text ??= this.keyBytes.toString("latin1");
-    return this.text.substring(start + 1, start + this.length);
+    this.keys ??= new KeyReader(this.keyBytes, this.keyBytes.toString("latin1"));
+    return this.keys.keyAt(this.at * 4, this.length);
   }
 
   value(): unknown {
     return this.values === undefined ? this.numbers[this.index] : this.values[this.index];
-  }
-
-  private prefetch(start: number): void {
-    const { words, table } = this;
-    if (!table) return;
-    let count = 0;
-    let at = start;
-    for (; at < words.length && count < hashesAhead.length; at += 2 + wordsFor(words[at + 1]!))
-      hashesAhead[count++] = words[at]!;
-    table.prefetch(hashesAhead, count);
-    this.prefetchAt = at;
   }
 }

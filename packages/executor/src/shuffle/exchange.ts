@@ -1,5 +1,6 @@
 import { MillraceError, openFrames, toFrame, type Plan } from "@millrace/shared";
 import { Block } from "./block.js";
+import { Slabs } from "./slabs.js";
 
 /*
  * A parcel is one frame from one executor to another: the attempt's number, the stage that the sender has now finished
@@ -29,6 +30,8 @@ export function openParcel(bytes: Uint8Array): Parcel {
 export class Inbox {
   /** Called when a peer finishes a stage. */
   onProgress: (() => void) | undefined;
+  /** Holds the blocks. */
+  readonly memory = new Slabs();
   private readonly blocks = new Map<string, Block[]>();
   private readonly finishedStages = new Map<string, number>();
 
@@ -40,7 +43,11 @@ export class Inbox {
   }
 
   receive(peer: string, parcel: Parcel): void {
-    for (const block of parcel.blocks) this.add(block);
+    for (const { bytes, byteLength } of parcel.blocks) {
+      const copy = this.memory.allocate(byteLength);
+      bytes.copy(copy);
+      this.add(new Block(copy));
+    }
     if (parcel.finishedStage < 0) return;
     this.finishedStages.set(peer, parcel.finishedStage);
     this.onProgress?.();
@@ -70,6 +77,12 @@ export class Outbox {
     private readonly inbox: Inbox,
     private readonly send: (executor: number, parcel: Uint8Array<ArrayBuffer>) => void,
   ) {}
+
+  /** Room for a block that is about to be posted. */
+  allocate(stage: number, partition: number, length: number): Buffer {
+    const { executor } = this.plan.stages[stage]!.tasks[partition]!;
+    return executor === this.self ? this.inbox.memory.allocate(length) : Buffer.allocUnsafe(length);
+  }
 
   post(block: Block): void {
     const { executor } = this.plan.stages[block.stage]!.tasks[block.partition]!;

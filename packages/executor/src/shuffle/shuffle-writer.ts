@@ -52,6 +52,6 @@ export class ShuffleWriter {
     const refuse = (key: unknown, error: unknown): never => {
       throw operatorFailure(origin, error, key === undefined ? "a record" : `a value of the key ${preview(key)}`);
     };
-    outbox.post(this.builders[partition]!.build({ stage, input, partition, source }, codec, refuse));
+    outbox.post(this.builders[partition]!.build({ stage, input, partition, source }, outbox, codec, refuse));
   }
 }

@@ -8,7 +8,8 @@ const URGENT_RATIO = 2.5;
 const CREDIT_PER_DELTA_BYTE = 1.5;
 /** A base this small costs no more than any other blob. */
 const FREE_BASE_BYTES = 16 * 1024;
-const JOIN_COUNT = 32;
+/** Shards join runs of different lengths, or they would all do it in the same batch. */
+const JOIN_COUNT = { least: 24, spread: 16 };
 const JOIN_BYTES = 2 * 1024 * 1024;
 
 /**
@@ -33,10 +34,11 @@ export class CompactionBudget {
  * The blobs at the chain's end that should be joined with the next delta, if any. Small changes to a large shard take
  * thousands of batches to call for a base; joining keeps the chain short meanwhile, at a cost that follows the changes.
  */
-export function joinable<Blob extends StateBlob>(chain: readonly Blob[], deltaBytes: number): Blob[] {
-  const tail = chain.slice(1 - JOIN_COUNT);
+export function joinable<Blob extends StateBlob>(chain: readonly Blob[], deltaBytes: number, shard: number): Blob[] {
+  const count = JOIN_COUNT.least + (shard % JOIN_COUNT.spread);
+  const tail = chain.slice(1 - count);
   const level = tail[0]?.level ?? -1;
-  const alike = tail.length === JOIN_COUNT - 1 && level >= 0 && tail.every((blob) => blob.level === level);
+  const alike = tail.length === count - 1 && level >= 0 && tail.every((blob) => blob.level === level);
   return alike && totalBytes(tail) + deltaBytes <= JOIN_BYTES ? tail : [];
 }
 

@@ -1,7 +1,5 @@
 import { lostBlob, type ValueCodec } from "@millrace/shared";
-import { applyBlob } from "./blob-format.js";
-import { ABSENT } from "./entry-layout.js";
-import { StateTable } from "./state-table.js";
+import { ABSENT, applyBlob, StateTable } from "@millrace/shared/state";
 
 interface ShardBlob {
   readonly shard: number;

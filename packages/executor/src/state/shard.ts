@@ -1,7 +1,6 @@
 import { joinBytes, lostBlob, openFrames, type Named, type StateBlob, type ValueCodec } from "@millrace/shared";
-import { applyBlob, encodeBase, encodeDelta } from "./blob-format.js";
+import { applyBlob, encodeBase, encodeDelta, StateTable } from "@millrace/shared/state";
 import { joinable, type CompactionBudget } from "./compaction.js";
-import { StateTable } from "./state-table.js";
 
 export type Chain = readonly Named<StateBlob>[];
 export type FetchBlobs = (names: readonly string[]) => Promise<(Uint8Array | undefined)[]>;
@@ -68,7 +67,7 @@ export class Shard {
     if (budget?.allowsBase(this.chain, deltaBytes, this.table.liveBytes)) {
       return write(this.chain, BASE, encodeBase(this.table));
     }
-    const tail = budget ? joinable(this.chain, deltaBytes) : [];
+    const tail = budget ? joinable(this.chain, deltaBytes, this.index) : [];
     if (tail.length === 0) return write([], 0, delta);
 
     const stored = await sink.fetch(tail.map(({ name }) => name));

@@ -3,21 +3,32 @@ import { KeyTag } from "./tags.js";
 
 /** The key whose canonical encoding is the `length` bytes at `start`. */
 export function decodeKey(bytes: Buffer, start: number, length: number): unknown {
-  if (bytes[start] === KeyTag.ascii) return bytes.toString("latin1", start + 1, start + length);
-  return new KeyReader(bytes, start, start + length).read(false);
+  return new KeyReader(bytes).keyAt(start, length);
 }
 
-class KeyReader {
+/** Decodes keys that lie in one run of bytes. */
+export class KeyReader {
+  private position = 0;
+  private end = 0;
+
+  /** `latin1` is `bytes` as one string. Cutting ASCII text from it is much cheaper than decoding each key. */
   constructor(
     private readonly bytes: Buffer,
-    private position: number,
-    private readonly end: number,
+    private readonly latin1?: string,
   ) {}
 
-  read(nested: boolean): unknown {
+  keyAt(start: number, length: number): unknown {
+    if (this.bytes[start] === KeyTag.ascii) return this.ascii(start + 1, start + length);
+    this.position = start;
+    this.end = start + length;
+    return this.read(false);
+  }
+
+  private read(nested: boolean): unknown {
     const tag = this.bytes[this.take(1)];
     switch (tag) {
       case KeyTag.ascii:
+        return this.ascii(this.takeSized(nested), this.position);
       case KeyTag.utf8:
         return this.text("utf8", nested);
       case KeyTag.utf16:
@@ -37,12 +48,28 @@ class KeyReader {
       case KeyTag.bytes:
         return Buffer.from(this.bytes.subarray(this.takeSized(nested), this.position));
       case KeyTag.array:
-        return Array.from({ length: this.count() }, () => this.read(true));
+        return this.items();
       case KeyTag.object:
-        return Object.fromEntries(Array.from({ length: this.count() }, () => [this.read(true), this.read(true)]));
+        return this.fields();
       default:
         throw damaged();
     }
+  }
+
+  private items(): unknown[] {
+    const items: unknown[] = [];
+    for (let left = this.count(); left > 0; left--) items.push(this.read(true));
+    return items;
+  }
+
+  private fields(): object {
+    const entries: [string, unknown][] = [];
+    for (let left = this.count(); left > 0; left--) entries.push([this.read(true) as string, this.read(true)]);
+    return Object.fromEntries(entries);
+  }
+
+  private ascii(start: number, end: number): string {
+    return this.latin1 === undefined ? this.bytes.toString("latin1", start, end) : this.latin1.substring(start, end);
   }
 
   private text(encoding: BufferEncoding, nested: boolean): string {

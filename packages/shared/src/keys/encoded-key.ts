@@ -10,38 +10,49 @@ const SHORT_STRING = 48;
 
 /** A reusable buffer that holds one key's canonical bytes, padded with zeros to a whole word, and their hash. */
 export class EncodedKey {
-  readonly words = new Int32Array(limits.keyBytes / 4 + 8);
+  /** Text is written before its size is checked, so there is room for a whole short string past the limit. */
+  readonly words = new Int32Array(limits.keyBytes / 4 + SHORT_STRING + 8);
   readonly bytes = Buffer.from(this.words.buffer);
+  private readonly view = new DataView(this.words.buffer);
   length = 0;
   hash = 0;
 
   /** Throws an `UnstorableError` for what cannot be a key. */
   set(key: unknown): void {
-    if (typeof key !== "string" || key.length > SHORT_STRING || !this.setShortAscii(key)) {
-      this.length = 0;
-      this.write(key, 0);
-      for (let i = this.length; (i & 3) !== 0; i++) this.bytes[i] = 0;
-    }
+    if (typeof key !== "string" || key.length > SHORT_STRING || key === "" || !this.setShortAscii(key))
+      this.setAny(key);
     this.hash = hashKey(this.words, 0, this.length);
   }
 
+  /**
+   * Takes a word at a time, with no branch for the last characters: a branch that depends on a key's length is
+   * mispredicted for most keys. A read past the end goes to the first character instead, and is masked out.
+   */
   private setShortAscii(key: string): boolean {
     const { words } = this;
-    let word: number = KeyTag.ascii;
+    const { length } = key;
+    let first: number = KeyTag.ascii;
     let seen = 0;
-    let position = 1;
-    for (; position <= key.length; position++) {
-      const code = key.charCodeAt(position - 1);
-      seen |= code;
-      word |= code << ((position & 3) << 3);
-      if ((position & 3) === 3) {
-        words[position >>> 2] = word;
-        word = 0;
-      }
+    for (let at = 0; ; at += 4) {
+      const hasSecond = (at - length) >> 31;
+      const hasThird = (at + 1 - length) >> 31;
+      const hasFourth = (at + 2 - length) >> 31;
+      const second = key.charCodeAt(at & hasSecond) & hasSecond;
+      const third = key.charCodeAt((at + 1) & hasThird) & hasThird;
+      const fourth = key.charCodeAt((at + 2) & hasFourth) & hasFourth;
+      seen |= first | second | third | fourth;
+      words[at >>> 2] = first | (second << 8) | (third << 16) | (fourth << 24);
+      if (at + 3 >= length || seen >= 0x80) break;
+      first = key.charCodeAt(at + 3);
     }
-    words[position >>> 2] = word;
-    this.length = position;
+    this.length = length + 1;
     return seen < 0x80;
+  }
+
+  private setAny(key: unknown): void {
+    this.length = 0;
+    this.write(key, 0);
+    this.view.setInt32(this.length, 0);
   }
 
   private write(key: unknown, depth: number): void {
@@ -72,8 +83,11 @@ export class EncodedKey {
 
   private writeString(text: string, depth: number): void {
     if (text.length > limits.keyBytes) throw tooLarge();
-    if (!text.isWellFormed()) this.writeText(KeyTag.utf16, text, "utf16le", depth);
-    else this.writeText(Buffer.byteLength(text) === text.length ? KeyTag.ascii : KeyTag.utf8, text, "utf8", depth);
+    const start = this.length + (depth === 0 ? 1 : 3);
+    const size = text.length <= SHORT_STRING ? putShortUtf8(text, this.bytes, start) : this.bytes.write(text, start);
+    // Only text beyond ASCII can be ill-formed.
+    if (size !== text.length && !text.isWellFormed()) this.writeText(KeyTag.utf16, text, "utf16le", depth);
+    else this.beginSized(size === text.length ? KeyTag.ascii : KeyTag.utf8, size, depth);
   }
 
   private writeText(tag: number, text: string, encoding: BufferEncoding, depth: number): void {
@@ -84,17 +98,19 @@ export class EncodedKey {
     const at = this.begin(tag, 8);
     // A NaN's sign and payload depend on how it was made, so they are not copied.
     if (Number.isNaN(value)) this.bytes.writeBigUInt64LE(0x7ff8_0000_0000_0000n, at);
-    else this.bytes.writeDoubleLE(value === 0 ? 0 : value, at);
+    else this.view.setFloat64(at, value === 0 ? 0 : value, true);
   }
 
   private writeCount(tag: number, count: number): void {
     if (count >= limits.keyBytes) throw tooLarge();
-    this.bytes.writeUInt16LE(count, this.begin(tag, 2));
+    this.view.setUint16(this.begin(tag, 2), count, true);
   }
 
   private beginSized(tag: number, size: number, depth: number): number {
     if (depth === 0) return this.begin(tag, size);
-    return this.bytes.writeUInt16LE(size, this.begin(tag, size + 2));
+    const at = this.begin(tag, size + 2);
+    this.view.setUint16(at, size, true);
+    return at + 2;
   }
 
   /** Writes the tag, reserves `size` bytes after it, and returns where they start. */
@@ -105,6 +121,23 @@ export class EncodedKey {
     this.length = at + size;
     return at;
   }
+}
+
+/** Returns the number of bytes. They mean nothing if the text has a lone surrogate. */
+function putShortUtf8(text: string, bytes: Uint8Array, start: number): number {
+  let at = start;
+  for (let index = 0; index < text.length; index++) {
+    const code = text.codePointAt(index)!;
+    if (code < 0x80) {
+      bytes[at++] = code;
+      continue;
+    }
+    const following = code < 0x800 ? 1 : code < 0x1_0000 ? 2 : 3;
+    bytes[at++] = (0xff80 >> following) | (code >> (6 * following));
+    for (let shift = 6 * following - 6; shift >= 0; shift -= 6) bytes[at++] = 0x80 | ((code >> shift) & 0x3f);
+    if (following === 3) index++;
+  }
+  return at - start;
 }
 
 function isPlainObject(value: unknown): value is Record<string, unknown> {

@@ -29,7 +29,7 @@ export class ThreadOutput {
 
   constructor(
     private readonly written: OutputCells,
-    private readonly post: (chunk: OutputChunk, transfer: ArrayBuffer) => void,
+    private readonly post: (chunk: OutputChunk) => void,
   ) {
     for (const stream of ["stdout", "stderr"] as const) {
       process[stream]._writev = (writes: { chunk: string | Uint8Array; encoding: BufferEncoding }[], done) => {
@@ -100,6 +100,6 @@ export class ThreadOutput {
 
   private send(stream: Stream, bytes: Buffer<ArrayBuffer>): void {
     this.postedBytes[stream] = (this.postedBytes[stream] + chargeOf(bytes)) | 0;
-    this.post({ kind: "output", stream, batch: this.batch, bytes }, bytes.buffer);
+    this.post({ kind: "output", stream, batch: this.batch, bytes });
   }
 }

@@ -5,6 +5,7 @@ export interface RegisteredClass {
   /** A shorter form than the instance's fields by name. */
   readonly packed?: {
     pack(instance: object): unknown[];
+    /** Copies what it needs, since the array is used again. */
     unpack(packed: unknown): object;
   };
 }

@@ -2,6 +2,7 @@ import { addExtension, Packr } from "msgpackr";
 import { MillraceError } from "../errors.js";
 import { ForeignInstance, type RegisteredClass } from "./classes.js";
 import { Escape, ESCAPE_EXTENSION, EscapeCode } from "./escapes.js";
+import { FlatValues } from "./flat-values.js";
 import { prepare } from "./prepare.js";
 
 const packr = new Packr({ moreTypes: true, useBigIntExtension: true, copyBuffers: true, useToJSON: false });
@@ -39,6 +40,8 @@ function toObject(namesAndValues: unknown[]): object {
 
 /** Turns values into bytes and back, exactly. What would not come back as it was is an `UnstorableError`. */
 export class ValueCodec {
+  /** A faster way to the same bytes, for state that is a few numbers. */
+  readonly flat: FlatValues;
   private readonly byPrototype: ReadonlyMap<unknown, RegisteredClass>;
   private readonly byName: ReadonlyMap<string, RegisteredClass>;
 
@@ -48,6 +51,7 @@ export class ValueCodec {
   ) {
     this.byPrototype = new Map(classes.map((entry) => [entry.prototype, entry]));
     this.byName = new Map(classes.map((entry) => [entry.name, entry]));
+    this.flat = new FlatValues(this.byPrototype, (value) => this.encode(value));
   }
 
   /** The result is a slice of a large shared buffer: copy it before keeping or transferring it. */

@@ -1,4 +1,4 @@
-import { grown } from "../growth.js";
+import { grown } from "./growth.js";
 
 /** A binary min-heap of entry ids by deadline, in one typed array of pairs, since it can hold an item for every key. */
 export class DeadlineQueue {

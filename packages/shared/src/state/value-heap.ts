@@ -1,5 +1,5 @@
-import { wordsFor } from "@millrace/shared";
-import { copyWords, grown } from "../growth.js";
+import { wordsFor } from "../keys/hash.js";
+import { copyWords, grown } from "./growth.js";
 
 /**
  * Holds encoded values end to end, each padded with zeros to a whole word. A value is never overwritten, so undoing a

@@ -1,4 +1,4 @@
-import { grown } from "../growth.js";
+import { grown } from "./growth.js";
 import { DeadlineQueue } from "./deadline-queue.js";
 
 const LAST_SEEN = 0;

@@ -1,10 +1,12 @@
-import { decodeKey, hashKey, wordsFor } from "@millrace/shared";
-import { copyWords, grown } from "../growth.js";
-import { DEAD, ENTRY_WORDS, INLINE_KEY_BYTES, KEY, META } from "./entry-layout.js";
+import { decodeKey, KeyReader } from "../keys/decode-key.js";
+import { hashKey, wordsFor } from "../keys/hash.js";
+import { copyWords, grown } from "./growth.js";
+import { DEAD, ENTRY_WORDS, INLINE_KEY_BYTES, KEY, LOOKUP_KEYS, META } from "./entry-layout.js";
 
 const FIRST_SLOTS = 16;
 /** A table this small is in the cache after a few lookups. */
-const CACHED_ENTRIES = 2048;
+const CACHED_ENTRIES = 4096;
+const starts = new Int32Array(LOOKUP_KEYS + 1);
 
 /**
  * Numbers encoded keys in the order in which they first arrive, in typed arrays off the V8 heap.
@@ -55,18 +57,46 @@ export class KeyTable {
   }
 
   /**
-   * Pulls the slots and entries of keys that are about to be looked up into the cache. One lookup after another waits
-   * for memory twice each; in this loop nothing depends on an earlier read, so the processor overlaps many.
+   * Interns the keys of a block's key column from `start` on, as many as `ids` has room for. Returns where it stopped.
+   *
+   * One lookup after another would wait for memory twice each. Here the slots are read first and then the entries, in
+   * loops where nothing depends on an earlier read, so the processor overlaps many.
    */
-  prefetch(hashes: Int32Array, count: number): void {
+  internAll(words: Int32Array, start: number, end: number, ids: Int32Array): number {
     const { slots, mask, entries } = this;
-    if (this.count < CACHED_ENTRIES) return;
-    for (let i = 0; i < count; i++) hashes[i] = slots[hashes[i]! & mask]! & mask;
-    // An entry may straddle two cache lines. An empty slot leads to the first entry, which does no harm.
-    for (let i = 0; i < count; i++) {
-      const base = Math.max(0, hashes[i]! - 1) * ENTRY_WORDS;
-      hashes[i] = entries[base]! ^ entries[base + ENTRY_WORDS - 1]!;
+    let count = 0;
+    let stop = start;
+    if (this.count < CACHED_ENTRIES) {
+      for (; stop < end && count < ids.length; stop += 2 + wordsFor(words[stop + 1]!))
+        ids[count++] = this.intern(words, stop + 2, words[stop + 1]!, words[stop]!);
+      return stop;
     }
+    for (; stop < end && count < ids.length; stop += 2 + wordsFor(words[stop + 1]!)) {
+      starts[count] = stop;
+      ids[count++] = slots[words[stop]! & mask]!;
+    }
+    for (let i = 0; i < count; i++) {
+      const hash = words[starts[i]!]!;
+      let slot = ids[i]!;
+      for (let position = hash + 1; slot !== 0 && ((slot ^ hash) & ~mask) !== 0; position++)
+        slot = slots[position & mask]!;
+      ids[i] = (slot & mask) - 1;
+    }
+    let touched = 0;
+    for (let i = 0; i < count; i++) {
+      // An entry may straddle two cache lines. A new key leads to the first entry, which does no harm.
+      const base = (ids[i]! & ~(ids[i]! >> 31)) * ENTRY_WORDS;
+      touched ^= entries[base]! ^ entries[base + ENTRY_WORDS - 1]!;
+    }
+    // Stored, or the compiler would drop the loop.
+    starts[count] = touched;
+    for (let i = 0; i < count; i++) {
+      const at = starts[i]! + 2;
+      const length = words[at - 1]!;
+      if (ids[i]! < 0 || !this.holds(ids[i]!, words, at, length))
+        ids[i] = this.intern(words, at, length, words[at - 2]!);
+    }
+    return stop;
   }
 
   keyLength(id: number): number {
@@ -86,6 +116,16 @@ export class KeyTable {
   key(id: number): unknown {
     const length = this.keyLength(id);
     return decodeKey(length <= INLINE_KEY_BYTES ? this.entryBytes : this.overflowBytes, this.keyStart(id) * 4, length);
+  }
+
+  /** Decodes the keys of the ids from `from` up to `to`, for less than one by one. */
+  keysBetween(from: number, to: number): (id: number) => unknown {
+    const bytes = this.entryBytes.subarray(from * ENTRY_WORDS * 4, to * ENTRY_WORDS * 4);
+    const reader = new KeyReader(bytes, bytes.toString("latin1"));
+    return (id) => {
+      const length = this.keyLength(id);
+      return length <= INLINE_KEY_BYTES ? reader.keyAt(((id - from) * ENTRY_WORDS + KEY) * 4, length) : this.key(id);
+    };
   }
 
   /** Takes the key out of the index. Its entry stays, marked dead, until `vacuum`. */
@@ -142,11 +182,14 @@ export class KeyTable {
   }
 
   private holds(id: number, words: Int32Array, at: number, length: number): boolean {
-    if (this.keyLength(id) !== length) return false;
-    const held = this.keyWords(id);
-    const start = this.keyStart(id);
-    for (let i = wordsFor(length) - 1; i >= 0; i--) if (held[start + i] !== words[at + i]) return false;
-    return true;
+    const { entries } = this;
+    const base = id * ENTRY_WORDS;
+    if (entries[base + META]! >>> 8 !== length) return false;
+    const held = length <= INLINE_KEY_BYTES ? entries : this.overflow;
+    const start = length <= INLINE_KEY_BYTES ? base + KEY : entries[base + KEY]!;
+    let difference = 0;
+    for (let i = wordsFor(length) - 1; i >= 0; i--) difference |= held[start + i]! ^ words[at + i]!;
+    return difference === 0;
   }
 
   private append(words: Int32Array, at: number, length: number): number {

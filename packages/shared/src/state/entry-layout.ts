@@ -38,3 +38,13 @@ export const UNDO_WORDS = 4;
 
 /** In a blob only: the key's times follow its value. */
 export const TIMED = 4;
+/** In a blob only, in place of a kind: the entry names its key by rank. One of the forms below follows. */
+export const RANKED = 3;
+export const RANKED_INTEGER = 3;
+export const RANKED_DOUBLE = 7;
+export const RANKED_BYTES = 11;
+export const RANKED_FORM = 15;
+export const RANK_SHIFT = 4;
+
+/** How many keys are looked up together: their entries must stay in the fastest cache until they are used. */
+export const LOOKUP_KEYS = 128;

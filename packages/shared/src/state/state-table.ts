@@ -1,4 +1,7 @@
-import { formatBytes, limits, UnstorableError, wordsFor, type ValueCodec } from "@millrace/shared";
+import { wordsFor } from "../keys/hash.js";
+import { formatBytes, limits } from "../limits.js";
+import { UnstorableError } from "../values/unstorable.js";
+import type { ValueCodec } from "../values/value-codec.js";
 import {
   ABSENT,
   BYTES,
@@ -10,12 +13,18 @@ import {
   NUMBER,
   OBJECT,
   TOUCHED,
+  UNDO_WORDS,
   UNSAVED,
 } from "./entry-layout.js";
+import { grown } from "./growth.js";
 import { KeyTable } from "./key-table.js";
 import { KeyTimers } from "./key-timers.js";
 import { UndoLog } from "./undo-log.js";
 import { ValueHeap } from "./value-heap.js";
+
+let unsaved = new Int32Array(0);
+/** Takes what is read only to bring it into the cache. */
+const touched = new Int32Array(1);
 
 /**
  * One shard of one operator's state. A batch goes: any reads and writes, `seal`, then `commit` or `rollback`.
@@ -33,6 +42,8 @@ export class StateTable {
   private keyWords = 0;
   private heapWords = 0;
   private objects: unknown[] = [];
+  /** The sealed batch may have deleted keys. */
+  private emptied = false;
   private readonly undo = new UndoLog();
   private committed = this.totals();
 
@@ -54,9 +65,25 @@ export class StateTable {
 
   /** The key's id, which holds until the next commit or rollback. A new key has no state yet. */
   entry(words: Int32Array, at: number, length: number, hash: number): number {
-    const known = this.keys.count;
-    const id = this.keys.intern(words, at, length, hash);
-    if (id === known) this.touch(id);
+    return this.open(this.keys.intern(words, at, length, hash));
+  }
+
+  /** As `KeyTable.internAll`, and also pulls the keys' encoded values into the cache. `open` must follow for each key. */
+  internAll(words: Int32Array, start: number, end: number, ids: Int32Array): number {
+    const stop = this.keys.internAll(words, start, end, ids);
+    const { entries } = this.keys;
+    const held = this.heap.words;
+    for (let at = start, i = 0; this.heapWords > 0 && at < stop; at += 2 + wordsFor(words[at + 1]!)) {
+      const base = ids[i++]! * ENTRY_WORDS;
+      if ((entries[base + META]! & KIND) !== BYTES) continue;
+      touched[0]! ^= held[entries[base]!]! ^ held[entries[base]! + wordsFor(entries[base + 1]!) - 1]!;
+    }
+    return stop;
+  }
+
+  /** Notes an interned key, so that a new key which gets no state goes again. */
+  open(id: number): number {
+    if (id >= this.committed.entries) this.touch(id);
     return id;
   }
 
@@ -66,12 +93,7 @@ export class StateTable {
 
   /** The state for a function to work on. An object is decoded once in a batch, and saved if it is changed in place. */
   read(id: number): unknown {
-    const kind = this.kind(id);
-    if (kind === NUMBER) return this.keys.numbers[id * 4];
-    if (kind === OBJECT) return this.objects[this.keys.entries[id * ENTRY_WORDS]!];
-    const state = this.copy(id);
-    if (typeof state === "object" && state !== null) this.write(id, state);
-    return state;
+    return this.kind(id) === NUMBER ? this.keys.numbers[id * 4] : this.readOther(id);
   }
 
   /** A copy of a sealed state, which its reader may do anything with. */
@@ -79,7 +101,8 @@ export class StateTable {
     const kind = this.kind(id);
     if (kind !== BYTES) return kind === NUMBER ? this.keys.numbers[id * 4] : undefined;
     const start = this.keys.entries[id * ENTRY_WORDS]! * 4;
-    return this.codec.decode(this.heap.bytes, start, start + this.keys.entries[id * ENTRY_WORDS + 1]!);
+    const end = start + this.keys.entries[id * ENTRY_WORDS + 1]!;
+    return this.codec.flat.read(this.heap.bytes, start, end) ?? this.codec.decode(this.heap.bytes, start, end);
   }
 
   /** The key's state at the last commit, also in the middle of a batch: a number, or its encoded bytes. Changes nothing. */
@@ -98,20 +121,13 @@ export class StateTable {
     return kind === BYTES ? this.heap.bytes.subarray(value[0]! * 4, value[0]! * 4 + value[1]!) : undefined;
   }
 
+  /** Numbers have a path of their own, here and in `read`, that is short enough to be inlined into a user's function. */
   write(id: number, state: unknown): void {
-    const kind = this.kind(id);
-    if (typeof state === "number") {
-      if (kind === NUMBER && Object.is(this.keys.numbers[id * 4], state)) return;
-      this.touch(id);
-      this.keys.numbers[id * 4] = state;
-      if (kind !== NUMBER) this.setKind(id, NUMBER);
-    } else if (kind === OBJECT) {
-      this.objects[this.keys.entries[id * ENTRY_WORDS]!] = state;
-    } else {
-      this.touch(id);
-      this.keys.entries[id * ENTRY_WORDS] = this.objects.push(state) - 1;
-      this.setKind(id, OBJECT);
-    }
+    if (typeof state !== "number" || this.kind(id) !== NUMBER) return this.writeOther(id, state);
+    const { numbers } = this.keys;
+    if (Object.is(numbers[id * 4], state)) return;
+    this.touch(id);
+    numbers[id * 4] = state;
   }
 
   remove(id: number): void {
@@ -137,29 +153,17 @@ export class StateTable {
   seal(refuse: (id: number, error: unknown) => never): void {
     const { undo } = this;
     const { entries } = this.keys;
+    const logged = undo.words;
     for (let index = 0; index < undo.length; index++) {
-      const id = undo.id(index);
-      const base = id * ENTRY_WORDS;
-      const before = undo.flags(index) & KIND;
-      if (this.kind(id) === OBJECT) {
-        try {
-          this.encodeObject(id, index);
-        } catch (error) {
-          refuse(id, error);
-        }
+      const at = index * UNDO_WORDS;
+      const base = logged[at]! * ENTRY_WORDS;
+      const meta = entries[base + META]!;
+      if ((meta & (KIND | UNSAVED)) === NUMBER && logged[at + 3] === NUMBER) {
+        if (entries[base + 1] !== logged[at + 2] || entries[base] !== logged[at + 1])
+          logged[at + 3] = NUMBER | CHANGED | UNSAVED;
+      } else {
+        this.sealEntry(index, refuse);
       }
-      const now = this.kind(id);
-      const sameWords = entries[base] === undo.first(index) && entries[base + 1] === undo.second(index);
-      if (now !== before || (now !== ABSENT && !sameWords)) {
-        undo.addFlags(index, CHANGED | UNSAVED);
-        if (now !== NUMBER || before !== NUMBER) {
-          this.account(id, before, undo.second(index), -1);
-          this.account(id, now, entries[base + 1]!, 1);
-        }
-      } else if (now !== ABSENT) {
-        undo.addFlags(index, entries[base + META]! & UNSAVED);
-      }
-      if (now === ABSENT) undo.addFlags(index, EMPTIED);
       entries[base + META]! &= ~(TOUCHED | UNSAVED);
     }
     this.objects = [];
@@ -167,19 +171,31 @@ export class StateTable {
 
   /** After `seal`: the keys whose state changed, in the order in which the batch first touched them. */
   changedIds(): Int32Array {
-    return this.flagged(CHANGED);
+    return this.flagged(CHANGED, new Int32Array(this.undo.length));
   }
 
-  /** After `seal`: the keys that a delta must hold. */
+  /** After `seal`: the keys that a delta must hold, until any table is asked again. */
   unsavedIds(): Int32Array {
-    return this.flagged(UNSAVED);
+    if (unsaved.length < this.undo.length) unsaved = grown(unsaved, this.undo.length);
+    return this.flagged(UNSAVED, unsaved);
+  }
+
+  /** After `seal`: the ids below this belong to keys that the store has, and are also their ranks among those keys. */
+  get rankedIds(): number {
+    return this.keys.count === this.size ? this.committed.entries : 0;
+  }
+
+  /** Makes every key's id its rank. Only for a restore, outside any batch. */
+  closeGaps(): void {
+    if (this.keys.count > this.size) this.vacuumKeys();
   }
 
   commit(): void {
-    for (let index = 0; index < this.undo.length; index++) {
+    for (let index = 0; this.emptied && index < this.undo.length; index++) {
       if ((this.undo.flags(index) & EMPTIED) !== 0) this.keys.kill(this.undo.id(index));
     }
     this.undo.clear();
+    this.emptied = false;
     this.timers.commit();
     if (this.keys.count > 1.5 * this.size + 16) this.vacuumKeys();
     if (this.heap.end > 2 * this.heapWords + 256) this.vacuumHeap();
@@ -205,12 +221,34 @@ export class StateTable {
   /** Sets an entry from a blob, outside any batch. The caller ends a run of these with `commit`. */
   restore(id: number, kind: number, first: number, second: number): void {
     const { entries } = this.keys;
-    this.account(id, this.kind(id), entries[id * ENTRY_WORDS + 1]!, -1);
-    this.account(id, kind, second, 1);
+    if (kind !== NUMBER || this.kind(id) !== NUMBER) {
+      this.account(id, this.kind(id), entries[id * ENTRY_WORDS + 1]!, -1);
+      this.account(id, kind, second, 1);
+    }
     entries[id * ENTRY_WORDS] = first;
     entries[id * ENTRY_WORDS + 1] = second;
     this.setKind(id, kind);
     if (kind === ABSENT) this.keys.kill(id);
+  }
+
+  private readOther(id: number): unknown {
+    if (this.kind(id) === OBJECT) return this.objects[this.keys.entries[id * ENTRY_WORDS]!];
+    const state = this.copy(id);
+    if (typeof state === "object" && state !== null) this.writeOther(id, state);
+    return state;
+  }
+
+  private writeOther(id: number, state: unknown): void {
+    this.touch(id);
+    if (typeof state === "number") {
+      this.keys.numbers[id * 4] = state;
+      this.setKind(id, NUMBER);
+    } else if (this.kind(id) === OBJECT) {
+      this.objects[this.keys.entries[id * ENTRY_WORDS]!] = state;
+    } else {
+      this.keys.entries[id * ENTRY_WORDS] = this.objects.push(state) - 1;
+      this.setKind(id, OBJECT);
+    }
   }
 
   private touch(id: number): void {
@@ -234,23 +272,66 @@ export class StateTable {
     this.timers.change(id, lastSeen, timeoutMs);
   }
 
+  private sealEntry(index: number, refuse: (id: number, error: unknown) => never): void {
+    const { undo } = this;
+    const { entries } = this.keys;
+    const id = undo.id(index);
+    const base = id * ENTRY_WORDS;
+    const before = undo.flags(index) & KIND;
+    if (this.kind(id) === OBJECT) {
+      try {
+        this.encodeObject(id, index);
+      } catch (error) {
+        refuse(id, error);
+      }
+    }
+    const now = this.kind(id);
+    const sameWords = entries[base] === undo.first(index) && entries[base + 1] === undo.second(index);
+    if (now !== before || (now !== ABSENT && !sameWords)) {
+      undo.addFlags(index, CHANGED | UNSAVED);
+      if (now !== NUMBER || before !== NUMBER) {
+        this.account(id, before, undo.second(index), -1);
+        this.account(id, now, entries[base + 1]!, 1);
+      }
+    } else if (now !== ABSENT) {
+      undo.addFlags(index, entries[base + META]! & UNSAVED);
+    }
+    if (now === ABSENT) {
+      undo.addFlags(index, EMPTIED);
+      this.emptied = true;
+    }
+  }
+
   /** An object that encodes as it did before goes back to its old bytes, and so counts as unchanged. */
   private encodeObject(id: number, undoIndex: number): void {
     const { undo, heap } = this;
     const { entries } = this.keys;
-    const bytes = this.codec.encode(this.objects[entries[id * ENTRY_WORDS]!]);
-    if (bytes.length > limits.valueBytes) {
-      throw new UnstorableError(`it is larger than ${formatBytes(limits.valueBytes)}. Spread it over several keys`);
-    }
-    let at = heap.addBytes(bytes);
-    const sameLength = (undo.flags(undoIndex) & KIND) === BYTES && undo.second(undoIndex) === bytes.length;
-    if (sameLength && heap.equal(undo.first(undoIndex), at, bytes.length)) {
+    let at = heap.end;
+    const length = this.addToHeap(this.objects[entries[id * ENTRY_WORDS]!]);
+    const sameLength = (undo.flags(undoIndex) & KIND) === BYTES && undo.second(undoIndex) === length;
+    if (sameLength && heap.equal(undo.first(undoIndex), at, length)) {
       heap.end = at;
       at = undo.first(undoIndex);
     }
     entries[id * ENTRY_WORDS] = at;
-    entries[id * ENTRY_WORDS + 1] = bytes.length;
+    entries[id * ENTRY_WORDS + 1] = length;
     this.setKind(id, BYTES);
+  }
+
+  /** Returns the state's length in bytes. */
+  private addToHeap(state: unknown): number {
+    const { flat } = this.codec;
+    const length = flat.write(state);
+    if (length > 0) {
+      this.heap.addWords(flat.words, 0, wordsFor(length));
+      return length;
+    }
+    const bytes = this.codec.encode(state);
+    if (bytes.length > limits.valueBytes) {
+      throw new UnstorableError(`it is larger than ${formatBytes(limits.valueBytes)}. Spread it over several keys`);
+    }
+    this.heap.addBytes(bytes);
+    return bytes.length;
   }
 
   private account(id: number, kind: number, valueLength: number, sign: 1 | -1): void {
@@ -260,9 +341,8 @@ export class StateTable {
     if (kind === BYTES) this.heapWords += sign * wordsFor(valueLength);
   }
 
-  private flagged(flag: number): Int32Array {
+  private flagged(flag: number, ids: Int32Array): Int32Array {
     const { undo } = this;
-    const ids = new Int32Array(undo.length);
     let count = 0;
     for (let index = 0; index < undo.length; index++)
       if ((undo.flags(index) & flag) !== 0) ids[count++] = undo.id(index);
@@ -285,7 +365,8 @@ export class StateTable {
 
   private vacuumHeap(): void {
     const { entries, count } = this.keys;
-    const heap = new ValueHeap(this.heapWords);
+    // The room that a steady job is about to fill again, so that it does not grow there step by step.
+    const heap = new ValueHeap(Math.min(this.heap.words.length, 3 * this.heapWords));
     for (let id = 0; id < count; id++) {
       const base = id * ENTRY_WORDS;
       if (this.kind(id) !== BYTES) continue;

@@ -1,4 +1,4 @@
-import { grown } from "../growth.js";
+import { grown } from "./growth.js";
 import { UNDO_WORDS } from "./entry-layout.js";
 
 const FIRST_WORDS = 64;
@@ -6,7 +6,7 @@ const FIRST_WORDS = 64;
 /** What each entry held before the batch first touched it: its id, its two value words, and its flags. */
 export class UndoLog {
   length = 0;
-  private words = new Int32Array(FIRST_WORDS);
+  words = new Int32Array(FIRST_WORDS);
 
   get memoryBytes(): number {
     return this.words.byteLength;
