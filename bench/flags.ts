@@ -22,7 +22,7 @@ export interface Flags {
   readonly jvmFlags?: readonly string[];
 }
 
-export const USAGE_EXIT_CODE = 2;
+const USAGE_EXIT_CODE = 2;
 const ENGINE_NAMES = Object.keys(ENGINE_TITLES);
 
 export function parseFlags(args: readonly string[]): Flags {

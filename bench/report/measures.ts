@@ -21,6 +21,27 @@ export class Measures {
     return median(this.rates);
   }
 
+  /** NaN unless both ran the same input, which saved results of different runs need not have. */
+  rateOver(other: Measures): number {
+    return this.hadInputOf(other) ? this.rate / other.rate : NaN;
+  }
+
+  hadInputOf(other: Measures): boolean {
+    return this.result?.checksum === other.result?.checksum;
+  }
+
+  get meanBatchMs(): number {
+    return this.of(({ batchMs }) => mean(batchMs));
+  }
+
+  get peakBytes(): number {
+    return this.of(({ peakBytes }) => peakBytes);
+  }
+
+  get startUpMs(): number {
+    return this.of(({ startUpMs }) => startUpMs);
+  }
+
   /** Of all rounds. */
   get batches(): number[] {
     return this.rounds.flatMap(({ batchMs }) => batchMs);
@@ -39,7 +60,7 @@ export class Measures {
     return this.of(({ figures }) => figures[name] ?? NaN);
   }
 
-  of(read: (round: Round) => number): number {
+  private of(read: (round: Round) => number): number {
     return median(this.rounds.map(read));
   }
 }
