@@ -2,7 +2,8 @@ import { commitOf, isKind, toFault } from "@millrace/shared";
 import type { ExecutorInfo, JobInfo } from "@millrace/shared/rpc";
 import type { Store } from "@millrace/store";
 import { recordOf } from "../jobs/job-record.js";
-import type { JobMemory, Leader } from "./leader.js";
+import type { JobMemory } from "./job-supervisor.js";
+import type { Leader } from "./leader.js";
 
 /** What the leader knows of a job without asking the store. */
 export function recalledJob(name: string, job: JobMemory | undefined): JobInfo {

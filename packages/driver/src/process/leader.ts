@@ -1,7 +1,6 @@
 import { setTimeout } from "node:timers/promises";
 import {
   bundleName,
-  checkBundle,
   checkJobName,
   formatBytes,
   fromFault,
@@ -10,23 +9,21 @@ import {
   MillraceError,
   toFault,
   type EncodedKey,
-  type Fault,
   type JobSpec,
   type Logger,
   type LogLevel,
 } from "@millrace/shared";
 import type { ThreadOptions } from "@millrace/shared/threads";
 import type { Store } from "@millrace/store";
-import { checkpointGone, noSuchJob, recordOf, statusField } from "../jobs/job-record.js";
-import type { Outcome, RunLimits, RunStatus } from "../jobs/job-run-types.js";
-import { Ledger } from "../jobs/ledger.js";
+import { checkpointGone, noSuchJob, recordOf } from "../jobs/job-record.js";
+import type { Outcome, RunLimits } from "../jobs/job-run-types.js";
 import { Executors } from "../membership/executors.js";
 import { JobWatch } from "../monitoring/job-watch.js";
 import type { CommittedState } from "../state/get-state.js";
 import { importState, type ImportRequest } from "../state/import-state.js";
 import { pinJob } from "../state/snapshot.js";
 import { HostedRun } from "./hosted-run.js";
-import type { ThreadData } from "./thread-messages.js";
+import { JobSupervisor, type Code, type JobMemory, type Term } from "./job-supervisor.js";
 
 export interface LeaderOptions {
   readonly store: Store;
@@ -42,26 +39,6 @@ export interface StartedJob {
   readonly ended: Promise<Outcome>;
 }
 
-type Code = Pick<ThreadData, "spec" | "bundle">;
-
-/** What the leader knows of a job beyond the store. */
-export interface JobMemory {
-  run: HostedRun | undefined;
-  /** Set until the job has ended, over all of its restarts. */
-  ended: Promise<Outcome> | undefined;
-  stopAs: "stopped" | "running" | undefined;
-  status?: RunStatus;
-  /** Why it cannot start yet. */
-  obstacle?: string;
-  /** Kept here too, since the store may be what failed. */
-  fault?: Fault;
-  watch?: JobWatch;
-  /** What its next run starts with, if that is not what the store has. */
-  code?: Code;
-  /** Code that takes over once the run has ended. */
-  successor?: { readonly code: Code; readonly settle: (started: Promise<number>) => void };
-}
-
 const RETRY_MS = 500;
 
 /** A driver for as long as it leads: its executors, and the jobs that it runs on them. */
@@ -75,7 +52,7 @@ export class Leader {
   private readonly busy = new Map<string, string>();
   private closed = false;
   private markClosed!: () => void;
-  private readonly closing = new Promise<void>((resolve) => (this.markClosed = resolve));
+  private readonly term: Term;
   /** Resolves once every job that the last leader left running is in `jobs`. */
   private resumed: Promise<unknown> = Promise.resolve();
   /** An executor that was away may still remember these, and must not make them look lost. */
@@ -86,6 +63,14 @@ export class Leader {
     private readonly epoch: number,
   ) {
     this.store = options.store;
+    this.term = {
+      ...options,
+      epoch,
+      closing: new Promise((resolve) => (this.markClosed = resolve)),
+      isClosed: () => this.closed,
+      host: (data, watch) => this.host(data, watch),
+      patiently: (call, onWait) => this.patiently(call, onWait),
+    };
     const welcome = { store: options.store.location, taskTimeoutMs: options.threads.taskTimeoutMs };
     this.executors = new Executors(
       welcome,
@@ -223,36 +208,13 @@ export class Leader {
     checkJobName(name);
     const earlier = this.jobs.get(name);
     if (earlier?.ended) {
-      throw new MillraceError(
-        "refused",
-        `Job "${name}" is already running. Stop it first, with \`millrace stop ${name}\`${code ? ", or give --replace" : ""}.`,
-      );
+      const cure = `Stop it first, with \`millrace stop ${name}\`${code ? ", or give --replace" : ""}.`;
+      throw new MillraceError("refused", `Job "${name}" is already running. ${cure}`);
     }
     const watch = earlier?.watch ?? new JobWatch();
-    const job: JobMemory = { run: undefined, ended: undefined, stopAs: undefined, code, watch };
+    const job: JobMemory = { run: undefined, ended: undefined, stopAs: undefined, watch };
     this.jobs.set(name, job);
-    const startRun = async (hasRun: boolean): Promise<number> => {
-      const resuming = hasRun || !job.code;
-      const chosen = job.code ?? (await this.storedCode(name, hasRun));
-      job.run = this.host({ ...chosen, resuming, limits: runLimits }, watch);
-      if (job.stopAs ?? job.successor) job.run.stop(job.stopAs ?? "running");
-      return job.run.started;
-    };
-    const resume = (): Promise<number> =>
-      this.patiently(
-        () => startRun(true),
-        (obstacle) => (job.obstacle = obstacle),
-      ).finally(() => (job.obstacle = undefined));
-    const started = patient ? resume() : startRun(false);
-    const ended = started
-      .then(() => this.supervise(name, job, () => startRun(true), resume))
-      .catch((error: unknown): Outcome => ({ kind: "failed", fault: toFault(error) }))
-      .then((outcome) => {
-        Object.assign(job, { status: job.run?.status, run: undefined, ended: undefined, code: undefined });
-        if (outcome.kind === "failed") job.fault = outcome.fault;
-        return outcome;
-      });
-    job.ended = ended;
+    const { started, ended } = new JobSupervisor(this.term, name, job, code, runLimits, patient);
     return started.then(
       (batch) => ({ batch, ended }),
       async (error: unknown) => {
@@ -265,7 +227,7 @@ export class Leader {
     );
   }
 
-  private host(data: Omit<ThreadData, "store" | "epoch" | "logLevel">, watch?: JobWatch): HostedRun {
+  private host(...[data, watch]: Parameters<Term["host"]>): HostedRun {
     const { store, threads, log } = this.options;
     if (this.closed) throw steppedDown();
     const whole = { ...data, store: store.location, epoch: this.epoch, logLevel: log.level as LogLevel };
@@ -291,53 +253,6 @@ export class Leader {
     }
   }
 
-  private async supervise(
-    name: string,
-    job: JobMemory,
-    restart: () => Promise<number>,
-    resume: () => Promise<number>,
-  ): Promise<Outcome> {
-    const log = this.options.log.child({ job: name });
-    log.info("Started");
-    let outcome = await job.run!.ended;
-    const swap = async ({ code, settle }: NonNullable<JobMemory["successor"]>): Promise<unknown> => {
-      Object.assign(job, { code, successor: undefined });
-      job.watch?.log.markStart();
-      const started = restart();
-      settle(started);
-      return started.then(
-        (batch) => log.info(`Replaced after batch ${batch}`),
-        (error: unknown) => {
-          log.warn(`The replacement did not start, so the job goes on as it was. ${toFault(error).message}`);
-          job.code = undefined;
-          return resume();
-        },
-      );
-    };
-    while (
-      (job.successor && outcome.kind !== "deposed") ||
-      outcome.kind === "rewound" ||
-      (outcome.kind === "died" && outcome.fault.kind === "unavailable")
-    ) {
-      job.status = job.run!.status ?? job.status;
-      outcome = await (job.successor ? swap(job.successor) : resume()).then(
-        () => job.run!.ended,
-        (error: unknown): Outcome => (this.closed ? { kind: "deposed" } : { kind: "failed", fault: toFault(error) }),
-      );
-    }
-    if (outcome.kind === "died") {
-      // Claiming the job also fences any write that the dead thread left on its way.
-      const fields = [statusField({ state: "failed", fault: outcome.fault })];
-      const record = async (): Promise<void> =>
-        (await Ledger.claim(this.options.store, name, this.epoch)).write({ fields });
-      await Promise.race([this.patiently(record).catch(() => {}), this.closing]);
-      outcome = { kind: "failed", fault: outcome.fault };
-    }
-    if (outcome.kind !== "failed") log.info(outcome.kind === "stopped" ? "Stopped" : "Left to the next leader");
-    else if (!this.options.showsFailures) log.error(`Failed. ${outcome.fault.message}`);
-    return outcome;
-  }
-
   /** If the store came back empty while no driver led, this is the only way that a job is missed. */
   private async checkStored(name: string): Promise<void> {
     const { store, log } = this.options;
@@ -346,21 +261,6 @@ export class Leader {
     const fault = toFault(checkpointGone(name, store.description));
     this.jobs.set(name, { run: undefined, ended: undefined, stopAs: undefined, fault });
     log.error({ job: name }, `Failed. ${fault.message}`);
-  }
-
-  private async storedCode(name: string, hasRun: boolean): Promise<Code> {
-    const { store } = this.options;
-    const manifest = await store.read(name);
-    const spec = manifest && recordOf(manifest.fields)?.spec;
-    if (!spec) throw hasRun ? checkpointGone(name, store.description) : noSuchJob(name, store.description);
-    if (!spec.bundle)
-      throw new MillraceError(
-        "refused",
-        `The code of job "${name}" is not stored, since it was imported or last ran inside a program. Submit it.`,
-      );
-    const [bundle] = await store.getBlobs(name, [spec.bundle]);
-    if (!bundle && !(await store.read(name))) throw checkpointGone(name, store.description);
-    return { spec, bundle: checkBundle(spec, bundle) };
   }
 
   private checkStopped(name: string): void {

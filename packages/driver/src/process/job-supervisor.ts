@@ -1,0 +1,146 @@
+import { checkBundle, MillraceError, toFault, type Fault, type Logger } from "@millrace/shared";
+import type { Store } from "@millrace/store";
+import { checkpointGone, noSuchJob, recordOf, statusField } from "../jobs/job-record.js";
+import type { Outcome, RunLimits, RunStatus } from "../jobs/job-run-types.js";
+import { Ledger } from "../jobs/ledger.js";
+import type { JobWatch } from "../monitoring/job-watch.js";
+import type { HostedRun } from "./hosted-run.js";
+import type { ThreadData } from "./thread-messages.js";
+
+export type Code = Pick<ThreadData, "spec" | "bundle">;
+
+/** What the leader knows of a job beyond the store. */
+export interface JobMemory {
+  run: HostedRun | undefined;
+  /** Set until the job has ended, over all of its restarts. */
+  ended: Promise<Outcome> | undefined;
+  stopAs: "stopped" | "running" | undefined;
+  status?: RunStatus;
+  /** Why it cannot start yet. */
+  obstacle?: string;
+  /** Kept here too, since the store may be what failed. */
+  fault?: Fault;
+  watch?: JobWatch;
+  /** Code that takes over once the run has ended. `settle` gets the outcome of its start. */
+  successor?: { readonly code: Code; readonly settle: (started: Promise<number>) => void };
+}
+
+/** What a job needs of the leader. */
+export interface Term {
+  readonly store: Store;
+  readonly epoch: number;
+  readonly log: Logger;
+  readonly showsFailures?: boolean;
+  readonly closing: Promise<void>;
+  isClosed(): boolean;
+  host(data: Omit<ThreadData, "store" | "epoch" | "logLevel">, watch?: JobWatch): HostedRun;
+  /** Repeats the call while the store is away. */
+  patiently<T>(call: () => Promise<T>, onWait?: (reason: string) => void): Promise<T>;
+}
+
+/** One job from its start to its end, over the runs that take over after a lost write or with new code. */
+export class JobSupervisor {
+  /** Resolves with the last committed batch. */
+  readonly started: Promise<number>;
+  readonly ended: Promise<Outcome>;
+  private readonly log: Logger;
+
+  /** Without `code` it runs what the store has. A `patient` start waits for a store that is away. */
+  constructor(
+    private readonly term: Term,
+    private readonly name: string,
+    private readonly job: JobMemory,
+    private code: Code | undefined,
+    private readonly limits: RunLimits,
+    patient: boolean,
+  ) {
+    this.log = term.log.child({ job: name });
+    this.started = patient ? this.resume() : this.startRun(false);
+    this.ended = job.ended = this.started
+      .then(() => this.supervise())
+      .catch((error: unknown): Outcome => ({ kind: "failed", fault: toFault(error) }))
+      .then((outcome) => {
+        Object.assign(job, { status: job.run?.status, run: undefined, ended: undefined, successor: undefined });
+        if (outcome.kind === "failed") job.fault = outcome.fault;
+        return outcome;
+      });
+  }
+
+  private async startRun(hasRun: boolean): Promise<number> {
+    const { job, limits } = this;
+    const resuming = hasRun || !this.code;
+    const code = this.code ?? (await this.storedCode(hasRun));
+    job.run = this.term.host({ ...code, resuming, limits }, job.watch);
+    if (job.stopAs ?? job.successor) job.run.stop(job.stopAs ?? "running");
+    return job.run.started;
+  }
+
+  private resume(): Promise<number> {
+    const { job } = this;
+    return this.term
+      .patiently(
+        () => this.startRun(true),
+        (obstacle) => (job.obstacle = obstacle),
+      )
+      .finally(() => (job.obstacle = undefined));
+  }
+
+  private async swap({ code, settle }: NonNullable<JobMemory["successor"]>): Promise<void> {
+    this.job.successor = undefined;
+    this.code = code;
+    const started = this.startRun(true);
+    settle(started);
+    try {
+      this.log.info(`Replaced after batch ${await started}`);
+    } catch (error) {
+      this.log.warn(`The replacement did not start, so the job goes on as it was. ${toFault(error).message}`);
+      this.code = undefined;
+      await this.resume();
+    }
+  }
+
+  private async supervise(): Promise<Outcome> {
+    const { term, job, log } = this;
+    log.info("Started");
+    let outcome = await job.run!.ended;
+    while (
+      (job.successor && outcome.kind !== "deposed") ||
+      outcome.kind === "rewound" ||
+      (outcome.kind === "died" && outcome.fault.kind === "unavailable")
+    ) {
+      job.status = job.run!.status ?? job.status;
+      outcome = await (job.successor ? this.swap(job.successor) : this.resume()).then(
+        () => job.run!.ended,
+        (error: unknown): Outcome =>
+          term.isClosed() ? { kind: "deposed" } : { kind: "failed", fault: toFault(error) },
+      );
+    }
+    if (outcome.kind === "died") {
+      // Claiming the job also fences any write that the dead thread left on its way.
+      const fields = [statusField({ state: "failed", fault: outcome.fault })];
+      const record = async (): Promise<void> =>
+        (await Ledger.claim(term.store, this.name, term.epoch)).write({ fields });
+      await Promise.race([term.patiently(record).catch(() => {}), term.closing]);
+      outcome = { kind: "failed", fault: outcome.fault };
+    }
+    if (outcome.kind !== "failed") log.info(outcome.kind === "stopped" ? "Stopped" : "Left to the next leader");
+    else if (!term.showsFailures) log.error(`Failed. ${outcome.fault.message}`);
+    return outcome;
+  }
+
+  private async storedCode(hasRun: boolean): Promise<Code> {
+    const { name } = this;
+    const { store } = this.term;
+    const manifest = await store.read(name);
+    const spec = manifest && recordOf(manifest.fields)?.spec;
+    if (!spec) throw hasRun ? checkpointGone(name, store.description) : noSuchJob(name, store.description);
+    if (!spec.bundle)
+      throw new MillraceError(
+        "refused",
+        `The code of job "${name}" is not stored, since it was imported or last ran inside a program. Submit it.`,
+      );
+    const [bundle] = await store.getBlobs(name, [spec.bundle]);
+    if (!bundle && !(await store.read(name))) throw checkpointGone(name, store.description);
+    return { spec, bundle: checkBundle(spec, bundle) };
+  }
+}
