@@ -1,22 +1,33 @@
 // The programs that tests need beside Node, installed with the system's package manager if they are missing.
 import { spawnSync } from "node:child_process";
+import { existsSync } from "node:fs";
 import { fail, run, say } from "./commands.mjs";
 
 const OLDEST_REDIS = 7;
 
+/** `packages` names those that are not called what their program is. */
 const INSTALLERS = [
-  { command: "apt-get", refresh: ["update", "-qq"], install: ["install", "-y", "-qq"], redis: "redis-server" },
-  { command: "dnf", install: ["install", "-y"], redis: "redis" },
-  { command: "zypper", install: ["--non-interactive", "install"], redis: "redis" },
-  { command: "apk", install: ["add", "--no-cache"], redis: "redis" },
-  { command: "pacman", install: ["-S", "--noconfirm"], redis: "redis" },
-  { command: "brew", install: ["install"], redis: "redis", asUser: true },
+  { command: "apt-get", refresh: ["update", "-qq"], install: ["install", "-y", "-qq"], packages: { ip: "iproute2" } },
+  { command: "dnf", install: ["install", "-y"], packages: { "redis-server": "redis", ip: "iproute" } },
+  { command: "zypper", install: ["--non-interactive", "install"], packages: { "redis-server": "redis" } },
+  { command: "apk", install: ["add", "--no-cache"], packages: { "redis-server": "redis" } },
+  { command: "pacman", install: ["-S", "--noconfirm"], packages: { "redis-server": "redis" } },
+  { command: "brew", install: ["install"], packages: { "redis-server": "redis" }, asUser: true },
 ];
+
+const MAC_BROWSERS = ["/Applications/Chromium.app", "/Applications/Google Chrome.app"];
 
 const isInstalled = (program) => spawnSync(program, ["--version"], { stdio: "ignore" }).error === undefined;
 
-export async function ensureSystemPackages() {
-  const missing = ["redis-server", "openssl", "git"].filter((program) => !isInstalled(program));
+const hasBrowser = () =>
+  Boolean(process.env.CHROMIUM) ||
+  ["chromium", "chromium-browser", "google-chrome"].some(isInstalled) ||
+  MAC_BROWSERS.some((path) => existsSync(path));
+
+/** `more` are the programs that only some callers need. */
+export async function ensureSystemPackages(more = []) {
+  const isThere = (program) => (program === "chromium" ? hasBrowser() : isInstalled(program));
+  const missing = ["redis-server", "openssl", "git", ...more].filter((program) => !isThere(program));
   if (missing.length > 0) await installPrograms(missing);
   const version = /v=([\d.]+)/.exec(spawnSync("redis-server", ["--version"], { encoding: "utf8" }).stdout ?? "")?.[1];
   if (!(parseInt(version) >= OLDEST_REDIS)) {
@@ -30,7 +41,7 @@ async function installPrograms(programs) {
   const installer = INSTALLERS.find(({ command }) => isInstalled(command));
   if (!installer) fail(`${problem}, and no known package manager is here. Install by hand, and run this again.`);
 
-  const packages = programs.map((program) => (program === "redis-server" ? installer.redis : program));
+  const packages = programs.map((program) => installer.packages[program] ?? program);
   const steps = [installer.refresh, [...installer.install, ...packages]]
     .filter(Boolean)
     .map((args) => [installer.command, ...args]);

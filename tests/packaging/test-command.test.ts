@@ -17,14 +17,14 @@ describe("system packages", () => {
   const sudo = `[ "$1" = --version ] || { shift; "$@"; }`;
 
   /** The PATH holds nothing but these shell scripts, so that the machine's own package manager is out of reach. */
-  function ensure(programs: Record<string, string>, uid: number) {
+  function ensure(programs: Record<string, string>, uid: number, more: string[] = []) {
     const scripts = Object.entries({ openssl: "", git: "", ".redis-server": redis("7.0.15"), ...programs });
     const note = `[ "$1" = --version ] || echo "\${0##*/} $*" >> "$PATH/calls"`;
     const bin = useFolder(Object.fromEntries(scripts.map(([name, body]) => [name, `#!/bin/sh\n${note}\n${body}\n`])));
     for (const name of readdirSync(bin)) chmodSync(join(bin, name), 0o755);
     const script = `
       process.getuid = () => ${uid};
-      await (await import("./scripts/workspace/system-packages.mjs")).ensureSystemPackages();`;
+      await (await import("./scripts/workspace/system-packages.mjs")).ensureSystemPackages(${JSON.stringify(more)});`;
     const { status, stderr } = runNode(["--input-type=module", "-e", script], { env: { PATH: bin } });
     const calls = existsSync(join(bin, "calls")) ? readFileSync(join(bin, "calls"), "utf8").trim().split("\n") : [];
     return { status, stderr, calls };
@@ -41,6 +41,12 @@ describe("system packages", () => {
       stderr: expect.stringContaining("redis-server is missing. Installing"),
       calls: ["apt-get update -qq", "apt-get install -y -qq redis-server"],
     });
+  });
+
+  test.skipIf(process.platform === "darwin")("include a browser, unless one is there under any name", () => {
+    const there = { "redis-server": redis("7.0.15"), "apt-get": aptGet };
+    expect(ensure(there, 0, ["chromium"]).calls).toContain("apt-get install -y -qq chromium");
+    expect(ensure({ ...there, "google-chrome": "" }, 0, ["chromium"]).calls).toEqual([]);
   });
 
   test("are installed through sudo by a user who is not root", () => {
