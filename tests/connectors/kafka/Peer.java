@@ -39,7 +39,7 @@ public class Peer {
     switch (words[0]) {
       case "create" -> admin.createTopics(List.of(new NewTopic(name, Integer.parseInt(words[2]), (short) 1))).all().get();
       case "grow" -> admin.createPartitions(Map.of(name, NewPartitions.increaseTo(Integer.parseInt(words[2])))).all().get();
-      case "delete" -> admin.deleteTopics(List.of(name)).all().get();
+      case "delete" -> delete(name);
       case "trim" -> admin.deleteRecords(Map.of(new TopicPartition(name, 0), RecordsToDelete.beforeOffset(Long.parseLong(words[2])))).all().get();
       case "begin" -> producer(name).beginTransaction();
       case "commit" -> producer(name).commitTransaction();
@@ -49,6 +49,13 @@ public class Peer {
       default -> throw new IllegalArgumentException(words[0]);
     }
     return "";
+  }
+
+  /** A producer keeps asking after the topics that it has written to, and the broker would make this one again for it. */
+  static void delete(String topic) throws Exception {
+    producers.values().forEach(KafkaProducer::close);
+    producers.clear();
+    admin.deleteTopics(List.of(topic)).all().get();
   }
 
   /** Topic, partition or "any", then each record as VALUE or KEY=VALUE. The value "null" is a tombstone. */
