@@ -1,37 +1,29 @@
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { Rig } from "../../chaos/rig.js";
-import { publish, useCluster, useSandbox } from "../support/fixtures.js";
-import type { Sandbox } from "../support/processes.js";
+import { useCluster, useSandbox } from "../support/fixtures.js";
 import { startRedis, type RedisServer } from "../support/redis-server.js";
+import { jobFile, misbehavingJob } from "./misbehaving-job.js";
 import { expectExact, LONG } from "./rigs.js";
-
-function jobFile(sandbox: Sandbox, name: string, body: string): string {
-  const options = JSON.stringify({ name, batchInterval: 200, partitions: 4 });
-  const text = `import { defineJob } from "millrace";\nexport default defineJob(${options}, (ssc) => {\n${body}\n});`;
-  return publish(sandbox.path(`${name}.js`), text);
-}
 
 const misdeeds = {
   throws: ['throw new Error("bad record");', /bad record/],
   exits: ["process.exit(3);", /called process\.exit\(3\)/],
   rejects: ['Promise.reject(new Error("nobody listens"));', /nothing awaited it[^]*nobody listens/],
   loops: ["for (;;);", /made no progress for 5 s/],
-  hoards: ["for (const hoard = []; ; ) hoard.push(new Array(10_000).fill(0.5));", /ran out of heap.* 64 MiB/],
+  hangs: ["await new Promise(() => {});", /made no progress for 5 s/],
 } as const;
 
 // The short time limit has a cluster of its own, or on a busy machine it would come before the other failures.
-describe.each([
-  { deeds: ["throws", "exits", "rejects", "hoards"], limit: "10m" },
-  { deeds: ["loops"], limit: "5s" },
-])("beside a healthy job, with a time limit of $limit", ({ deeds, limit }) => {
+describe.concurrent.each([
+  { deeds: ["throws", "exits", "rejects"], more: [], limit: "10m" },
+  { deeds: ["loops"], more: [["hangs", "source"]], limit: "5s" },
+])("beside a healthy job, with a time limit of $limit", ({ deeds, more, limit }) => {
   let redis: RedisServer;
   let rig: Rig;
   let before: { failedTries: number; restoredShards: number };
   beforeAll(async () => {
     redis = await startRedis();
-    const heap = ["--max-heap", "64MB"];
-    const flags = { driverFlags: [...heap, "--task-timeout", limit], executorFlags: heap };
-    rig = await Rig.start({ executors: 1, store: redis.url, ...flags });
+    rig = await Rig.start({ executors: 1, store: redis.url, driverFlags: ["--task-timeout", limit] });
     before = await rig.steady();
   });
   afterAll(async () => {
@@ -40,23 +32,17 @@ describe.each([
   });
 
   const cases = deeds.flatMap((misdeed) => ["executor", "driver"].map((where) => [misdeed, where]));
-  test.concurrent.for(cases)("a job that %s on the %s fails alone", LONG, async ([misdeed, where]) => {
+  test.concurrent.for([...cases, ...more])("a job that %s on the %s fails alone", LONG, async ([misdeed, where]) => {
     const { cluster } = rig;
     const [code, message] = misdeeds[misdeed as keyof typeof misdeeds];
     const name = `${misdeed}-on-${where}`;
-    const body = `
-      const misbehave = (where, n) => { if (where === "${where}" && n === 3) { ${code} } };
-      ssc.queueStream([[1], [2], [3]])
-        .map((n) => (misbehave("executor", n), ["sum", n]))
-        .updateStateByKey(([n = 0], sum = 0) => sum + n, { name: "sum" })
-        .foreachRDD(async (rdd, { id }) => (misbehave("driver", id), await rdd.collect()));`;
-    await cluster.millrace("submit", jobFile(cluster, name, body));
+    await cluster.millrace("submit", misbehavingJob(cluster, name, where!, code));
     const job = await cluster.jobReaches(name, ({ state }) => state === "failed");
     expect(job.reason).toMatch(message);
     expect(await cluster.exportState(name, "sum")).toEqual([["sum", 3]]);
   });
 
-  test("which has noticed nothing", async () => {
+  test.sequential("which has noticed nothing", async () => {
     const { failedTries, restoredShards } = before;
     expect(await rig.commitsAgain()).toMatchObject({ failedTries, restoredShards });
     await expectExact(rig);

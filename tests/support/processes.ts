@@ -73,6 +73,8 @@ export class Sandbox {
   readonly env: NodeJS.ProcessEnv = {
     ...Object.fromEntries(Object.entries(process.env).filter(([name]) => !name.startsWith("MILLRACE_"))),
     XDG_CONFIG_HOME: join(this.folder, "config"),
+    // A process that is killed cannot clear up after itself.
+    TMPDIR: mkdtempSync(join(tmpdir(), "millrace-test-tmp-")),
   };
   private readonly processes: TestProcess[] = [];
 
@@ -106,6 +108,7 @@ export class Sandbox {
 
   async close(): Promise<void> {
     await Promise.all(this.processes.map((child) => child.kill()));
-    rmSync(this.folder, { recursive: true, force: true, maxRetries: 5 });
+    for (const folder of [this.folder, this.env["TMPDIR"]!])
+      rmSync(folder, { recursive: true, force: true, maxRetries: 5 });
   }
 }

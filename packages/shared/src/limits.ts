@@ -21,6 +21,8 @@ export const limits = {
   importLineBytes: 384 * MiB,
   /** Job names become folder names and Redis key prefixes. */
   nameLength: 100,
+  /** V8 aborts the process when an array that is a little larger grows once more. */
+  allocationBytes: 640 * MiB,
   /** Every partition costs a task and a blob in each batch. */
   partitions: 4096,
   /** A job's output waits in memory while nothing reads the process's standard streams. More than this is dropped. */

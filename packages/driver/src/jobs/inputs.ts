@@ -28,6 +28,8 @@ export interface InputChange extends Required<Omit<Change, "contents">> {
 /** A job's sources on the driver. */
 export class Inputs {
   directory = "";
+  /** Called before and after a source opens or plans. */
+  onBusy: (busy: boolean) => void = () => {};
   private readonly inputs: Input[] = [];
   private stopped: Promise<unknown> | undefined;
   private log: Logger | undefined;
@@ -44,7 +46,7 @@ export class Inputs {
       const cap = node.maxRate === undefined ? undefined : new RateCap(node.maxRate, this.intervalMs);
       const input = new Input(node, cap, this.ledger, directory, log);
       this.inputs.push(input);
-      await input.open();
+      await this.watched(() => input.open());
     }
   }
 
@@ -61,7 +63,7 @@ export class Inputs {
     let left = budgetBytes;
     for (const [index, input] of running.entries()) {
       const share = Math.ceil(left / (running.length - index));
-      const range = await input.plan(batch, time, share);
+      const range = await this.watched(() => input.plan(batch, time, share));
       ranges.push([input.node.name, range]);
       left -= range.quota ? 0 : Math.min(share, range.bytes);
     }
@@ -96,6 +98,11 @@ export class Inputs {
 
   async close(): Promise<void> {
     await this.each("close", (input) => input.close());
+  }
+
+  private watched<T>(call: () => Promise<T>): Promise<T> {
+    this.onBusy(true);
+    return call().finally(() => this.onBusy(false));
   }
 
   /** The job is ending, so one source's failure is only told, and keeps no other from its turn. */

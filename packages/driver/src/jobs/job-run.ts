@@ -52,6 +52,7 @@ export class JobRun {
   private waitNotice: NodeJS.Timeout | undefined;
   private stopAs: "stopped" | "running" | undefined;
   private ending = false;
+  private inSource = false;
   private collectAt = 0;
   private failedTriesOfBatch = 0;
   /** The executors that have been logged as unable to load the job. They try again every second. */
@@ -73,7 +74,13 @@ export class JobRun {
     });
     ledger.onOutage = (reason) => {
       this.outage = reason;
+      if (this.inSource) options.host.setBusy(reason === undefined);
       this.publish();
+    };
+    // A source's code has the time limit of any task, except while its journal may be waiting for the store.
+    batches.inputs.onBusy = (busy) => {
+      this.inSource = busy;
+      options.host.setBusy(busy && this.outage === undefined);
     };
   }
 

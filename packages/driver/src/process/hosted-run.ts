@@ -45,8 +45,10 @@ export class HostedRun {
       for (const executor of this.enlisted) this.release(executor);
       return this.thread.terminate();
     });
+    // The next driver gives the job another run, but the same store and spec.
+    const identity = { job: JSON.stringify([data.store, data.spec.name, data.spec.bundle]), pardoned: !data.resuming };
     this.thread = new JobThread(
-      options,
+      { ...options, identity },
       { ...data, written: this.output.written },
       {
         message: (message) =>

@@ -207,7 +207,7 @@ export class Scheduler {
       if (!this.placement.owners.some(Boolean)) this.trouble = fault;
     } else {
       this.crashTimes = [...this.crashTimes.filter((time) => time > this.now - CRASH_MEMORY_MS), this.now];
-      if (this.crashTimes.length >= this.options.tries) return this.finish(fault);
+      if (fault.kind === "refused" || this.crashTimes.length >= this.options.tries) return this.finish(fault);
     }
     if (this.isComputing(executor)) this.failed(fault);
   }

@@ -60,7 +60,7 @@ export class JobThreads {
     const finished = new Promise<void>((resolve) => (finish = resolve));
     const isCurrent = (): boolean => this.runs.get(run)?.thread === thread;
     const thread: Running["thread"] = new JobThread(
-      this.options,
+      { ...this.options, identity: { job: run } },
       { executor, spec, store, memory, logLevel: log.level as LogLevel, written: relay.written },
       {
         message: (message) => {

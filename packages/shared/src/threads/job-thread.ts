@@ -1,12 +1,26 @@
+import { randomUUID } from "node:crypto";
 import { Worker } from "node:worker_threads";
 import { codeOf, toFault, type Fault } from "../errors.js";
-import { Pulse, type Envelope } from "./pulse.js";
+import { notesFolder, takeAbort } from "./abort-notes.js";
+import { watchForAbort } from "./abort-watch.js";
+import { exited, outOfHeap, outOfTime } from "./faults.js";
+import { hardHeapMiB, watchHeap } from "./heap-watch.js";
+import { newPulse, Pulse, type Envelope } from "./pulse.js";
 
 export interface ThreadOptions {
   /** The script that serves a job. */
   readonly file: URL;
   readonly taskTimeoutMs: number;
   readonly heapBytes: number;
+  /** Without it, nobody learns that the thread aborted its process. */
+  readonly identity?: ThreadIdentity;
+}
+
+export interface ThreadIdentity {
+  /** The same for the thread that takes this one's work over in another process. It may hold secrets. */
+  readonly job: string;
+  /** A person has just asked for the job, so it runs whatever it did before. */
+  readonly pardoned?: boolean;
 }
 
 export interface ThreadListener<Out> {
@@ -15,26 +29,28 @@ export interface ThreadListener<Out> {
   died(fault: Fault): void;
 }
 
-const MiB = 1024 * 1024;
 /** Records die within their chunk, so a small young generation is enough. On the sparse workload, 96 MB was no faster. */
 const YOUNG_GENERATION_MB = 24;
 const CHECK_MS = 250;
+const LONGEST_INSIST_MS = 60_000;
 
-/** A job's own thread, seen from its process. Whatever the job's code does there, the process goes on. */
+/** A job's own thread, seen from its process. The process outlives all that the job's code does there but an abort. */
 export class JobThread<Data, In, Out> {
   private readonly worker: Worker;
-  private readonly watchdog: NodeJS.Timeout;
-  private ended: Promise<unknown> | undefined;
+  private readonly watches: readonly NodeJS.Timeout[];
+  private ended: Promise<void> | undefined;
 
   constructor(options: ThreadOptions, data: Data, listener: ThreadListener<Out>) {
-    const pulse = new Int32Array(new SharedArrayBuffer(8));
+    const { heapBytes, taskTimeoutMs, identity } = options;
+    const [pulse, threadName] = [newPulse(), randomUUID()];
+    const aborted = identity !== undefined && takeAbort(identity.job) && !identity.pardoned;
     this.worker = new Worker(options.file, {
-      workerData: { pulse, data } satisfies Envelope<Data>,
-      resourceLimits: {
-        maxOldGenerationSizeMb: options.heapBytes / MiB,
-        maxYoungGenerationSizeMb: YOUNG_GENERATION_MB,
-      },
+      name: threadName,
+      workerData: { pulse, heapBytes, aborted, notes: identity && notesFolder(), data } satisfies Envelope<Data>,
+      resourceLimits: { maxOldGenerationSizeMb: hardHeapMiB(heapBytes), maxYoungGenerationSizeMb: YOUNG_GENERATION_MB },
     });
+    const { threadId } = this.worker;
+    if (identity) this.worker.once("exit", watchForAbort({ threadId, threadName, pulse }, identity.job));
     const die = (fault: Fault): void => {
       if (this.ended) return;
       void this.terminate();
@@ -45,15 +61,13 @@ export class JobThread<Data, In, Out> {
       else if (!this.ended) listener.message(message);
     });
     this.worker.on("error", (error) =>
-      die(codeOf(error) === "ERR_WORKER_OUT_OF_MEMORY" ? outOfHeap(options) : toFault(error)),
+      die(codeOf(error) === "ERR_WORKER_OUT_OF_MEMORY" ? outOfHeap(heapBytes) : toFault(error)),
     );
-    this.worker.on("exit", (code) =>
-      die({
-        kind: "job",
-        message: `The job's code called process.exit(${code}). Throw an error to fail a job, or use \`millrace stop\`.`,
-      }),
-    );
-    this.watchdog = watch(pulse, options.taskTimeoutMs, () => die(outOfTime(options)));
+    this.worker.on("exit", (code) => die(exited(code)));
+    this.watches = [
+      watchProgress(pulse, taskTimeoutMs, () => die(outOfTime(taskTimeoutMs))),
+      watchHeap(threadName, pulse, heapBytes),
+    ];
   }
 
   post(message: In, transfer?: ArrayBuffer): void {
@@ -61,13 +75,25 @@ export class JobThread<Data, In, Out> {
   }
 
   async terminate(): Promise<void> {
-    clearInterval(this.watchdog);
-    await (this.ended ??= this.worker.terminate());
+    for (const watch of this.watches) clearInterval(watch);
+    await (this.ended ??= insistOnEnd(this.worker));
   }
 }
 
+/** A termination that arrives while the thread is interrupted ends only the interrupt, so it is repeated. */
+async function insistOnEnd(worker: Worker): Promise<void> {
+  let timer: NodeJS.Timeout | undefined;
+  const insist = (delayMs: number): Promise<number> => {
+    timer = setTimeout(() => void insist(Math.min(2 * delayMs, LONGEST_INSIST_MS)), delayMs);
+    return worker.terminate();
+  };
+  worker.setMaxListeners(0);
+  await insist(1);
+  clearTimeout(timer);
+}
+
 /** Counts checks and not time, so that a process which was paused does not blame its jobs. */
-function watch(pulse: Int32Array, timeoutMs: number, stuck: () => void): NodeJS.Timeout {
+function watchProgress(pulse: Int32Array, timeoutMs: number, stuck: () => void): NodeJS.Timeout {
   const cells = [Pulse.loop, Pulse.task].map((cell) => ({ cell, value: 0, stillMs: 0 }));
   return setInterval(() => {
     for (const watched of cells) {
@@ -77,16 +103,4 @@ function watch(pulse: Int32Array, timeoutMs: number, stuck: () => void): NodeJS.
       if (watched.stillMs > timeoutMs) stuck();
     }
   }, CHECK_MS);
-}
-
-function outOfHeap({ heapBytes }: ThreadOptions): Fault {
-  const message = `The job ran out of heap, of which it may use ${Math.round(heapBytes / MiB)} MiB. Hold less in its functions, or raise --max-heap.`;
-  return { kind: "job", message };
-}
-
-function outOfTime({ taskTimeoutMs }: ThreadOptions): Fault {
-  const message =
-    `The job's code made no progress for ${taskTimeoutMs / 1000} s. ` +
-    `Look for an endless loop or a promise that never settles, or raise --task-timeout.`;
-  return { kind: "job", message };
 }

@@ -1,20 +1,36 @@
 import { parentPort, workerData } from "node:worker_threads";
 import { MillraceError, toFault, type Fault } from "../errors.js";
 import { describeThrown } from "../user-code.js";
-import { Pulse, type Envelope } from "./pulse.js";
-
-const LOOP_PULSE_MS = 200;
+import { noteHeapLimit } from "./abort-notes.js";
+import { abortedProcess } from "./faults.js";
+import { HeapCheck } from "./heap-check.js";
+import { HEAP_CHECK, LOOP_PULSE_MS, Pulse, type Envelope } from "./pulse.js";
 
 /** The inside of a `JobThread`. */
 export class ThreadPort<Data, In, Out> {
   readonly data: Data;
   private readonly pulse: Int32Array;
+  private readonly aborted: boolean;
   private progress = 0;
 
   constructor() {
-    ({ data: this.data, pulse: this.pulse } = workerData as Envelope<Data>);
+    const envelope = workerData as Envelope<Data>;
+    ({ data: this.data, pulse: this.pulse, aborted: this.aborted } = envelope);
+    if (envelope.notes) noteHeapLimit(envelope.notes);
+    const heap = new HeapCheck(envelope.heapBytes, this.pulse);
+    const checkHeap = (): void => {
+      const fault = heap.run();
+      if (!fault) return;
+      this.die(fault);
+      // Until the thread is ended, since the job's next allocation could abort the process.
+      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0);
+    };
+    Object.defineProperty(globalThis, Symbol.for(HEAP_CHECK), { value: checkHeap });
     Atomics.store(this.pulse, Pulse.loop, 1);
-    setInterval(() => Atomics.add(this.pulse, Pulse.loop, 1), LOOP_PULSE_MS);
+    setInterval(() => {
+      Atomics.add(this.pulse, Pulse.loop, 1);
+      checkHeap();
+    }, LOOP_PULSE_MS);
     process.setSourceMapsEnabled(true);
     process.on("uncaughtException", (thrown) => this.die(escaped("An error was thrown outside any task", thrown)));
     process.on("unhandledRejection", (thrown) =>
@@ -22,25 +38,20 @@ export class ThreadPort<Data, In, Out> {
     );
   }
 
-  /** Messages wait until this is called. */
+  /** Messages wait until this is called. A job that aborted a process fails here: it has started, and has not run. */
   listen(listener: (message: In) => void): void {
-    parentPort!.on("message", listener);
+    if (this.aborted) this.die(abortedProcess());
+    else parentPort!.on("message", listener);
   }
 
-  post(message: Out, transfer?: ArrayBuffer): void {
-    parentPort!.postMessage(message, transfer && [transfer]);
+  /** Bytes are copied: once a thread has transferred any buffer, V8 checks every typed array there for being detached. */
+  post(message: Out): void {
+    parentPort!.postMessage(message);
   }
 
   setBusy(busy: boolean): void {
     this.progress = (this.progress % 0x7fff_ffff) + 1;
     Atomics.store(this.pulse, Pulse.task, busy ? this.progress : 0);
-  }
-
-  /** A thread's output goes through its process, and what is still queued when the thread ends is lost. */
-  async flushOutput(): Promise<void> {
-    await Promise.all(
-      [process.stdout, process.stderr].map((stream) => new Promise((resolve) => stream.write("", resolve))),
-    );
   }
 
   fail(error: unknown): void {
