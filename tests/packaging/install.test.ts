@@ -71,6 +71,8 @@ const PROJECT = {
     console.log(JSON.stringify({ means, doubles }));`,
 };
 
+const LONG = { timeout: INSTALL_LIMIT_MS };
+
 const scratch = scratchFolder();
 afterAll(() => rmSync(scratch, { recursive: true, force: true }));
 
@@ -95,8 +97,10 @@ describe.each(Object.entries(sources))("installed with npm from %s", (name, sour
 
   test("holds the build and the gRPC contract, and no source", () => {
     const files = readdirSync(join(project, "node_modules/millrace"), { recursive: true }) as string[];
-    const expected = /^(package\.json|README\.md|LICENSE|dist(\/[^/]+\.(js|d\.ts))?|proto\b.*|node_modules\b.*)$/;
-    expect(files).toContain("proto/millrace/control.proto");
+    const expected = /^(package\.json|README\.md|LICENSE|dist(\/[^/]+\.(js|d\.ts)|\/dashboard.*)?|proto\b.*|node_modules\b.*)$/;
+    const contract = ["proto/millrace/control.proto", "proto/grpc/health/v1/health.proto"];
+    for (const file of ["LICENSE", "dist/dashboard/index.html", "dist/dashboard/app.js", ...contract])
+      expect(files).toContain(file);
     expect(files.filter((file) => !expected.test(file))).toEqual([]);
   });
 
@@ -119,6 +123,15 @@ describe.each(Object.entries(sources))("installed with npm from %s", (name, sour
       means: [[["a", 1]], [["a", 2]]],
       doubles: [2, 4],
     });
+  });
+
+  test.runIf(name.includes("tarball"))("makes a project whose test passes, and whose job runs", LONG, async () => {
+    const made = join(scratch, "a new project");
+    await succeed(project, join(project, "node_modules/.bin/millrace"), "init", made);
+    await succeed(made, "npm", "install", "--no-audit", "--no-fund", "--prefer-offline");
+    expect(await succeed(made, "npm", "test")).toMatch(/pass 1\n.*fail 0\n/);
+    const stdout = await succeed(made, "npm", "start", "--", "--until-idle", "--batch-interval", "100ms");
+    expect(printedBatches(stdout).at(-1)?.lines).toContain("(the,3)");
   });
 
   test("lets a program import its entry points, and nothing else", () => {

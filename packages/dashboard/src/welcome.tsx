@@ -30,7 +30,7 @@ export function Welcome({ cluster, missing }: { readonly cluster: ClusterView; r
         </li>
         <li>
           <strong>Submit its file</strong>
-          <pre>millrace submit job.ts --follow</pre>
+          <pre>millrace submit my-job/src/job.ts --follow</pre>
         </li>
       </ol>
     </div>

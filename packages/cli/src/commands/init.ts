@@ -15,7 +15,8 @@ export const command: CommandSpec = {
 };
 
 async function init(folder = "."): Promise<void> {
-  if (folder.trim() === "") throw new MillraceError("usage", "The folder's name is blank. Give one, or . for this one.");
+  if (folder.trim() === "")
+    throw new MillraceError("usage", "The folder's name is blank. Give one, or . for this one.");
   const exists = (path: string): boolean => {
     try {
       return lstatSync(join(folder, path), { throwIfNoEntry: false }) !== undefined;
@@ -28,7 +29,10 @@ async function init(folder = "."): Promise<void> {
   const taken = [...Object.keys(SOURCES), tarball].filter(exists);
   if (taken.length > 0) {
     const cure = "Name another folder, as in `millrace init my-job`.";
-    throw new MillraceError("refused", `${resolve(folder)} already has ${taken.join(", ")}. Nothing was written. ${cure}`);
+    throw new MillraceError(
+      "refused",
+      `${resolve(folder)} already has ${taken.join(", ")}. Nothing was written. ${cure}`,
+    );
   }
 
   const settings = settingsFiles(`file:${tarball}`, manifest.devDependencies);
@@ -44,7 +48,9 @@ async function init(folder = "."): Promise<void> {
 
   const install = kept.includes("package.json")
     ? [
-        `npm pkg set type=module ${Object.entries(SCRIPTS).map(([name, text]) => quoted(`scripts.${name}=${text}`)).join(" ")}`,
+        `npm pkg set type=module ${Object.entries(SCRIPTS)
+          .map(([name, text]) => quoted(`scripts.${name}=${text}`))
+          .join(" ")}`,
         `npm install ./${tarball}`,
         `npm install --save-dev ${TOOLS.map((tool) => `${tool}@${manifest.devDependencies[tool]}`).join(" ")}`,
       ]

@@ -37,6 +37,8 @@ export interface MembershipListener {
 interface Connection {
   readonly member: Member;
   readonly stream: SessionStream;
+  /** Those who wait for its next `examined`. */
+  readonly examiners: ((problems: string[]) => void)[];
   end(why: string): void;
 }
 
@@ -79,7 +81,8 @@ export class Executors {
       if (!open) return;
       if (!this.connections.has(id)) {
         const { hello } = message;
-        if (hello) this.add({ member: memberOf(id, hello, stream.getPeer(), gone), stream, end }, hello.jobs);
+        if (hello)
+          this.add({ member: memberOf(id, hello, stream.getPeer(), gone), stream, examiners: [], end }, hello.jobs);
       } else if (message.report) {
         const bytes = reports.add(message.report);
         if (bytes) this.listener.report(id, message.report.run, bytes);
@@ -87,6 +90,8 @@ export class Executors {
         this.listener.output(id, message.output);
       } else if (message.crashed) {
         this.listener.crashed(id, message.crashed.run, message.crashed.fault as Fault);
+      } else if (message.examined) {
+        for (const tell of this.connections.get(id)!.examiners.splice(0)) tell(message.examined.problems);
       } else if (message.leave) {
         void this.drain(id);
       }
@@ -99,6 +104,14 @@ export class Executors {
 
   sendToAll(message: ToExecutor): void {
     for (const executor of this.connections.keys()) this.send(executor, message);
+  }
+
+  /** What a member cannot reach, each with its cure. */
+  examine(executor: string): Promise<string[]> {
+    const { member, examiners } = this.connections.get(executor)!;
+    this.send(executor, { examine: {} });
+    const gone = member.gone.then(() => [`Executor ${executor} was lost before it answered. See its log.`]);
+    return Promise.race([new Promise<string[]>((resolve) => examiners.push(resolve)), gone]);
   }
 
   /** Resolves once the executor has left. */

@@ -5,6 +5,7 @@ export function monitorService(monitor: Monitor, dashboardLink: () => string | u
   return {
     DescribeJob: unary(async ({ name }) => ({ json: JSON.stringify(await monitor.job(name)) })),
     ReadLog: unary(({ job, cursor, fromStart }) => monitor.log(job, cursor, fromStart ? "start" : "oldest")),
+    Examine: unary(async () => ({ findings: await monitor.examine() })),
     LinkToDashboard: unary(() => {
       monitor.leader();
       return { url: dashboardLink() ?? "" };

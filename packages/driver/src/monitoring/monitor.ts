@@ -1,11 +1,12 @@
 import { checkJobName, commitOf, MillraceError } from "@millrace/shared";
-import { STANDBY, type JobInfo, type LogPage } from "@millrace/shared/rpc";
+import { STANDBY, type Finding, type JobInfo, type LogPage } from "@millrace/shared/rpc";
 import type { ClusterView, ExecutorShare, JobView, KeyView, Sample } from "@millrace/shared/views";
 import type { Store } from "@millrace/store";
 import { noSuchJob } from "../jobs/job-record.js";
 import { describeJob, listExecutors, listJobs } from "../process/job-info.js";
 import type { Leader } from "../process/leader.js";
 import { getState } from "../state/get-state.js";
+import { examineCluster } from "./examine.js";
 import type { JobLog } from "./job-log.js";
 
 /** The questions that the command line and the dashboard ask. */
@@ -25,6 +26,10 @@ export class Monitor {
     const leader = this.leader();
     const jobs = await listJobs(leader.jobs, this.store);
     return { time: Date.now(), store: this.store.description, jobs, executors: listExecutors(leader) };
+  }
+
+  examine(): Promise<Finding[]> {
+    return examineCluster(this.store, this.leader().executors);
   }
 
   async job(name: string): Promise<JobView> {

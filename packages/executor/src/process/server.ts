@@ -40,11 +40,13 @@ export async function startExecutor(options: ExecutorOptions): Promise<Executor>
   let leaving = false;
 
   const server = createServer(security);
+  const wrongAddress = toStatus(new MillraceError("unavailable", "another executor has that address"));
   const shuffle: ShuffleHandlers = {
+    Greet: ({ request }, reply) => reply(session?.membership?.id === request.sender ? null : wrongAddress, {}),
     Pull(call) {
       const membership = session?.membership;
       if (membership?.id === call.request.sender) membership.links.accept(call.request.receiver, call);
-      else call.emit("error", toStatus(new MillraceError("unavailable", "another executor has that address")));
+      else call.emit("error", wrongAddress);
     },
   };
   server.addService(services.Shuffle.service, shuffle);

@@ -12,10 +12,12 @@ import {
   toPieces,
   type Address,
   type FromExecutor,
+  type Peer,
   type Security,
   type ToExecutor__Output,
   type Welcome,
 } from "@millrace/shared/rpc";
+import { examine } from "./examine.js";
 import { JobThreads } from "./job-threads.js";
 import { Links } from "./links.js";
 
@@ -32,6 +34,8 @@ export interface SessionOptions {
 /** What exists only once the driver has taken the executor in. */
 interface Membership {
   readonly id: string;
+  readonly store: string;
+  peers: readonly Peer[];
   readonly links: Links;
   readonly threads: JobThreads;
   /** Its lines carry the id. */
@@ -118,11 +122,16 @@ export class Session {
     if (message.command) {
       const bytes = this.commands.add(message.command);
       if (bytes) threads.post(message.command.run, { kind: "command", bytes }, bytes.buffer);
-    } else if (message.roster) links.setPeers(message.roster.peers);
+    } else if (message.roster) links.setPeers((this.membership.peers = message.roster.peers));
     else if (message.startRun) threads.start(message.startRun.run, JSON.parse(message.startRun.spec) as JobSpec);
     else if (message.endRun) threads.end(message.endRun.run);
     else if (message.dismiss) this.end(undefined);
     else if (message.unsure) void this.lookForSuccessor();
+    else if (message.examine) void this.examine(this.membership);
+  }
+
+  private async examine({ id, peers, store }: Membership): Promise<void> {
+    this.send({ examined: { problems: await examine(id, peers, store, this.options.security) } });
   }
 
   /** A driver that is cut off from the store never learns that it was replaced, and would keep its executors idle. */
@@ -154,7 +163,7 @@ export class Session {
         crashed: (run, fault) => this.send({ crashed: { run, fault } }),
       },
     );
-    return { id, links, threads, log };
+    return { id, store, peers: [], links, threads, log };
   }
 
   private send(message: FromExecutor): void {

@@ -5,6 +5,7 @@ export * from "./fragments.js";
 export type { ControlClient, ControlHandlers } from "./generated/millrace/Control.js";
 export type { DriverHandlers } from "./generated/millrace/Driver.js";
 export type { ExecutorInfo__Output as ExecutorInfo } from "./generated/millrace/ExecutorInfo.js";
+export type { Finding__Output as Finding } from "./generated/millrace/Finding.js";
 export type { Fragment, Fragment__Output } from "./generated/millrace/Fragment.js";
 export type { FromExecutor, FromExecutor__Output } from "./generated/millrace/FromExecutor.js";
 export type { Hello__Output as Hello } from "./generated/millrace/Hello.js";
