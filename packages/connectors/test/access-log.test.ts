@@ -15,7 +15,7 @@ it("reads a tidy line on its short path as it would on the long one", () => {
   const edit = fc.tuple(
     fc.nat(110),
     fc.nat(2),
-    fc.string({ unit: fc.constantFrom(...' "\\[],-.:19A\r\té'), maxLength: 2 }),
+    fc.string({ unit: fc.constantFrom(...' "\\[],-.:19A\r\té'.split("")), maxLength: 2 }),
   );
   const sample = fc.constantFrom(
     tail(""),

@@ -42,12 +42,13 @@ function applyToModel(model, operations, time, defaultTimeoutMs) {
 }
 
 function applyToTable(table, operations, time) {
-  for (const { kind, key, value, timeoutMs } of operations) {
+  for (const [index, { kind, key, value, timeoutMs }] of operations.entries()) {
     const id = idOf(table, key);
     if (kind === "write") table.write(id, structuredClone(value));
     else if (kind === "remove") table.remove(id);
     else if (table.read(id)?.log !== undefined && kind === "mutate") table.read(id).log += "!";
     table.markSeen(id, time, timeoutMs);
+    if (time % 2 === 0 && operations.findLast((later) => later.key === key) === operations[index]) table.leave(id);
   }
   const expired = table.timers.takeExpired(time);
   for (const id of expired) table.remove(id);

@@ -94,6 +94,24 @@ it("decodes a key's state once in a batch, however many records the key has", as
   expect(decodes).toEqual([1, 1]);
 });
 
+it("lets go of most objects at their key's last record, and of none before", async () => {
+  const leave = vi.spyOn(StateTable.prototype, "leave");
+  const records = [...everyKey, ...everyKey.slice(0, 500), ...range(300).map((): [number, number] => [7, 1])];
+  const shared: boolean[] = [];
+  await new Rig({ partitions: 1 }).run(2, (ssc) => {
+    const held = new Map<string, object>();
+    return ssc.queueStream([records, records]).mapWithState((key, value, state: State<{ sum: number }>) => {
+      const own = state.getOption() ?? { sum: 0 };
+      own.sum += value!;
+      state.update(own);
+      shared.push((held.get(`${state.time} ${key}`) ?? own) === own);
+      held.set(`${state.time} ${key}`, own);
+    });
+  });
+  expect(shared).toEqual([...records, ...records].map(() => true));
+  expect(leave.mock.calls.length).toBeGreaterThan(0.9 * KEYS);
+});
+
 it("decodes a key for mapWithState only if its function names it", async () => {
   const decodesFor = async (fn) => {
     let decodes: number[] = [];

@@ -89,6 +89,14 @@ it.each([
   assert.deepEqual(codec.decode(Buffer.from(hex, "hex")), value);
 });
 
+it.each(["d401009304ab53746174436f756e746572950102000202", "d401009205950102000202"])(
+  "reads %s as a StatCounter",
+  (hex) => {
+    const described = new ValueCodec([], "describe").decode(Buffer.from(hex, "hex"));
+    expect(described).toEqual(new ForeignInstance("StatCounter", [1, 2, 0, 2, 2]));
+  },
+);
+
 it("refuses what would not come back", () => {
   const cycle = { next: null };
   cycle.next = cycle;

@@ -4,6 +4,7 @@ import type { Block, BlockReader } from "../shuffle/block.js";
 import { compile } from "./compile.js";
 import { mayReadFirstArgument } from "./first-argument.js";
 import { KeyState, StateCursor } from "./key-state.js";
+import { RemainingRecords } from "./remaining-records.js";
 import type { TaskContext } from "./task-context.js";
 
 /** Runs one block, and puts what the function gave into `results` from `count` on. Returns their new count. */
@@ -15,6 +16,7 @@ type BlockLoop = (
   results: unknown[],
   count: number,
   refuse: typeof promiseReturned,
+  remaining: RemainingRecords | undefined,
 ) => number;
 
 /** Calls the function for each record, then for each key that timed out. Returns what it gave. */
@@ -29,12 +31,13 @@ export function mapWithState(
   const cursor = new StateCursor(table, context.batch.time);
   const state = new KeyState(cursor);
   const loop = loopOf(context.nodes.indexOf(node), mayReadFirstArgument(node.map));
+  const remaining = table.holdsObjects ? new RemainingRecords(blocks, results.length) : undefined;
   let count = 0;
   try {
     for (const block of blocks) {
       const reader = block.read(context.codec, table);
       try {
-        count = loop(reader, cursor, state, node.map, results, count, promiseReturned);
+        count = loop(reader, cursor, state, node.map, results, count, promiseReturned, remaining);
       } catch (thrown) {
         throw operatorFailure(node, thrown, `the record ${preview([reader.key(), reader.value()])}`);
       }
@@ -49,7 +52,7 @@ export function mapWithState(
 
 function loopOf(operator: number, decodesKeys: boolean): BlockLoop {
   return compile(
-    "reader, cursor, state, map, results, count, refuse",
+    "reader, cursor, state, map, results, count, refuse, remaining",
     `// mapWithState ${operator}
     while (reader.next()) {
       cursor.moveTo(cursor.table.open(reader.id()), "open");
@@ -57,6 +60,7 @@ function loopOf(operator: number, decodesKeys: boolean): BlockLoop {
       if (result instanceof Promise) throw refuse(result);
       if (result !== undefined) results[count++] = result;
       cursor.markSeen();
+      if (remaining?.takeLast(reader.hash())) cursor.table.leave(cursor.id);
     }
     return count;`,
   );

@@ -67,6 +67,7 @@ function updateKey(node: NodeOf<"updateState">, table: StateTable, id: number, v
   }
   if (next === undefined) table.remove(id);
   else table.write(id, next);
+  table.leave(id);
 }
 
 /** Decodes the key only for a function that looks at it. */

@@ -4,7 +4,7 @@ import { runInNewContext } from "node:vm";
 const COLLECT_BYTES = 2 * 1024 * 1024;
 
 let relayedBytes = 0;
-let collect: ((options: { type: "minor" }) => void) | undefined;
+let collect: ((options: { type: "minor" }) => unknown) | undefined;
 
 /**
  * Each parcel leaves several copies of itself behind in gRPC. The main thread allocates too little else for V8 to

@@ -59,8 +59,13 @@ export class Block {
         ? (codec.decode(bytes, HEADER_BYTES, HEADER_BYTES + valueBytes) as unknown[])
         : undefined;
     const numbers = new Float64Array(bytes.buffer, bytes.byteOffset + HEADER_BYTES, values ? 0 : header[Header.count]);
-    const keysAt = HEADER_BYTES + padded(valueBytes);
-    return new BlockReader(bytes.subarray(keysAt, keysAt + header[Header.keyWords]! * 4), numbers, values, table);
+    return new BlockReader(this.keyColumn(), numbers, values, table);
+  }
+
+  keyColumn(): Int32Array {
+    const { bytes, header } = this;
+    const keysAt = bytes.byteOffset + HEADER_BYTES + padded(header[Header.valueBytes]!);
+    return new Int32Array(bytes.buffer, keysAt, header[Header.keyWords]);
   }
 }
 
@@ -70,20 +75,17 @@ export function blockBytes(valueBytes: number, keyWords: number): number {
 
 /** A cursor over a block's records. After `next`, the key is the `length` bytes at `words[at]`. */
 export class BlockReader {
-  readonly words: Int32Array;
   at = 0;
   length = 0;
   private index = -1;
   private keys: KeyReader | undefined;
 
   constructor(
-    private readonly keyBytes: Buffer,
+    readonly words: Int32Array,
     private readonly numbers: Float64Array,
     private readonly values: unknown[] | undefined,
     private readonly table: Interner | undefined,
-  ) {
-    this.words = new Int32Array(keyBytes.buffer, keyBytes.byteOffset, keyBytes.length / 4);
-  }
+  ) {}
 
   next(): boolean {
     const { words } = this;
@@ -105,11 +107,16 @@ export class BlockReader {
   }
 
   key(): unknown {
-    this.keys ??= new KeyReader(this.keyBytes, this.keyBytes.toString("latin1"));
+    this.keys ??= keyReaderOf(this.words);
     return this.keys.keyAt(this.at * 4, this.length);
   }
 
   value(): unknown {
     return this.values === undefined ? this.numbers[this.index] : this.values[this.index];
   }
+}
+
+function keyReaderOf({ buffer, byteOffset, byteLength }: Int32Array): KeyReader {
+  const bytes = Buffer.from(buffer, byteOffset, byteLength);
+  return new KeyReader(bytes, bytes.toString("latin1"));
 }

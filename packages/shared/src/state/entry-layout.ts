@@ -19,7 +19,7 @@ export const ABSENT = 0;
 export const NUMBER = 1;
 /** The place and length of its bytes in the heap. */
 export const BYTES = 2;
-/** Its index among the batch's decoded objects, until the batch is sealed. */
+/** Until it is encoded: its index among the batch's decoded objects, and the likely place of its undo record. */
 export const OBJECT = 3;
 
 /** The undo log has the entry. */

@@ -73,7 +73,7 @@ export class StateTable {
     const stop = this.keys.internAll(words, start, end, ids);
     const { entries } = this.keys;
     const held = this.heap.words;
-    for (let at = start, i = 0; this.heapWords > 0 && at < stop; at += 2 + wordsFor(words[at + 1]!)) {
+    for (let at = start, i = 0; this.holdsObjects && at < stop; at += 2 + wordsFor(words[at + 1]!)) {
       const base = ids[i++]! * ENTRY_WORDS;
       if ((entries[base + META]! & KIND) !== BYTES) continue;
       touched[0]! ^= held[entries[base]!]! ^ held[entries[base]! + wordsFor(entries[base + 1]!) - 1]!;
@@ -128,6 +128,18 @@ export class StateTable {
     if (Object.is(numbers[id * 4], state)) return;
     this.touch(id);
     numbers[id * 4] = state;
+  }
+
+  /**
+   * Says that the batch will not come back to the key. Its object is encoded now, while it is in the cache, and does
+   * not live on through garbage collections until `seal`.
+   */
+  leave(id: number): void {
+    if (this.kind(id) === OBJECT) this.encodeEarly(id);
+  }
+
+  get holdsObjects(): boolean {
+    return this.heapWords > 0;
   }
 
   remove(id: number): void {
@@ -247,6 +259,7 @@ export class StateTable {
       this.objects[this.keys.entries[id * ENTRY_WORDS]!] = state;
     } else {
       this.keys.entries[id * ENTRY_WORDS] = this.objects.push(state) - 1;
+      this.keys.entries[id * ENTRY_WORDS + 1] = this.undo.length - 1;
       this.setKind(id, OBJECT);
     }
   }
@@ -270,6 +283,20 @@ export class StateTable {
     this.touch(id);
     this.keys.entries[id * ENTRY_WORDS + META]! |= UNSAVED;
     this.timers.change(id, lastSeen, timeoutMs);
+  }
+
+  private encodeEarly(id: number): void {
+    const index = this.keys.entries[id * ENTRY_WORDS]!;
+    const undoIndex = this.keys.entries[id * ENTRY_WORDS + 1]!;
+    if (this.undo.id(undoIndex) !== id) return;
+    try {
+      this.encodeObject(id, undoIndex);
+    } catch {
+      // It stays an object, for `seal` to refuse.
+      return;
+    }
+    if (index === this.objects.length - 1) this.objects.pop();
+    else this.objects[index] = undefined;
   }
 
   private sealEntry(index: number, refuse: (id: number, error: unknown) => never): void {

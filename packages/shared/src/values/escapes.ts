@@ -14,7 +14,11 @@ export const EscapeCode = {
   bareObject: 3,
   /** The class's registered name, then its fields. */
   instance: 4,
+  /** The same without the name, for the one class that is built in. */
+  statCounter: 5,
 } as const;
+
+export const STAT_COUNTER = "StatCounter";
 
 export class Escape {
   readonly parts: readonly unknown[];

@@ -1,6 +1,6 @@
 import { limits } from "../limits.js";
 import type { RegisteredClass } from "./classes.js";
-import { Escape, EscapeCode } from "./escapes.js";
+import { Escape, EscapeCode, STAT_COUNTER } from "./escapes.js";
 import { describeType, UnstorableError } from "./unstorable.js";
 
 const PACKED_AS_THEY_ARE = new Set<unknown>(
@@ -63,6 +63,7 @@ function prepareObject(value: object, classes: Classes, depth: number): unknown 
     const fields = registered.packed
       ? prepareItems(registered.packed.pack(value), classes, depth)
       : prepareFields({ ...value }, classes, depth);
+    if (registered.name === STAT_COUNTER) return new Escape(EscapeCode.statCounter, fields);
     return new Escape(EscapeCode.instance, registered.name, fields);
   }
   if (PACKED_AS_THEY_ARE.has(prototype)) return value;

@@ -1,7 +1,7 @@
 import { addExtension, Packr } from "msgpackr";
 import { MillraceError } from "../errors.js";
 import { ForeignInstance, type RegisteredClass } from "./classes.js";
-import { Escape, ESCAPE_EXTENSION, EscapeCode } from "./escapes.js";
+import { Escape, ESCAPE_EXTENSION, EscapeCode, STAT_COUNTER } from "./escapes.js";
 import { FlatValues } from "./flat-values.js";
 import { prepare } from "./prepare.js";
 
@@ -26,6 +26,8 @@ addExtension({
         return Object.setPrototypeOf(toObject(data as unknown[]), null);
       case EscapeCode.instance:
         return revive(data as string, fields);
+      case EscapeCode.statCounter:
+        return revive(STAT_COUNTER, data);
       default:
         throw new MillraceError("corrupt", `A stored value has the unknown type ${code}. Upgrade Millrace.`);
     }
