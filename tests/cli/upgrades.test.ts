@@ -1,5 +1,7 @@
+import { once } from "node:events";
 import { existsSync, rmSync } from "node:fs";
-import { afterAll, beforeAll, expect, it } from "vitest";
+import { createServer } from "node:net";
+import { afterAll, beforeAll, expect, it, onTestFinished } from "vitest";
 import { command } from "../../chaos/watched-redis.js";
 import { Cluster } from "../support/cluster.js";
 import { publish } from "../support/fixtures.js";
@@ -122,6 +124,24 @@ it("imports through the driver, whole or not at all, and only into a job that is
   await cluster.jobReaches("words", (job) => job.records === 1);
   await cluster.millrace("stop", "words");
   expect(await counts("words", "totals")).toEqual({ a: 1010, b: 2, c: 10, hold: 10 });
+});
+
+it("commits what a socket has delivered before it swaps the socket for another source", async () => {
+  const server = createServer((socket) => socket.on("error", () => {}).write("a\na\n")).listen(0, "127.0.0.1");
+  onTestFinished(() => void server.close());
+  await once(server, "listening");
+  const job = (source: string) =>
+    publish(
+      cluster.path("job.mjs"),
+      `import { defineJob, hours } from "millrace";
+      export default defineJob({ name: "socket", batchInterval: hours(1_000_000), partitions: 1 }, (ssc) =>
+        ssc.${source}.countByValue().updateStateByKey(([count], sum = 0) => sum + count, { name: "n" }).print(0));`,
+    );
+  await cluster.millrace("submit", job(`socketTextStream("127.0.0.1", ${server.address().port})`));
+  const named = async () => String(await command(cluster.redis!, "hvals", "millrace:{socket}:named"));
+  await until("the lines are in the journal", async () => (await named()).includes("journal"));
+  expect(await cluster.millrace("submit", job("queueStream([])"), "--replace")).toContain("after batch 1.");
+  expect(await counts("socket", "n")).toEqual({ a: 2 });
 });
 
 it("upgrades a job under `run`, and moves it from its folder to Redis with nothing read twice", async () => {

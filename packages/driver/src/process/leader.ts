@@ -111,6 +111,7 @@ export class Leader {
     if (!this.jobs.has(name)) await this.resumed;
     const job = this.jobs.get(name);
     if (!job?.ended) return undefined;
+    this.checkFree(name);
     const code = codeOf(spec, bundle);
     const gone = job.ended.then((): never => {
       throw new MillraceError("refused", `Job "${name}" ended while it was being replaced. Submit the new code again.`);

@@ -1,4 +1,12 @@
-import { checkAgreement, decodeMessage, MillraceError, staticNodes, type Graph, type Report } from "@millrace/shared";
+import {
+  blobsOfKind,
+  checkAgreement,
+  decodeMessage,
+  MillraceError,
+  staticNodes,
+  type Graph,
+  type Report,
+} from "@millrace/shared";
 import type { ThreadPort } from "@millrace/shared/threads";
 import { openStore } from "@millrace/store";
 import type { FromThread, ThreadData, ToThread } from "../process/thread-messages.js";
@@ -12,7 +20,11 @@ import { movesFor } from "./adopt-checkpoint.js";
 export async function serveTrial(port: ThreadPort<ThreadData, ToThread, FromThread>, graph: Graph): Promise<void> {
   const store = await openStore(port.data.store);
   const manifest = await store.read(graph.name).finally(() => store.close());
-  if (manifest) movesFor(graph, port.data.spec, manifest);
+  if (manifest) {
+    // The old code commits what its receivers hold before it stops.
+    for (const { name } of blobsOfKind(manifest.blobs, "journal")) manifest.blobs.delete(name);
+    movesFor(graph, port.data.spec, manifest);
+  }
 
   const loading = new Set<string>();
   let allEnlisted = false;
