@@ -20,7 +20,8 @@ function redraw(folder: string): void {
 async function measure(flags: Flags, signal: AbortSignal): Promise<void> {
   if (process.platform !== "linux") say("Memory and CPU time are read from Linux's /proc, and will show as 0.");
   const cases = selectCases(flags);
-  if (cases.length === 0) throw new Error("None of those engines runs those workloads. Change --engines or --workloads.");
+  if (cases.length === 0)
+    throw new Error("None of those engines runs those workloads. Change --engines or --workloads.");
   const folder = flags.out ?? mkdtempSync(join(tmpdir(), "millrace-results-"));
   let results = earlierResults(folder);
   const inputRoot = flags.inputs ?? mkdtempSync(join(tmpdir(), "millrace-bench-"));
@@ -49,7 +50,9 @@ async function measure(flags: Flags, signal: AbortSignal): Promise<void> {
 function earlierResults(folder: string): Results {
   const earlier = loadResults(join(folder, RESULTS_FILE));
   if (earlier.machine === thisMachine()) return earlier;
-  throw new Error(`The results in ${folder} are from ${earlier.machine}. Delete them, or name another folder with --out.`);
+  throw new Error(
+    `The results in ${folder} are from ${earlier.machine}. Delete them, or name another folder with --out.`,
+  );
 }
 
 function say(message: string): void {

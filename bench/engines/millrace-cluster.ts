@@ -40,7 +40,7 @@ export class MillraceCluster {
   /** Resolves once the executors have joined. The listeners take what the driver prints and logs. */
   async start(driver: Required<Listeners>): Promise<void> {
     const { meter } = this.run;
-    this.redis = await startRedis(["--appendfsync", this.settings.appendfsync]);
+    this.redis = await startRedis(["--appendfsync", this.settings.appendfsync, "--rdbcompression", "no"]);
     meter.watch("redis", this.redis.pid);
     const address = (this.env["MILLRACE_DRIVER"] = `127.0.0.1:${await freePort()}`);
     const args = ["driver", "--checkpoint", this.checkpoint, "--listen", address, "--log-level", "debug"];

@@ -20,7 +20,7 @@ export function millrace(settings: ClusterSettings & Experiments): Engine {
   return {
     describe: () =>
       [
-        `a driver, ${executors} executors, Redis with AOF and \`appendfsync ${appendfsync}\`, a commit on every batch`,
+        `a driver, ${executors} executors, Redis with AOF, \`appendfsync ${appendfsync}\` and \`rdbcompression no\`, a commit on every batch`,
         ...(nodeFlags.length > 0 ? [`\`${nodeFlags.join(" ")}\``] : []),
         ...(profileFolder ? ["slowed by the profiler"] : []),
       ].join(", "),

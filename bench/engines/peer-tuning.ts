@@ -21,8 +21,8 @@ const STREAMING = "org.apache.spark.sql.execution.streaming";
 export function dstreamsTuning(input: Input, lean: boolean): PeerTuning {
   const consolidation = { "spark.streaming.sessionByKey.deltaChainThreshold": 5 };
   return {
-    partitions: input.shape.keys < 1_000_000 ? 2 : 8,
-    jvmFlags: [...memory(input, lean ? "1500m" : undefined), ...properties({ ...SPARK, ...consolidation })],
+    partitions: input.workload.program === "dense" || input.shape.keys < 1_000_000 ? 2 : 8,
+    jvmFlags: [...memory(input, lean ? "2500m" : undefined), ...properties({ ...SPARK, ...consolidation })],
   };
 }
 

@@ -41,7 +41,9 @@ export function drawChart(results: Results): string {
 function panelOf(name: string, of: Lookup): string[] {
   const byBatch = name === "floor" || name === "dense";
   const speed = (measures: Measures): number => (byBatch ? 1000 / measures.meanBatchMs : measures.rate / 1e6);
-  const speeds = ENGINE_NAMES.map((engine) => ({ engine, value: speed(of(name, engine)) })).filter(({ value }) => value > 0);
+  const speeds = ENGINE_NAMES.map((engine) => ({ engine, value: speed(of(name, engine)) })).filter(
+    ({ value }) => value > 0,
+  );
   if (speeds.length === 0) return [];
   const fastest = Math.max(...speeds.map(({ value }) => value));
   const bars = speeds.flatMap(({ engine, value }, row) => {
@@ -56,5 +58,7 @@ function panelOf(name: string, of: Lookup): string[] {
     ];
   });
   const unit = `${byBatch ? "Batches" : "Million lines"} a second`;
-  return [[`<text class="title" y="14">${name}</text>`, `<text class="unit" y="32">${unit}</text>`, ...bars].join("\n")];
+  return [
+    [`<text class="title" y="14">${name}</text>`, `<text class="unit" y="32">${unit}</text>`, ...bars].join("\n"),
+  ];
 }

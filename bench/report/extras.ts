@@ -18,9 +18,10 @@ const cpu = (role: "driver" | "executors" | "redis"): Column => [
   `CPU of ${role}`,
   (measures) => format(measures.cpuMs(role)),
 ];
-const phases = ["plan", "record", "dispatch", "executors", "outputs", "commit"].map(
-  (phase): Column => [phase, (measures) => format(measures.figure(`phase.${phase}Ms`))],
-);
+const phases = ["plan", "record", "dispatch", "executors", "outputs", "commit"].map((phase): Column => [
+  phase,
+  (measures) => format(measures.figure(`phase.${phase}Ms`)),
+]);
 
 /** A table for each question that the extra cases answer, as far as they were run. */
 export function extras(of: Lookup): string[] {

@@ -30,7 +30,9 @@ function hasFullSize({ case: name, shape }: Result): boolean {
   const usual = [...MAIN_CASES, ...EXTRA_CASES].find((one) => one.name === name);
   if (!usual) return false;
   const { keys, batchRecords, warmUp, measured } = shapeOf(usual.size);
-  return shape.keys === keys && shape.batchRecords === batchRecords && shape.warmUp >= warmUp && shape.measured >= measured;
+  return (
+    shape.keys === keys && shape.batchRecords === batchRecords && shape.warmUp >= warmUp && shape.measured >= measured
+  );
 }
 
 function speedTargets(of: Lookup): Target[] {
@@ -49,7 +51,8 @@ function speedTargets(of: Lookup): Target[] {
     label: `floor: the faster Spark's ${label} over Millrace's`,
     goal: atLeast(10),
     value:
-      Math.min(of("floor", "spark").batchMs(share), of("floor", "structured").batchMs(share)) / of("floor").batchMs(share),
+      Math.min(of("floor", "spark").batchMs(share), of("floor", "structured").batchMs(share)) /
+      of("floor").batchMs(share),
   });
   return [
     ...sparse("sparse-1m"),
@@ -68,18 +71,34 @@ function otherTargets(of: Lookup): Target[] {
   const [few, many] = [of("small-batch-100k"), of("small-batch-10m")];
   const written = (name: string): number => many.figure(name) / few.figure(name);
   const targets: [string, Target["goal"], number][] = [
-    ["10 million keys: state tables, for each key", atMost(64, " bytes"), large.figure("stateBytes") / large.figure("keys")],
+    [
+      "10 million keys: state tables, for each key",
+      atMost(64, " bytes"),
+      large.figure("stateBytes") / large.figure("keys"),
+    ],
     ["An idle executor", atMost(120, " MB"), sparse.figure("idleExecutorBytes") / 1e6],
     ["1,000 records on 10 million keys over 100,000: time", atMost(1.5), many.batchMs() / few.batchMs()],
     // The mean alone would flatter, since the small state is rewritten more often.
     ["The same: bytes written", atMost(1.1), Math.max(written("medianWrittenBytes"), written("meanWrittenBytes"))],
     ["1,000 steady batches: the slowest over the median", atMost(3), steady.batchMs(1) / steady.batchMs()],
-    ["The same: Redis over the live state", atMost(2.5), steady.figure("redisBytes") / steady.figure("fillWrittenBytes")],
-    ["From a killed executor to a commit, over a median batch", atMost(3), sparse.figure("recoveryMs") / sparse.batchMs()],
+    [
+      "The same: Redis over the live state",
+      atMost(2.5),
+      steady.figure("redisBytes") / steady.figure("fillWrittenBytes"),
+    ],
+    [
+      "From a killed executor to a commit, over a median batch",
+      atMost(3),
+      sparse.figure("recoveryMs") / sparse.batchMs(),
+    ],
     ["words: two executors over one", atLeast(1.5), of("words").rateOver(of("one-executor"))],
     ["sparse-1m: memory over Spark DStreams'", atMost(1 / 3), sparse.peakBytes / of("sparse-1m", "spark").peakBytes],
     ["The same, with Spark on a small heap", atMost(1 / 3), sparse.peakBytes / of("lean-spark", "spark").peakBytes],
-    ["`millrace run`'s start-up over Spark's", atMost(0.2), of("start-up").startUpMs / of("start-up", "spark").startUpMs],
+    [
+      "`millrace run`'s start-up over Spark's",
+      atMost(0.2),
+      of("start-up").startUpMs / of("start-up", "spark").startUpMs,
+    ],
   ];
   return targets.map(([label, goal, value]) => ({ label, goal, value }));
 }
