@@ -31,7 +31,7 @@ const ALL: readonly EngineName[] = ["millrace", "spark", "structured", "flink", 
 // Spark checkpoints state on every 10th batch, so measured batches come in tens, and a JVM has been through a
 // checkpoint before it is measured. No file is over 16 MiB, beyond which Millrace may spread it over two batches.
 const LARGE: Size = { keys: MILLION, batchRecords: BATCH_RECORDS, warmUp: 18, measured: 20 };
-const TEXT: Size = { keys: 100_000, batchRecords: 150_000, warmUp: 29, measured: 30 };
+const TEXT: Size = { keys: 100_000, batchRecords: 150_000, warmUp: 39, measured: 30 };
 const FLOOR: Size = { keys: 100, batchRecords: 100, warmUp: 299, measured: 300 };
 const SHORT: Size = { ...LARGE, warmUp: 8 };
 

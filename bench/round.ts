@@ -1,3 +1,4 @@
+import { setMaxListeners } from "node:events";
 import { mkdirSync, mkdtempSync, rmSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { checksumOfFolder } from "./checksum.js";
@@ -25,6 +26,8 @@ export async function runRound(engine: Engine, input: Input, interruption: Abort
   const meter = new Meter(input.shape, () => watchdog.refresh());
   try {
     const signal = AbortSignal.any([interruption, stall.signal]);
+    // Each process of a cluster listens.
+    setMaxListeners(0, signal);
     const figures = await engine.run({ input, scratch, stateFolder, meter, signal });
     clearTimeout(watchdog);
     const timing = meter.timing();

@@ -1,4 +1,4 @@
-// Each value here won a trial. docs/benchmark.md lists what it was tried against.
+// docs/benchmark.md lists the trials behind these.
 import type { Input } from "../input.js";
 import type { PeerTuning } from "./jvm-peer.js";
 
@@ -21,7 +21,7 @@ const STREAMING = "org.apache.spark.sql.execution.streaming";
 export function dstreamsTuning(input: Input, lean: boolean): PeerTuning {
   const consolidation = { "spark.streaming.sessionByKey.deltaChainThreshold": 5 };
   return {
-    partitions: input.workload.program === "dense" || input.shape.keys < 1_000_000 ? 2 : 8,
+    partitions: hasLargeStateMap(input) ? 8 : partitionsFor(input),
     jvmFlags: [...memory(input, lean ? "2500m" : undefined), ...properties({ ...SPARK, ...consolidation })],
   };
 }
@@ -33,7 +33,7 @@ export function structuredTuning(input: Input): PeerTuning {
     "spark.sql.streaming.checkpoint.fileChecksum.enabled": false,
     "spark.sql.streaming.maxBatchesToRetainInMemory": 1,
   };
-  return { partitions: 2, jvmFlags: [...memory(input), ...properties({ ...SPARK, ...sql })] };
+  return { partitions: partitionsFor(input), jvmFlags: [...memory(input), ...properties({ ...SPARK, ...sql })] };
 }
 
 export function flinkTuning(input: Input): PeerTuning {
@@ -45,6 +45,19 @@ export function flinkTuning(input: Input): PeerTuning {
     "flink.rest.bind-address": "127.0.0.1",
   };
   return { jvmFlags: [...memory(input), ...properties(options)] };
+}
+
+function hasLargeStateMap(input: Input): boolean {
+  return ["sparse", "objects"].includes(input.workload.program) && !isTiny(input);
+}
+
+/** One for each core, unless a task would cost more than its work. */
+function partitionsFor(input: Input): number {
+  return isTiny(input) ? 1 : 2;
+}
+
+function isTiny({ shape }: Input): boolean {
+  return shape.keys <= 1000;
 }
 
 function memory({ shape }: Input, heap = shape.keys > 2_000_000 ? "14g" : "6g"): string[] {
