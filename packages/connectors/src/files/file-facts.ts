@@ -1,5 +1,5 @@
 import { statSync, type BigIntStats } from "node:fs";
-import { homedir, tmpdir } from "node:os";
+import { tmpdir } from "node:os";
 import { codeOf, messageOf, MillraceError } from "@millrace/shared";
 
 /** What `stat` says about a regular file. */
@@ -27,7 +27,7 @@ let birthTimes: boolean | undefined;
 
 /** Where `statx` is missing or forbidden, Node reports the change time as the birth, and that moves on every write. */
 function hasBirthTimes(): boolean {
-  birthTimes ??= [process.execPath, tmpdir(), homedir(), "/"].some((path) => {
+  birthTimes ??= [process.execPath, tmpdir(), process.env["HOME"] ?? "/", "/"].some((path) => {
     try {
       const stats = statSync(path, { bigint: true });
       return stats.birthtimeNs !== stats.ctimeNs;
