@@ -4,9 +4,12 @@ import { setTimeout } from "node:timers/promises";
 import { isKind, messageOf, MillraceError, type Logger } from "@millrace/shared";
 import type { Store } from "@millrace/store";
 
-/** A standby takes over this long after the leader's last renewal. */
-const LEASE_MS = 5000;
-const RENEW_MS = 1000;
+/**
+ * A standby takes over this long after the leader's last renewal. That is most of a takeover, and leaves 7 of its 10 s
+ * for threads to start and shards to load. A leader that merely stalls this long loses only its lease.
+ */
+const LEASE_MS = 3000;
+const RENEW_MS = 500;
 const POLL_MS = 250;
 
 /**
