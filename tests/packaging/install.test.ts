@@ -4,7 +4,7 @@ import { pathToFileURL } from "node:url";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { printedBatches } from "../support/fixtures.js";
 import { root } from "../support/processes.js";
-import { copyCheckout, INSTALL_LIMIT_MS, runNode, scratchFolder, succeed, writeFiles } from "./checkout.js";
+import { copyCheckout, INSTALL_LIMIT_MS, runNode, scratchFolder, succeed, userEnv, writeFiles } from "./checkout.js";
 
 const manifest = JSON.parse(readFileSync(join(root, "package.json"), "utf8"));
 const entryPoints = Object.keys(manifest.exports).map((path) => `millrace${path.slice(1)}`);
@@ -76,12 +76,15 @@ const LONG = { timeout: INSTALL_LIMIT_MS };
 const scratch = scratchFolder();
 afterAll(() => rmSync(scratch, { recursive: true, force: true }));
 
+// The first installation builds the package. The second runs the same script on the same files, and reuses that build.
+userEnv["TURBO_CACHE_DIR"] = join(scratch, "builds");
+
 const sources = {
+  "a git URL": async (checkout: string) => `git+${pathToFileURL(checkout).href}`,
   async "a packed tarball"(checkout: string) {
     const packed = await succeed(checkout, "npm", "pack", "--silent", "--pack-destination", scratch);
     return join(scratch, packed.trim());
   },
-  "a git URL": async (checkout: string) => `git+${pathToFileURL(checkout).href}`,
 };
 
 describe.each(Object.entries(sources))("installed with npm from %s", (name, sourceOf) => {
@@ -97,7 +100,8 @@ describe.each(Object.entries(sources))("installed with npm from %s", (name, sour
 
   test("holds the build and the gRPC contract, and no source", () => {
     const files = readdirSync(join(project, "node_modules/millrace"), { recursive: true }) as string[];
-    const expected = /^(package\.json|README\.md|LICENSE|dist(\/[^/]+\.(js|d\.ts)|\/dashboard.*)?|proto\b.*|node_modules\b.*)$/;
+    const expected =
+      /^(package\.json|README\.md|LICENSE|dist(\/[^/]+\.(js|d\.ts)|\/dashboard.*)?|proto\b.*|node_modules\b.*)$/;
     const contract = ["proto/millrace/control.proto", "proto/grpc/health/v1/health.proto"];
     for (const file of ["LICENSE", "dist/dashboard/index.html", "dist/dashboard/app.js", ...contract])
       expect(files).toContain(file);

@@ -1,0 +1,67 @@
+// No image is pulled. The real Dockerfile is built on a base that is put together from this machine's own programs.
+import { chownSync, cpSync, mkdirSync, realpathSync, symlinkSync } from "node:fs";
+import { dirname, join } from "node:path";
+import { root } from "../support/processes.js";
+import { run } from "./programs.js";
+
+export interface Image {
+  /** The folder that holds its files. */
+  readonly files: string;
+  readonly user: string;
+  readonly workingDir: string;
+  readonly entrypoint: readonly string[];
+  readonly env: readonly string[];
+}
+
+const PATH = "PATH=/usr/local/bin:/usr/bin:/bin";
+/** What the Dockerfile and the scripts that pnpm writes call. */
+const SHELL_TOOLS = "sh cat chown dirname env ln mkdir mv readlink rm sed uname".split(" ");
+
+const find = (program: string) => realpathSync(run("sh", "-c", 'command -v "$0"', program));
+
+function copyPrograms(files: string, programs: readonly string[]): void {
+  for (const folder of ["usr/bin", "usr/local/bin", "etc", "tmp", "root"])
+    mkdirSync(join(files, folder), { recursive: true });
+  symlinkSync("usr/bin", join(files, "bin"));
+  for (const program of programs) {
+    cpSync(find(program), join(files, "usr/bin", program));
+    const libraries: string[] = run("ldd", find(program)).match(/\/\S+/g) ?? [];
+    // Native add-ons link to parts of the C library that these programs may not.
+    const libc = libraries.find((path) => path.endsWith("/libc.so.6"))!;
+    libraries.push(...["libdl.so.2", "libpthread.so.0", "librt.so.1"].map((name) => join(dirname(libc), name)));
+    for (const library of libraries) cpSync(realpathSync(library), join(files, library));
+  }
+}
+
+export function buildMillraceImage(folder: string): Image {
+  const storage = ["--storage-driver=vfs", `--root=${folder}/storage`, `--runroot=${folder}/run`];
+  const buildah = (...args: string[]) => run("buildah", ...storage, ...args);
+
+  const base = buildah("from", "scratch");
+  const files = buildah("mount", base);
+  copyPrograms(files, ["node", ...SHELL_TOOLS]);
+  cpSync(dirname(dirname(find("npm"))), join(files, "usr/lib/npm"), { recursive: true });
+  for (const name of ["npm", "npx"]) symlinkSync(`../lib/npm/bin/${name}-cli.js`, join(files, "usr/bin", name));
+  // The build must reach the registry as this machine does.
+  const env = [PATH, `npm_config_registry=${run("npm", "config", "get", "registry")}`];
+  if (process.env.NODE_EXTRA_CA_CERTS) {
+    cpSync(realpathSync(process.env.NODE_EXTRA_CA_CERTS), join(files, "etc/authorities.pem"));
+    env.push("NODE_EXTRA_CA_CERTS=/etc/authorities.pem");
+  }
+  buildah("config", ...env.map((variable) => `--env=${variable}`), base);
+  buildah("commit", "--quiet", "--rm", base, "localhost/base");
+
+  const flags = ["--isolation=chroot", "--pull-never", "--layers=false", "--build-arg=BASE_IMAGE=localhost/base"];
+  buildah("build", ...flags, "--tag=localhost/millrace", root);
+  const { User, WorkingDir, Entrypoint, Env } = JSON.parse(buildah("inspect", "localhost/millrace")).OCIv1.config;
+  const built = buildah("mount", buildah("from", "--pull-never", "localhost/millrace"));
+  return { files: built, user: User, workingDir: WorkingDir, entrypoint: Entrypoint, env: Env };
+}
+
+/** Like the official image, it runs Redis in /data as user 999. */
+export function redisStandIn(files: string): Image {
+  copyPrograms(files, ["redis-server", "redis-cli", "sh", "cat", "env"]);
+  mkdirSync(join(files, "data"));
+  chownSync(join(files, "data"), 999, 999);
+  return { files, user: "999:999", workingDir: "/data", entrypoint: [], env: [PATH] };
+}
