@@ -151,7 +151,8 @@ export function emptyCounts(): Counts {
   return { records: 0, skipped: 0, stateKeys: 0, stateBytes: 0, checkpointBytes: 0, restoredShards: 0 };
 }
 
-const packr = new Packr();
+/** With records, msgpackr would compile a reader for each kind of object again in every message. */
+const packr = new Packr({ useRecords: false });
 
 export function encodeMessage(message: Command | Report): Buffer<ArrayBuffer> {
   return joinBytes([packr.pack(message)]);

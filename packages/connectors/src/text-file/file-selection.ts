@@ -1,6 +1,6 @@
 import { basename, dirname, resolve, sep } from "node:path";
-import picomatch from "picomatch";
 import { statIfPresent } from "../files/file-facts.js";
+import { loadPicomatch } from "../on-demand.js";
 
 /** Which files a source's path stands for. Its functions take paths relative to `root`, with forward slashes. */
 export type FileSelection =
@@ -25,7 +25,7 @@ export function selectFiles(path: string, directory: string): FileSelection {
     return { kind: "file", root: dirname(literal), name: basename(literal) };
   }
   if (stats === undefined) {
-    const { base, glob, isGlob } = picomatch.scan(path.replaceAll(sep, "/"), { unescape: true, nonegate: true });
+    const { base, glob, isGlob } = loadPicomatch().scan(path.replaceAll(sep, "/"), { unescape: true, nonegate: true });
     if (isGlob) return globSelection(resolve(directory, base), glob);
   }
   return { kind: "folder", root: literal, takes: () => true, enters: () => false };
@@ -35,7 +35,7 @@ export function selectFiles(path: string, directory: string): FileSelection {
 function globSelection(root: string, pattern: string): FileSelection {
   const glob = pattern.replace(/\/+$/, "");
   const foldersOnly = glob !== pattern;
-  const matches = picomatch(glob, { nonegate: true });
+  const matches = loadPicomatch()(glob, { nonegate: true });
   const depth = glob.includes("**") ? Infinity : glob.split("/").length;
   return {
     kind: "glob",

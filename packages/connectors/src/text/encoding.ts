@@ -1,6 +1,7 @@
 import { isAscii, isUtf8 } from "node:buffer";
 import { MillraceError } from "@millrace/shared";
-import iconv from "iconv-lite";
+import type { Encoding as CodePage } from "iconv-lite";
+import { loadIconv } from "../on-demand.js";
 
 /** How line breaks look in bytes. No supported code page uses the bytes of CR or LF inside another character. */
 export type Layout = "bytes" | "utf-16le" | "utf-16be";
@@ -39,6 +40,7 @@ export function encodingNamed(kind: string, label: string): Encoding {
   if (plain === "utf8" || plain === "utf8sig") return utf8;
   if (["utf16", "utf16le", "ucs2"].includes(plain)) return unicode["utf-16le"];
   if (plain === "utf16be") return unicode["utf-16be"];
+  const iconv = loadIconv();
   // UTF-7 keeps state across lines, so it cannot be read from the middle of a file.
   if (!/utf7/.test(plain) && iconv.encodingExists(label) && iconv.decode(Buffer.from("\r\n"), label) === "\r\n") {
     return codePage(label);
@@ -67,7 +69,8 @@ function utf16(name: "utf-16le" | "utf-16be"): Encoding {
 }
 
 /** Node 20's TextDecoder reads windows-1252 as Latin-1, which loses the euro sign and curly quotes. */
-function codePage(name: iconv.Encoding): Encoding {
+function codePage(name: CodePage): Encoding {
+  const iconv = loadIconv();
   const ascii = Buffer.from(Array.from({ length: 128 }, (_, code) => code));
   const extendsAscii = iconv.decode(ascii, name) === ascii.toString("latin1");
   return {
