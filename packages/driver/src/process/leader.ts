@@ -48,7 +48,7 @@ export class Leader {
   readonly store: Store;
   /** Replacements that are being loaded beside the jobs that they are for. */
   private readonly trials = new Set<HostedRun>();
-  /** The jobs that are being replaced or imported into. */
+  /** The jobs that are being replaced, imported into or removed. */
   private readonly busy = new Map<string, string>();
   private closed = false;
   private markClosed!: () => void;
@@ -97,7 +97,8 @@ export class Leader {
     return [...[...this.jobs.values()].flatMap(({ run }) => run ?? []), ...this.trials];
   }
 
-  submit(spec: Omit<JobSpec, "bundle">, bundle: Uint8Array, runLimits: RunLimits = {}): Promise<StartedJob> {
+  async submit(spec: Omit<JobSpec, "bundle">, bundle: Uint8Array, runLimits: RunLimits = {}): Promise<StartedJob> {
+    if (!this.jobs.has(spec.name)) await this.resumed;
     this.checkFree(spec.name);
     return this.launch(spec.name, codeOf(spec, bundle), runLimits, false);
   }
@@ -185,13 +186,13 @@ export class Leader {
     checkJobName(name);
     if (!this.jobs.has(name)) await this.resumed;
     this.checkStopped(name);
-    this.checkFree(name);
-    if (!this.jobs.has(name) && !(await store.listJobs()).includes(name)) throw noSuchJob(name, store.description);
-    if (this.jobs.get(name)?.ended || (await store.remove(name, this.epoch)) === "fenced") {
-      throw new MillraceError("refused", `Job "${name}" was started again meanwhile, and so was not removed.`);
-    }
-    this.jobs.delete(name);
-    this.removed.add(name);
+    await this.exclusively(name, "removed", async () => {
+      if (!this.jobs.has(name) && !(await store.listJobs()).includes(name)) throw noSuchJob(name, store.description);
+      if ((await store.remove(name, this.epoch)) === "fenced")
+        throw new MillraceError("refused", `Job "${name}" was started again meanwhile, and so was not removed.`);
+      this.jobs.delete(name);
+      this.removed.add(name);
+    });
   }
 
   /** Ends every job's threads where they are, and lets the executors look for the next leader. */
