@@ -1,3 +1,4 @@
+import { setImmediate } from "node:timers/promises";
 import { EntryBuffer, getState, importState } from "@millrace/driver";
 import { commitOf, EncodedKey, MillraceError, type Source } from "@millrace/shared";
 import fc from "fast-check";
@@ -151,6 +152,27 @@ describe("the other things that a checkpoint holds", () => {
     expect(emitted.map(([, sums]) => sums)).toEqual([[4 + 8], [8 + 16]]);
   });
 
+  it("an inverse window that is shortened between two emissions still subtracts what it had added", async () => {
+    const ones = range(8).map((index) => [2 ** index]);
+    const job = (windowMs) => (ssc) => ssc.queueStream(ones).reduceByWindow(add, windowMs, 2000, { inverse: subtract });
+    const rig = await after(job(4000), 4);
+    const renames = [["reduceByWindow-1-4000ms", "reduceByWindow-1-2000ms"] as const];
+    const emitted = await rig.submit({}, { renames }).run(4, job(2000));
+    expect(emitted.map(([, sums]) => sums)).toEqual([[16 + 32], [64 + 128]]);
+  });
+
+  it("a source of another kind does not inherit positions by having the same name", async () => {
+    const rig = await after((ssc) => input(ssc, "in"));
+    const positionCount: Source<number, number> = {
+      kind: "counter",
+      open: () => ({ plan: ({ positions }) => ({ splits: [positions.size], advance: [], bytes: 1, drained: true }) }),
+      read: (size) => [[size]],
+    };
+    const job = (ssc) => ssc.stream(positionCount, { name: "in" });
+    await expect(next(rig, job)).rejects.toThrow(/"in" changed from queueStream to counter.*--drop-state in/);
+    expect(await next(rig, job, { drops: ["in"] })).toEqual([0]);
+  });
+
   it.each([400, 2000, 3000])(
     "windows emit each record as often as before, at an interval of %i",
     async (batchInterval) => {
@@ -241,6 +263,35 @@ describe("an upgrade that is cut short", () => {
     };
     await expect(upgrade(rig, (ssc) => upgraded(ssc).union(ssc.stream(closed)))).rejects.toThrow("no entry");
     expect(await contents(rig)).toEqual(before);
+  });
+
+  it("leaves it even if a receiver has input by the time that a later source cannot open", async () => {
+    const rig = await after(job);
+    const before = await contents(rig);
+    let receive!: () => Promise<void>;
+    let received!: Promise<unknown>;
+    const receiver: Source<number> = {
+      kind: "receiver",
+      open({ journal }) {
+        receive = () => journal.append(Buffer.from("line"));
+        return { plan: () => ({ splits: [], advance: [], bytes: 0, drained: true }) };
+      },
+      read: () => [],
+    };
+    const slow: Source<number> = {
+      kind: "slow",
+      async open() {
+        received = receive().catch(() => "refused");
+        // The memory store answers within one turn.
+        await setImmediate();
+        throw new MillraceError("input", "no entry");
+      },
+      read: () => [],
+    };
+    const code = (ssc) => upgraded(ssc).union(ssc.stream(receiver)).union(ssc.stream(slow));
+    await expect(upgrade(rig, code)).rejects.toThrow("no entry");
+    expect(await contents(rig)).toEqual(before);
+    expect(await received).toBe("refused");
   });
 });
 

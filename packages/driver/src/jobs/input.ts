@@ -68,12 +68,15 @@ export class Input {
   }
 
   /** A source that is away is opened by a later `plan`, so that the job waits for it instead of failing to start. */
-  async open(): Promise<void> {
+  async open(started: Promise<void>): Promise<void> {
     try {
       this.planner = await this.node.source.open(this.context);
     } catch (thrown) {
       if (!isKind(thrown, "unavailable")) throw operatorFailure(this.node, thrown);
     }
+    // Any write carries the staged upgrade with it, which must not count while a later source may yet fail to open.
+    // Not sooner, since `open` itself may be waiting for an append.
+    this.journal.waitFor(started);
     // A begun range cannot be planned anew. Whoever starts the job again has been told to put its input back.
     if (this.rest && this.failedOnInput)
       this.rest = pruned(this.rest, (split) => this.planner?.isGone?.(split) ?? false);

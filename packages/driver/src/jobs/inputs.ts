@@ -39,14 +39,30 @@ export class Inputs {
     private readonly intervalMs: number,
   ) {}
 
-  async open(nodes: readonly NodeOf<"source">[], directory: string, log: Logger): Promise<void> {
+  /** Opens the sources and then calls `record`. What they receive meanwhile is journaled only if both succeed. */
+  async open(
+    nodes: readonly NodeOf<"source">[],
+    directory: string,
+    log: Logger,
+    record: () => Promise<void>,
+  ): Promise<void> {
     this.directory = directory;
     this.log = log;
-    for (const node of nodes) {
-      const cap = node.maxRate === undefined ? undefined : new RateCap(node.maxRate, this.intervalMs);
-      const input = new Input(node, cap, this.ledger, directory, log);
-      this.inputs.push(input);
-      await this.watched(() => input.open());
+    let release!: () => void;
+    const started = new Promise<void>((resolve) => (release = resolve));
+    try {
+      for (const node of nodes) {
+        const cap = node.maxRate === undefined ? undefined : new RateCap(node.maxRate, this.intervalMs);
+        const input = new Input(node, cap, this.ledger, directory, log);
+        this.inputs.push(input);
+        await this.watched(() => input.open(started));
+      }
+      await record();
+    } catch (error) {
+      this.ledger.halt();
+      throw error;
+    } finally {
+      release();
     }
   }
 

@@ -97,10 +97,9 @@ export class JobRun {
         batches.nodes.filter((node) => node.kind === "source"),
         spec.directory,
         log,
+        () => ledger.write({ fields: [statusField({ state: "running" })] }),
       );
-      await ledger.write({ fields: [statusField({ state: "running" })] });
     } catch (error) {
-      ledger.halt();
       await batches.close();
       throw error;
     }

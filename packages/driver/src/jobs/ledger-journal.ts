@@ -6,6 +6,7 @@ export class LedgerJournal implements Journal {
   private static appended = 0;
   private readonly held: Map<string, number>;
   private sequence: number;
+  private gate: Promise<void> | undefined;
 
   constructor(
     private readonly ledger: Ledger,
@@ -20,10 +21,17 @@ export class LedgerJournal implements Journal {
     return this.held.size;
   }
 
+  /** Makes appends wait, in their order, until `gate` resolves. */
+  waitFor(gate: Promise<void>): void {
+    this.gate = gate;
+  }
+
   async append(bytes: Uint8Array): Promise<void> {
     const name = `${this.ledger.id}-in-${++LedgerJournal.appended}`;
     const info: JournalBlob = { kind: "journal", source: this.source, sequence: ++this.sequence, bytes: bytes.length };
-    await this.ledger.write({ blobs: [[name, info]], contents: new Map([[name, toFrame([bytes])]]) });
+    const contents = new Map([[name, toFrame([bytes])]]);
+    await this.gate;
+    await this.ledger.write({ blobs: [[name, info]], contents });
     this.held.set(name, info.bytes);
   }
 

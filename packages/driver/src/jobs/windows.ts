@@ -34,9 +34,7 @@ export class Windows {
 
   /** What the commit of the batch at `time` records, and the blobs that have then left their window. */
   after(time: number, calendar: Calendar): { emissions: CommitRecord["emissions"]; expired: string[] } {
-    const horizons = new Map(
-      this.nodes.map((node) => [node.name, calendar.horizon(node, time, this.lastEmissionOf(node.name))]),
-    );
+    const horizons = new Map(this.nodes.map((node) => [node.name, calendar.horizon(node, time)]));
     const emissions = new Map(this.ledger.commit?.emissions);
     for (const { name, slideMs } of this.nodes) if (calendar.isDue(slideMs, time)) emissions.set(name, time);
     // The batches of a window that the code no longer has are kept, as the state of such an operator is.

@@ -32,9 +32,10 @@ export class Calendar {
   }
 
   /** After the batch at `time`, a window needs only the batches later than this. */
-  horizon(window: Window, time: number, lastEmission: number): number {
+  horizon(window: Window, time: number): number {
     if (!window.incremental) return this.nextDue(window.slideMs, time) - window.windowMs;
-    return (this.isDue(window.slideMs, time) ? time : lastEmission) - window.windowMs;
+    // Only an emission takes batches out of the carried values, which may still be those of a longer window.
+    return this.isDue(window.slideMs, time) ? time - window.windowMs : -Infinity;
   }
 
   private decide(node: Node, time: number): boolean {

@@ -102,7 +102,7 @@ class Planner {
 
   store(panes: NodeOf<"panes">): void {
     const { calendar, time } = this.request;
-    if (time <= calendar.horizon(panes, time, this.request.lastEmissionOf(panes.name))) return;
+    if (time <= calendar.horizon(panes, time)) return;
     this.read(panes.parents[0]!, (base) => ({ kind: "pane", node: this.ids.get(panes)!, base }));
   }
 

@@ -18,7 +18,8 @@ export function matchParts(
   const unclaimed = open.filter((part) => !kept.some((old) => idOf(old) === idOf(part) && old.holds !== "nothing"));
 
   const problems = kept.flatMap((old): string[] => {
-    const heir = open.find((part) => idOf(part) === idOf(old));
+    const namesake = open.find((part) => idOf(part) === idOf(old));
+    const heir = namesake && canTakeOver(namesake, old) ? namesake : undefined;
     if (old.holds === "nothing") {
       if (!heir) moves.set(idOf(old), null);
       return [];
@@ -27,6 +28,10 @@ export function matchParts(
     const candidates = unclaimed.filter((part) => canTakeOver(part, old));
     if (renamed.has(idOf(old)))
       return [`${subject} has data, which --rename would overwrite. ${waysOut(old, candidates)}`];
+    if (namesake && !heir) {
+      const change = `changed from ${old.type ?? old.kind} to ${namesake.type ?? namesake.kind}, which cannot use its data`;
+      return [`${subject} ${change}. ${waysOut(old, candidates)}`];
+    }
     if (!heir) {
       // A position costs little to keep, and matters only if its source is back under another name.
       if (old.kind === "source" && old.holds === "data" && candidates.length === 0) return [];
