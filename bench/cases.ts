@@ -32,7 +32,7 @@ const ALL: readonly EngineName[] = ["millrace", "spark", "structured", "flink", 
 // checkpoint before it is measured. No file is over 16 MiB, beyond which Millrace may spread it over two batches.
 const LARGE: Size = { keys: MILLION, batchRecords: BATCH_RECORDS, warmUp: 18, measured: 20 };
 const TEXT: Size = { keys: 100_000, batchRecords: 150_000, warmUp: 39, measured: 30 };
-const FLOOR: Size = { keys: 100, batchRecords: 100, warmUp: 299, measured: 300 };
+const FLOOR: Size = { keys: 100, batchRecords: 100, warmUp: 249, measured: 200 };
 const SHORT: Size = { ...LARGE, warmUp: 8 };
 
 function compared(name: string, workload: Workload, size: Size, rest: Partial<Case> = {}): Case {
@@ -69,7 +69,7 @@ export const EXTRA_CASES: readonly Case[] = [
   ...[2, 8, 32].map((executors) =>
     alone(`driver-${executors}`, sparse, { ...SMALL_BATCHES, warmUp: 50, measured: 50 }, { executors, rounds: 1 }),
   ),
-  compared("lean-spark", sparse, LARGE, { engines: ["spark"], lean: true, rounds: 1 }),
+  compared("lean-spark", sparse, SHORT, { engines: ["spark"], lean: true, rounds: 1 }),
   alone("steady", sparse, { ...LARGE, measured: 1000, cycle: 20 }, { watchesRedis: true, rounds: 1 }),
 ];
 

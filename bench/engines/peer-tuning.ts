@@ -22,7 +22,7 @@ export function dstreamsTuning(input: Input, lean: boolean): PeerTuning {
   const consolidation = { "spark.streaming.sessionByKey.deltaChainThreshold": 5 };
   return {
     partitions: hasLargeStateMap(input) ? 8 : partitionsFor(input),
-    jvmFlags: [...memory(input, lean ? "2500m" : undefined), ...properties({ ...SPARK, ...consolidation })],
+    jvmFlags: [...memory(input, lean ? "2g" : undefined), ...properties({ ...SPARK, ...consolidation })],
   };
 }
 

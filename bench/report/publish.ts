@@ -1,8 +1,8 @@
 import { readFileSync, writeFileSync } from "node:fs";
-import { dirname, join, relative } from "node:path";
+import { basename, dirname, join } from "node:path";
 import { saveResults, type Results } from "../results.js";
 import { drawChart } from "./chart.js";
-import { CHART_FILE, formatReport, formatSummary } from "./report.js";
+import { CHART_FILE, formatReport, formatSummary, REPORT_FILE } from "./report.js";
 
 export const RESULTS_FILE = "results.json";
 const MANUAL = join(import.meta.dirname, "../../docs/performance.md");
@@ -12,10 +12,10 @@ const SUMMARY = /(?<=<!-- results -->\n).*(?=<!-- end of results -->)/s;
 /** Writes the results, the report and the chart. Those in the manual's own folder also renew its summary. */
 export function publish(results: Results, folder: string): void {
   saveResults(join(folder, RESULTS_FILE), results);
-  writeFileSync(join(folder, "report.md"), formatReport(results));
+  writeFileSync(join(folder, REPORT_FILE), formatReport(results));
   writeFileSync(join(folder, CHART_FILE), drawChart(results));
   if (folder !== MANUAL_FOLDER) return;
-  const summary = formatSummary(results, relative(dirname(MANUAL), join(folder, CHART_FILE)));
+  const summary = formatSummary(results, basename(folder));
   writeFileSync(
     MANUAL,
     readFileSync(MANUAL, "utf8").replace(SUMMARY, () => `\n${summary}\n\n`),

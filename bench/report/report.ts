@@ -7,6 +7,7 @@ import { lookupIn } from "./measures.js";
 import { targetTable } from "./targets.js";
 
 export const CHART_FILE = "chart.svg";
+export const REPORT_FILE = "report.md";
 
 /** As Markdown. It ends with the targets. */
 export function formatReport(all: Results): string {
@@ -35,11 +36,13 @@ export function formatReport(all: Results): string {
 }
 
 /** The part of the report that the manual repeats. */
-export function formatSummary(all: Results, chartPath: string): string {
+export function formatSummary(all: Results, folder: string): string {
   return [
     `Measured by \`npm run bench\` on ${all.machine}.`,
-    `![Each engine's speed on each workload](${chartPath})`,
+    `![Each engine's speed on each workload](${folder}/${CHART_FILE})`,
     overview(lookupIn(all)),
     targetTable(all),
+    `The [full report](${folder}/${REPORT_FILE}) has batch times, CPU time and memory for every engine, the cost of ten ` +
+      "times the keys and the batch, other kinds of key, and where a batch's time goes on 2, 8 and 32 executors.",
   ].join("\n\n");
 }
