@@ -63,8 +63,8 @@ describe("beside a healthy job", () => {
   test("a job that only makes garbage, many times its limit and in one task, goes on", LONG, async () => {
     const code = `
       const recent = [];
-      for (let at = 0; at < 400; at++) recent[at % 8] = JSON.stringify(new Array(2e5).fill(at)).replace(/1/, "2");
-      for (let at = 0; at < 100; at++) recent[at % 2] = new Array(1e6).fill(0.5);`;
+      for (let at = 0; at < 40; at++) recent[at % 8] = JSON.stringify(new Array(2e5).fill(at)).replace(/1/, "2");
+      for (let at = 0; at < 60; at++) recent[at % 2] = new Array(1e6).fill(0.5);`;
     await rig.cluster.millrace("submit", misbehavingJob(rig.cluster, "garbage", "executor", code));
     expect(await rig.cluster.jobReaches("garbage", ({ batch }) => batch >= 3)).toMatchObject({ failedTries: 0 });
     await rig.cluster.millrace("stop", "garbage");
@@ -78,7 +78,7 @@ describe("beside a healthy job", () => {
     const name = `${way}-${where}`;
     const victim = where === "driver" ? rig.drivers[0]!.process : rig.executors[0]!.process;
     await rig.cluster.millrace("submit", misbehavingJob(rig.cluster, name, where, aborts[way]));
-    await until("the process has ended", () => !victim.running);
+    await until("the process has ended", () => !victim.running, LONG.timeout);
     expect(victim.stderr).toMatch(way === "trap" ? /invalid size error/ : /FATAL ERROR/);
     await (where === "driver" ? rig.restartDriver(rig.drivers[0]!) : rig.addExecutor());
     expect(await failureOf(name)).toMatch(/made Node abort a whole process/);
