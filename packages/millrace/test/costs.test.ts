@@ -1,4 +1,6 @@
 // What a batch costs, in counts of work and of bytes.
+import { JobRun } from "@millrace/driver";
+import { ExecutorJob } from "@millrace/executor";
 import { KeyReader } from "@millrace/shared";
 import { StateTable } from "@millrace/shared/state";
 import { afterEach, expect, it, vi } from "vitest";
@@ -80,6 +82,19 @@ it("writes nothing for state that was read, or rebuilt, and did not change", asy
   expect([idle, unchanged]).toEqual([0, 0]);
   expect(oneKey).toBeGreaterThan(0);
   expect(oneKey).toBeLessThan(500);
+});
+
+it("takes three messages between the driver and an executor for a batch, however many stages it has", async () => {
+  let messages: number[] = [];
+  await new Rig().run(4, (ssc) => {
+    const sums = ssc.queueStream([everyKey, everyKey, everyKey]).reduceByKey(add).updateStateByKey(total);
+    sums
+      .values()
+      .countByValue()
+      .foreachRDD(async (rdd) => void (await rdd.count()));
+    messages = callsPerBatch(ssc, vi.spyOn(ExecutorJob.prototype, "handle"), vi.spyOn(JobRun.prototype, "report"));
+  });
+  expect(messages.slice(1)).toEqual([3, 3, 3]);
 });
 
 it("decodes a key's state once in a batch, however many records the key has", async () => {

@@ -1,6 +1,4 @@
 import { wordsFor } from "../keys/hash.js";
-import { formatBytes, limits } from "../limits.js";
-import { UnstorableError } from "../values/unstorable.js";
 import type { ValueCodec } from "../values/value-codec.js";
 import {
   ABSENT,
@@ -334,7 +332,7 @@ export class StateTable {
     const { undo, heap } = this;
     const { entries } = this.keys;
     let at = heap.end;
-    const length = this.addToHeap(this.objects[entries[id * ENTRY_WORDS]!]);
+    const length = heap.addValue(this.objects[entries[id * ENTRY_WORDS]!], this.codec);
     const sameLength = (undo.flags(undoIndex) & KIND) === BYTES && undo.second(undoIndex) === length;
     if (sameLength && heap.equal(undo.first(undoIndex), at, length)) {
       heap.end = at;
@@ -343,22 +341,6 @@ export class StateTable {
     entries[id * ENTRY_WORDS] = at;
     entries[id * ENTRY_WORDS + 1] = length;
     this.setKind(id, BYTES);
-  }
-
-  /** Returns the state's length in bytes. */
-  private addToHeap(state: unknown): number {
-    const { flat } = this.codec;
-    const length = flat.write(state);
-    if (length > 0) {
-      this.heap.addWords(flat.words, 0, wordsFor(length));
-      return length;
-    }
-    const bytes = this.codec.encode(state);
-    if (bytes.length > limits.valueBytes) {
-      throw new UnstorableError(`it is larger than ${formatBytes(limits.valueBytes)}. Spread it over several keys`);
-    }
-    this.heap.addBytes(bytes);
-    return bytes.length;
   }
 
   private account(id: number, kind: number, valueLength: number, sign: 1 | -1): void {

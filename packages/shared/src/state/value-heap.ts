@@ -1,4 +1,7 @@
 import { wordsFor } from "../keys/hash.js";
+import { formatBytes, limits } from "../limits.js";
+import { UnstorableError } from "../values/unstorable.js";
+import type { ValueCodec } from "../values/value-codec.js";
 import { copyWords, grown } from "./growth.js";
 
 /**
@@ -15,14 +18,24 @@ export class ValueHeap {
     this.bytes = Buffer.from(this.words.buffer);
   }
 
-  /** Returns the word at which the value starts. */
-  addBytes(value: Uint8Array): number {
-    const at = this.reserve(wordsFor(value.length));
+  /** Encodes a value at `end`, and returns its length in bytes. */
+  addValue(value: unknown, codec: ValueCodec): number {
+    const length = codec.flat.write(value);
+    if (length > 0) {
+      this.addWords(codec.flat.words, 0, wordsFor(length));
+      return length;
+    }
+    const bytes = codec.encode(value);
+    if (bytes.length > limits.valueBytes) {
+      throw new UnstorableError(`it is larger than ${formatBytes(limits.valueBytes)}. Spread it over several keys`);
+    }
+    const at = this.reserve(wordsFor(bytes.length));
     this.words[this.end - 1] = 0;
-    this.bytes.set(value, at * 4);
-    return at;
+    this.bytes.set(bytes, at * 4);
+    return bytes.length;
   }
 
+  /** Returns the word at which the value starts. */
   addWords(from: Int32Array, fromAt: number, count: number): number {
     const at = this.reserve(count);
     copyWords(from, fromAt, this.words, at, count);

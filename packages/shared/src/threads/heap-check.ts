@@ -1,7 +1,7 @@
-import { GCProfiler, getHeapSpaceStatistics, getHeapStatistics, setFlagsFromString } from "node:v8";
-import { runInNewContext } from "node:vm";
+import { GCProfiler, getHeapSpaceStatistics, getHeapStatistics } from "node:v8";
 import type { Fault } from "../errors.js";
 import { limits } from "../limits.js";
+import { collectGarbage } from "./collect-garbage.js";
 import { hugeAllocation, outOfHeap } from "./faults.js";
 import { Pulse } from "./pulse.js";
 
@@ -20,7 +20,6 @@ const NEW_LARGE_OBJECTS = "new_large_object_space";
 export class HeapCheck {
   /** A collection moves a huge object among the other large ones, so in a large heap the collections are recorded. */
   private collections: GCProfiler | undefined;
-  private collect: (() => void) | undefined;
 
   constructor(
     private readonly heapBytes: number,
@@ -51,12 +50,7 @@ export class HeapCheck {
   }
 
   private liveBytes(): number {
-    if (!this.collect) {
-      // Not before it is needed: with a changed flag, V8 rejects the cached code that new threads start from.
-      setFlagsFromString("--expose-gc");
-      this.collect = runInNewContext("gc") as () => void;
-    }
-    this.collect();
+    collectGarbage("all");
     return getHeapStatistics().used_heap_size;
   }
 }

@@ -1,2 +1,3 @@
+export * from "./collect-garbage.js";
 export * from "./job-thread.js";
 export * from "./thread-port.js";
