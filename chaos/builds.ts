@@ -13,7 +13,11 @@ export const sabotages = {
     ["elseif revision ~= from then", "elseif false then"],
   ],
   /** An executor keeps what a failed try did to its state. */
-  undo: [["this.table.rollback()", "this.table.commit()"]],
+  undo: [
+    ["this.table.rollback()", "this.table.commit()"],
+    // Or a restore might refuse the rank of a key that was never stored, before the run gets to compare the state.
+    ["table.rankedIds", "0"],
+  ],
 } satisfies Record<string, Edit[]>;
 
 export type Sabotage = keyof typeof sabotages;
