@@ -38,7 +38,7 @@ const tidyLine =
 /** Lines come in order of time, so most have the time of the line before. */
 let lastTime = { text: "", ms: NaN };
 
-/** The same as `parseAnyLine` gives, for less than half the cost, or `undefined` if only that can tell. */
+/** The same as `parseAnyLine` gives, in one pass, or `undefined` if only that can tell. */
 export function parseTidyLine(line: string): AccessLog | undefined {
   const match = tidyLine.exec(line);
   if (match === null) return undefined;

@@ -75,13 +75,13 @@ export function blockBytes(valueBytes: number, keyWords: number): number {
 
 /** A cursor over a block's records. After `next`, the key is the `length` bytes at `words[at]`. */
 export class BlockReader {
-  at = 0;
-  length = 0;
+  private at = 0;
+  private length = 0;
   private index = -1;
   private keys: KeyReader | undefined;
 
   constructor(
-    readonly words: Int32Array,
+    private readonly words: Int32Array,
     private readonly numbers: Float64Array,
     private readonly values: unknown[] | undefined,
     private readonly table: Interner | undefined,
