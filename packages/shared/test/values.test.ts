@@ -48,15 +48,18 @@ it("writes and reads flat values as msgpackr does, and leaves it all others", ()
   const property = fc.property(fc.array(value, { minLength: 60, maxLength: 60 }), (values) => {
     const learning = new ValueCodec([{ name: "Pair", prototype: Pair.prototype, packed }]);
     for (const each of values) {
+      const room = Buffer.alloc(1024, 0xff);
+      const view = new DataView(room.buffer);
       if (Object.getOwnPropertySymbols(each).length > 0) {
-        expect(learning.flat.write(each)).toBe(0);
+        expect(learning.flat.write(each, view, 1)).toBe(0);
         continue;
       }
       const bytes = Buffer.from(learning.encode(each));
-      const length = learning.flat.write(each);
+      const length = learning.flat.write(each, view, 1);
       const padded = Buffer.concat([bytes], Math.ceil(length / 4) * 4);
-      assert.deepEqual(Buffer.from(learning.flat.words.buffer, 0, padded.length), padded);
-      const read = learning.flat.read(Buffer.concat([Buffer.of(0), bytes, Buffer.of(1)]), 1, 1 + bytes.length);
+      assert.deepEqual(room.subarray(4, 4 + padded.length), padded);
+      const surrounded = Uint8Array.from([0, 0, 0, 0, ...bytes, 1, 1, 1, 1]);
+      const read = learning.flat.read(new DataView(surrounded.buffer), 1, bytes.length);
       if (length > 0) assert.deepEqual([length, read], [bytes.length, each]);
       else if (read) assert.deepEqual(read, each);
       written += Number(length > 0);

@@ -9,50 +9,82 @@ function aggregate(origin: Origin, parent: Node, first: () => Fold, second = fir
   return { ...origin, kind: "fold", parents: [repartition(origin, partial, 1)], start: second };
 }
 
-function reducing(fn: Untyped, initial: unknown[] = []): MergingFold {
-  const result = [...initial];
-  return {
-    copy: (record) => record,
-    add(record) {
-      result[0] = result.length === 0 ? this.copy(record) : fn(result[0], record);
-      if (result[0] instanceof Promise) throw promiseReturned(result[0]);
-    },
-    finish: () => result,
-  };
+// Folds are classes, because V8 would drop the optimized loop that calls one with each task's closures.
+
+class Reduction implements MergingFold {
+  copy = (record: unknown): unknown => record;
+
+  constructor(
+    private readonly fn: Untyped,
+    private isEmpty = true,
+    private result?: unknown,
+  ) {}
+
+  add(record: unknown): void {
+    const { fn } = this;
+    const result = this.isEmpty ? this.copy(record) : fn(this.result, record);
+    if (result instanceof Promise) throw promiseReturned(result);
+    this.result = result;
+    this.isEmpty = false;
+  }
+
+  finish(): unknown[] {
+    return this.isEmpty ? [] : [this.result];
+  }
+}
+
+class Counting implements Fold {
+  private seen = 0;
+
+  add(): void {
+    this.seen++;
+  }
+
+  finish(): unknown[] {
+    return [this.seen];
+  }
+}
+
+class Ranking implements Fold {
+  private readonly best: unknown[] = [];
+  private trimmed = false;
+
+  constructor(
+    private readonly wanted: number,
+    private readonly descending: (a: unknown, b: unknown) => number,
+  ) {}
+
+  add(record: unknown): void {
+    const { best, wanted } = this;
+    if (wanted === 0 || (this.trimmed && this.descending(record, best[wanted - 1]) >= 0)) return;
+    if (best.push(record) >= 2 * wanted) this.finish();
+  }
+
+  finish(): unknown[] {
+    this.best.sort(this.descending).splice(this.wanted);
+    this.trimmed = true;
+    return this.best;
+  }
 }
 
 /** Gives one record, or none for an empty batch. */
 export function reduce(origin: Origin, parent: Node, fn: Untyped): Node {
-  return aggregate(origin, parent, () => reducing(fn));
+  return aggregate(origin, parent, () => new Reduction(fn));
 }
 
 export function count(origin: Origin, parent: Node): Node {
-  const counting = (): Fold => {
-    let seen = 0;
-    return { add: () => seen++, finish: () => [seen] };
-  };
-  return aggregate(origin, parent, counting, () => reducing(add, [0]));
+  return aggregate(
+    origin,
+    parent,
+    () => new Counting(),
+    () => new Reduction(add, false, 0),
+  );
 }
 
 /** The `wanted` largest records, largest first. Equal ones keep their order. */
 export function top(origin: Origin, parent: Node, wanted: number, compare: Untyped): Node {
   const descending = (a: unknown, b: unknown): number => compare(b, a) as number;
-  return aggregate(origin, parent, () => {
-    const best: unknown[] = [];
-    let trimmed = false;
-    const trim = (): unknown[] => {
-      best.sort(descending).splice(wanted);
-      trimmed = true;
-      return best;
-    };
-    return {
-      add(record) {
-        if (wanted === 0 || (trimmed && descending(record, best[wanted - 1]) >= 0)) return;
-        if (best.push(record) >= 2 * wanted) trim();
-      },
-      finish: trim,
-    };
-  });
+  return aggregate(origin, parent, () => new Ranking(wanted, descending));
 }
 
 /** Numbers, strings, booleans and dates by `<`, with NaN last, and arrays item by item. */

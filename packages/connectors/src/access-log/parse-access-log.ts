@@ -31,32 +31,50 @@ export function parseAccessLog(line: string): AccessLog | undefined {
   return parseTidyLine(line) ?? parseAnyLine(line);
 }
 
-/** Nearly every line of a real log. No part can match the character that ends it, so this takes linear time too. */
+/**
+ * Nearly every line of a real log. No part can match the character that ends it, so this takes linear time too. Each
+ * capture costs a string, so the usual user, method and protocol have none, and nor has what is read as a number.
+ */
 const tidyLine =
-  /^([\w.:-]+) - ([\w.@-]+) \[(.{26})\] "([A-Z]+) ([^ "\\]+) (HTTP\/[\d.]+)" (\d{3}) (\d{1,15}|-)(?:$| "([^"\\]*)" "([^"\\]*)")/;
+  /^([\w.:-]+) - (?:-|([\w.@-]+)) \[.{26}\] "(?:GET|([A-Z]+)) ([^ "\\]+) (?:HTTP\/1\.1|(HTTP\/[\d.]+))" \d{3} (?:\d{1,15}|-)(?:$| "([^"\\]*)" "([^"\\]*)")/;
 
 /** Lines come in order of time, so most have the time of the line before. */
-let lastTime = { text: "", ms: NaN };
+const lastTime = { text: "", ms: NaN };
 
 /** The same as `parseAnyLine` gives, in one pass, or `undefined` if only that can tell. */
 export function parseTidyLine(line: string): AccessLog | undefined {
   const match = tidyLine.exec(line);
   if (match === null) return undefined;
-  if (match[3] !== lastTime.text) lastTime = { text: match[3]!, ms: timeAt(match[3]!, 0) };
+  const ipAddress = match[1]!;
+  const userId = match[2] ?? "-";
+  const method = match[3] ?? "GET";
+  const endpoint = match[4]!;
+  const protocol = match[5] ?? "HTTP/1.1";
+  const timeStart = ipAddress.length + userId.length + " -  [".length;
+  if (line.indexOf(lastTime.text, timeStart) !== timeStart || lastTime.text === "") {
+    lastTime.text = line.slice(timeStart, timeStart + timeLength);
+    lastTime.ms = timeAt(line, timeStart);
+  }
   if (Number.isNaN(lastTime.ms)) return undefined;
-  const size = match[8]!;
+  const status = timeStart + timeLength + method.length + endpoint.length + protocol.length + '] "  " '.length;
+  let contentSize = 0;
+  for (let at = status + 4; at < line.length; at++) {
+    const digit = line.charCodeAt(at) - 48;
+    if (digit < 0) break;
+    contentSize = contentSize * 10 + digit;
+  }
   return {
-    ipAddress: match[1]!,
+    ipAddress,
     clientIdentd: "-",
-    userId: match[2]!,
+    userId,
     time: new Date(lastTime.ms),
-    method: match[4]!,
-    endpoint: match[5]!,
-    protocol: match[6]!,
-    responseCode: numberAt(match[7]!, 0, 3),
-    contentSize: size === "-" ? 0 : numberAt(size, 0, size.length),
-    referrer: match[9],
-    userAgent: match[10],
+    method,
+    endpoint,
+    protocol,
+    responseCode: numberAt(line, status, 3),
+    contentSize,
+    referrer: match[6],
+    userAgent: match[7],
   };
 }
 

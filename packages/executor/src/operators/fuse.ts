@@ -1,10 +1,8 @@
-import { promiseReturned, toRecords, type Node, type NodeOf, type Step } from "@millrace/shared";
+import { asPair, promiseReturned, toRecords, type Node, type NodeOf, type Step } from "@millrace/shared";
 import { compile } from "./compile.js";
 
-/** Where a fused loop ends: anything that takes records one at a time. */
-export interface Leaf {
-  add(record: unknown): void;
-}
+/** Where a fused loop ends. A pair that is taken apart there need never be allocated. */
+export type Leaf = { add(record: unknown): void } | { addPair(key: unknown, value: unknown): void };
 
 export interface FusedParts {
   readonly nodes: readonly Node[];
@@ -15,12 +13,14 @@ export interface FusedParts {
 }
 
 type Loop = (records: readonly unknown[]) => void;
-type LoopFactory = (parts: FusedParts, leaves: Leaf[], checks: typeof resultChecks) => Loop;
+type SharedLoop = (records: readonly unknown[], parts: FusedParts, leaves: Leaf[], checks: typeof resultChecks) => void;
 
-const resultChecks = { promiseReturned, toRecords };
+const resultChecks = { asPair, promiseReturned, toRecords };
 
 /**
  * Compiles `map`, `filter` and `flatMap` steps into one loop that pushes each record through all of them.
+ *
+ * All tasks share that function. V8 ties optimized code to a closure, and would drop it with each task's.
  */
 export function fuse(steps: readonly Step[], parts: FusedParts): Loop {
   const leaves: Leaf[] = [];
@@ -31,7 +31,11 @@ export function fuse(steps: readonly Step[], parts: FusedParts): Loop {
     if (step.kind !== "apply" || parts.nodes[step.node]!.kind === "fold") {
       const leaf = leaves.push(parts.leaf(step)) - 1;
       bindings.add(`const leaf${leaf} = leaves[${leaf}]; // ${step.kind} ${"stage" in step ? step.stage : ""}`);
-      return `try { leaf${leaf}.add(${input}); } catch (thrown) { parts.leafFailed(${leaf}, ${input}, thrown); }`;
+      const add =
+        "add" in leaves[leaf]!
+          ? `leaf${leaf}.add(${input});`
+          : `checks.asPair(${input}); leaf${leaf}.addPair(${input}[0], ${input}[1]);`;
+      return `try { ${add} } catch (thrown) { parts.leafFailed(${leaf}, ${input}, thrown); }`;
     }
     const { kind } = parts.nodes[step.node] as NodeOf<"map" | "filter" | "flatMap">;
     bindings.add(`const fn${step.node} = parts.nodes[${step.node}].fn;`);
@@ -55,6 +59,7 @@ export function fuse(steps: readonly Step[], parts: FusedParts): Loop {
 
   const body = steps.map((step) => emit(step, 0)).join("\n");
   const code = `${[...bindings].join("\n")}
-    return (records) => { for (let i = 0; i < records.length; i++) { const r0 = records[i];\n${body} } };`;
-  return compile<LoopFactory>("parts, leaves, checks", code)(parts, leaves, resultChecks);
+    for (let i = 0; i < records.length; i++) { const r0 = records[i];\n${body} }`;
+  const loop = compile<SharedLoop>("records, parts, leaves, checks", code);
+  return (records) => loop(records, parts, leaves, resultChecks);
 }

@@ -20,8 +20,8 @@ export class KeyedValues<Value = unknown> {
 
   pairs(from: number, to: number): [unknown, Value][] {
     const values = this.values.slice(from, to);
-    const keyOf = this.table.keysBetween(from, from + values.length);
-    return values.map((value, offset) => [keyOf(from + offset), value]);
+    const keys = this.table.keysBetween(from, from + values.length);
+    return values.map((value, offset) => [keys[offset], value]);
   }
 
   /** Passes the keys on as bytes, with the hashes that they came with. */

@@ -1,5 +1,6 @@
 import { KeyTable } from "@millrace/shared/state";
 import type { BlockBuilder } from "../shuffle/block-builder.js";
+import { CombinerTable } from "./combiner-table.js";
 
 /** Lends out things that are costly to grow. What a failed task does not give back is simply dropped. */
 class Pool<T> {
@@ -21,5 +22,6 @@ class Pool<T> {
 export class Scratch {
   readonly builders = new Pool<BlockBuilder[]>(() => []);
   readonly tables = new Pool(() => new KeyTable());
+  readonly combiners = new Pool(() => new CombinerTable());
   readonly marks = new Pool(() => new Int32Array(0));
 }

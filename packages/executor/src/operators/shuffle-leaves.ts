@@ -1,16 +1,7 @@
-import {
-  asPair,
-  copyOf,
-  promiseReturned,
-  type Combiner,
-  type EncodedKey,
-  type Step,
-  type ValueCodec,
-} from "@millrace/shared";
-import { grown } from "@millrace/shared/state";
+import type { EncodedKey, Step } from "@millrace/shared";
 import type { BlockBuilder } from "../shuffle/block-builder.js";
 import { ShuffleWriter } from "../shuffle/shuffle-writer.js";
-import { KeyedValues } from "./keyed-values.js";
+import { MapSideCombiner } from "./map-side-combiner.js";
 import type { Ending } from "./pipeline.js";
 import type { TaskContext } from "./task-context.js";
 
@@ -43,13 +34,15 @@ export function shuffleLeaf(context: TaskContext, step: ShuffleStep, task: numbe
   if (origin.kind === "repartition")
     return { origin, leaf: new Dealer(writer, origin.route ?? inTurn(source, tasks.length)), finish: flush };
   if (origin.kind !== "combine") return { origin, leaf: new Partitioner(writer, key), writer, finish: flush };
-  const combined = new KeyedValues(scratch);
+  const table = scratch.combiners.take();
+  const combiner = new MapSideCombiner(table, origin, node, codec);
   return {
     origin,
-    leaf: new MapSideCombiner(combined, key, origin, codec),
+    leaf: combiner,
     finish() {
-      combined.writeTo(writer);
-      combined.release();
+      combiner.mergeWaiting();
+      table.drainTo(writer);
+      scratch.combiners.giveBack(table);
       flush();
     },
   };
@@ -58,48 +51,13 @@ export function shuffleLeaf(context: TaskContext, step: ShuffleStep, task: numbe
 class Partitioner {
   constructor(
     private readonly writer: ShuffleWriter,
-    private readonly key: EncodedKey,
+    private readonly encoded: EncodedKey,
   ) {}
 
-  add(record: unknown): void {
-    const pair = asPair(record);
-    const { key } = this;
-    key.set(pair[0]);
-    this.writer.addKeyed(key.words, 0, key.length, key.hash, pair[1]);
-  }
-}
-
-/** Combines within one task, never across tasks: tasks are the same on any cluster, and so then is the result. */
-class MapSideCombiner {
-  /** By id, 1 once the key's combined object is a copy. */
-  private copied = new Int32Array(0);
-
-  constructor(
-    private readonly combined: KeyedValues,
-    private readonly key: EncodedKey,
-    private readonly combiner: Combiner,
-    private readonly codec: ValueCodec,
-  ) {}
-
-  add(record: unknown): void {
-    const pair = asPair(record);
-    const { key, combined } = this;
-    const { create, mergeValue } = this.combiner;
-    key.set(pair[0]);
-    const id = combined.open(combined.table.intern(key.words, 0, key.length, key.hash), key.hash);
-    const { values } = combined;
-    const value = id === values.length ? create(pair[1]) : mergeValue(this.own(id, values[id]), pair[1]);
-    if (value instanceof Promise) throw promiseReturned(value);
-    values[id] = value;
-  }
-
-  /** A function may merge into its first argument, which starts as a record that other readers of the stream share. */
-  private own(id: number, combined: unknown): unknown {
-    if (typeof combined !== "object") return combined;
-    if (id >= this.copied.length) this.copied = grown(this.copied, id + 1);
-    if (this.copied[id] === 1) return combined;
-    this.copied[id] = 1;
-    return copyOf(combined, this.codec);
+  addPair(key: unknown, value: unknown): void {
+    const { encoded } = this;
+    encoded.set(key);
+    this.writer.addKeyed(encoded.words, 0, encoded.length, encoded.hash, value);
   }
 }
 

@@ -4,8 +4,11 @@ import type { Records } from "../results.js";
 import type { Block } from "../shuffle/block.js";
 import { mapWithState } from "./map-with-state.js";
 import { Pipeline } from "./pipeline.js";
-import { CHUNK_RECORDS, type TaskContext } from "./task-context.js";
+import { type TaskContext } from "./task-context.js";
 import { updateState } from "./update-state.js";
+
+/** Few enough that a collection of the young generation finds little alive. */
+const PUSHED_RECORDS = 1024;
 
 type Pairs = StatefulNode["initialState"];
 
@@ -65,7 +68,7 @@ export async function emitAll(
     count: results.length,
     read: (from, count) => results.slice(from, from + count),
   });
-  if (stage.snapshots.length > 0) await emit(context, stage.snapshots, task, snapshotOf(table));
+  if (stage.snapshots.length > 0) await emit(context, stage.snapshots, task, new Snapshot(table));
   if (stage.changes.length > 0) await emit(context, stage.changes, task, changesOf(table));
 }
 
@@ -75,32 +78,39 @@ async function emit(context: TaskContext, steps: readonly Step[], task: number, 
   const others = steps.filter((step) => step.kind !== "output");
   if (others.length === 0) return;
   const onward = new Pipeline(context, others, task);
-  for (let from = 0; from < records.count; from += CHUNK_RECORDS) {
-    onward.push(records.read(from, CHUNK_RECORDS));
+  for (let from = 0; from < records.count; from += PUSHED_RECORDS) {
+    onward.push(records.read(from, PUSHED_RECORDS));
     await context.pause();
   }
   await onward.finish();
 }
 
-function snapshotOf(table: StateTable): Records {
-  // Where the last read stopped. Deleted entries leave holes, so finding a record means counting up to it.
-  let id = 0;
-  let position = 0;
-  return {
-    count: table.size,
-    read(from, count) {
-      if (from < position) id = position = 0;
-      const pairs: unknown[] = [];
-      while (id < table.keys.count && position < from) if (table.kind(id++) !== ABSENT) position++;
-      while (id < table.keys.count && pairs.length < count) {
-        const end = Math.min(table.keys.count, id + Math.min(CHUNK_RECORDS, count - pairs.length));
-        const keyOf = table.keys.keysBetween(id, end);
-        for (; id < end; id++) if (table.kind(id) !== ABSENT) pairs.push([keyOf(id), table.copy(id)]);
-      }
-      position += pairs.length;
-      return pairs;
-    },
-  };
+class Snapshot implements Records {
+  readonly count: number;
+  /** Where the last read stopped. Deleted entries leave holes, so finding a record means counting up to it. */
+  private id = 0;
+  private position = 0;
+
+  constructor(private readonly table: StateTable) {
+    this.count = table.size;
+  }
+
+  read(from: number, count: number): unknown[] {
+    const { table } = this;
+    let { id, position } = this;
+    if (from < position) id = position = 0;
+    const pairs: unknown[] = [];
+    while (id < table.keys.count && position < from) if (table.kind(id++) !== ABSENT) position++;
+    while (id < table.keys.count && pairs.length < count) {
+      const start = id;
+      const end = Math.min(table.keys.count, id + Math.min(PUSHED_RECORDS, count - pairs.length));
+      const keys = table.keys.keysBetween(start, end);
+      for (; id < end; id++) if (table.kind(id) !== ABSENT) pairs.push([keys[id - start], table.copy(id)]);
+    }
+    this.id = id;
+    this.position = position + pairs.length;
+    return pairs;
+  }
 }
 
 function changesOf(table: StateTable): Records {

@@ -46,6 +46,8 @@ const doubleWords = new Int32Array(doubles.buffer);
 export function encodeDelta(table: StateTable, ids: Int32Array): Buffer[] {
   const blobs: Buffer[] = [];
   const rankedIds = table.timers.count === 0 ? table.rankedIds : 0;
+  const replacements = rankedIds > 0 ? table.replacements(ids.length) : undefined;
+  if (replacements && replacements.length <= 4 * BLOB_WORDS) return [toFrame([replacements])];
   let at = 0;
   for (let index = 0; index < ids.length; index++) {
     const id = ids[index]!;

@@ -45,6 +45,8 @@ export const RANKED_DOUBLE = 7;
 export const RANKED_BYTES = 11;
 export const RANKED_FORM = 15;
 export const RANK_SHIFT = 4;
+/** What comes before the bytes in a `RANKED_BYTES` entry. */
+export const LABEL_WORDS = 2;
 
 /** How many keys are looked up together: their entries must stay in the fastest cache until they are used. */
 export const LOOKUP_KEYS = 128;

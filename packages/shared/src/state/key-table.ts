@@ -119,13 +119,17 @@ export class KeyTable {
   }
 
   /** Decodes the keys of the ids from `from` up to `to`, for less than one by one. */
-  keysBetween(from: number, to: number): (id: number) => unknown {
+  keysBetween(from: number, to: number): unknown[] {
     const bytes = this.entryBytes.subarray(from * ENTRY_WORDS * 4, to * ENTRY_WORDS * 4);
     const reader = new KeyReader(bytes, bytes.toString("latin1"));
-    return (id) => {
+    // oxlint-disable-next-line unicorn/no-new-array -- growing it would cost as much as the decoding
+    const keys = new Array<unknown>(to - from);
+    for (let id = from; id < to; id++) {
       const length = this.keyLength(id);
-      return length <= INLINE_KEY_BYTES ? reader.keyAt(((id - from) * ENTRY_WORDS + KEY) * 4, length) : this.key(id);
-    };
+      const at = ((id - from) * ENTRY_WORDS + KEY) * 4;
+      keys[id - from] = length <= INLINE_KEY_BYTES ? reader.keyAt(at, length) : this.key(id);
+    }
+    return keys;
   }
 
   /** Takes the key out of the index. Its entry stays, marked dead, until `vacuum`. */

@@ -7,6 +7,8 @@ import {
   EMPTIED,
   ENTRY_WORDS,
   KIND,
+  LABEL_WORDS,
+  LOOKUP_KEYS,
   META,
   NUMBER,
   OBJECT,
@@ -32,7 +34,7 @@ const touched = new Int32Array(1);
  */
 export class StateTable {
   keys = new KeyTable();
-  heap = new ValueHeap();
+  readonly heap = new ValueHeap();
   timers: KeyTimers;
   /** Keys that have state, as of the last `seal`. */
   size = 0;
@@ -40,6 +42,9 @@ export class StateTable {
   private keyWords = 0;
   private heapWords = 0;
   private objects: unknown[] = [];
+  /** How many values the batch has added to the heap, and how many keys it sealed with new bytes for old. */
+  private added = 0;
+  private replaced = 0;
   /** The sealed batch may have deleted keys. */
   private emptied = false;
   private readonly undo = new UndoLog();
@@ -72,9 +77,7 @@ export class StateTable {
     const { entries } = this.keys;
     const held = this.heap.words;
     for (let at = start, i = 0; this.holdsObjects && at < stop; at += 2 + wordsFor(words[at + 1]!)) {
-      const base = ids[i++]! * ENTRY_WORDS;
-      if ((entries[base + META]! & KIND) !== BYTES) continue;
-      touched[0]! ^= held[entries[base]!]! ^ held[entries[base]! + wordsFor(entries[base + 1]!) - 1]!;
+      touchValue(entries, ids[i++]! * ENTRY_WORDS, held);
     }
     return stop;
   }
@@ -98,9 +101,8 @@ export class StateTable {
   copy(id: number): unknown {
     const kind = this.kind(id);
     if (kind !== BYTES) return kind === NUMBER ? this.keys.numbers[id * 4] : undefined;
-    const start = this.keys.entries[id * ENTRY_WORDS]! * 4;
-    const end = start + this.keys.entries[id * ENTRY_WORDS + 1]!;
-    return this.codec.flat.read(this.heap.bytes, start, end) ?? this.codec.decode(this.heap.bytes, start, end);
+    const { entries } = this.keys;
+    return this.heap.decode(entries[id * ENTRY_WORDS]!, entries[id * ENTRY_WORDS + 1]!, this.codec);
   }
 
   /** The key's state at the last commit, also in the middle of a batch: a number, or its encoded bytes. Changes nothing. */
@@ -116,7 +118,7 @@ export class StateTable {
       ? Int32Array.of(undo.first(index), undo.second(index))
       : keys.entries.slice(id * ENTRY_WORDS, id * ENTRY_WORDS + 2);
     if (kind === NUMBER) return new Float64Array(value.buffer)[0];
-    return kind === BYTES ? this.heap.bytes.subarray(value[0]! * 4, value[0]! * 4 + value[1]!) : undefined;
+    return kind === BYTES ? Buffer.from(this.heap.bytesAt(value[0]!, value[1]!)) : undefined;
   }
 
   /** Numbers have a path of their own, here and in `read`, that is short enough to be inlined into a user's function. */
@@ -164,19 +166,28 @@ export class StateTable {
     const { undo } = this;
     const { entries } = this.keys;
     const logged = undo.words;
+    let replaced = 0;
     for (let index = 0; index < undo.length; index++) {
       const at = index * UNDO_WORDS;
       const base = logged[at]! * ENTRY_WORDS;
+      if ((entries[base + META]! & KIND) === OBJECT) this.encodeOrRefuse(index, refuse);
       const meta = entries[base + META]!;
       if ((meta & (KIND | UNSAVED)) === NUMBER && logged[at + 3] === NUMBER) {
         if (entries[base + 1] !== logged[at + 2] || entries[base] !== logged[at + 1])
           logged[at + 3] = NUMBER | CHANGED | UNSAVED;
+      } else if ((meta & (KIND | UNSAVED)) === BYTES && logged[at + 3] === BYTES) {
+        if (entries[base] !== logged[at + 1]) {
+          logged[at + 3] = BYTES | CHANGED | UNSAVED;
+          this.heapWords += wordsFor(entries[base + 1]!) - wordsFor(logged[at + 2]!);
+          replaced++;
+        }
       } else {
-        this.sealEntry(index, refuse);
+        this.sealEntry(index);
       }
       entries[base + META]! &= ~(TOUCHED | UNSAVED);
     }
     this.objects = [];
+    this.replaced = replaced;
   }
 
   /** After `seal`: the keys whose state changed, in the order in which the batch first touched them. */
@@ -188,6 +199,12 @@ export class StateTable {
   unsavedIds(): Int32Array {
     if (unsaved.length < this.undo.length) unsaved = grown(unsaved, this.undo.length);
     return this.flagged(UNSAVED, unsaved);
+  }
+
+  /** After `seal`: the end of the heap, if that is a new value for each of so many keys that had one, and no more. */
+  replacements(count: number): Buffer | undefined {
+    if (count !== this.replaced || count !== this.added) return undefined;
+    return this.heap.bytesAt(this.committed.heapEnd, 4 * (this.heap.end - this.committed.heapEnd));
   }
 
   /** After `seal`: the ids below this belong to keys that the store has, and are also their ranks among those keys. */
@@ -206,6 +223,7 @@ export class StateTable {
     }
     this.undo.clear();
     this.emptied = false;
+    this.added = 0;
     this.timers.commit();
     if (this.keys.count > 1.5 * this.size + 16) this.vacuumKeys();
     if (this.heap.end > 2 * this.heapWords + 256) this.vacuumHeap();
@@ -225,6 +243,7 @@ export class StateTable {
     this.timers.rollback();
     this.keys.truncate(committed.entries);
     this.objects = [];
+    this.added = 0;
     ({ size: this.size, keyWords: this.keyWords, heapWords: this.heapWords, heapEnd: this.heap.end } = committed);
   }
 
@@ -297,19 +316,20 @@ export class StateTable {
     else this.objects[index] = undefined;
   }
 
-  private sealEntry(index: number, refuse: (id: number, error: unknown) => never): void {
+  private encodeOrRefuse(index: number, refuse: (id: number, error: unknown) => never): void {
+    try {
+      this.encodeObject(this.undo.id(index), index);
+    } catch (error) {
+      refuse(this.undo.id(index), error);
+    }
+  }
+
+  private sealEntry(index: number): void {
     const { undo } = this;
     const { entries } = this.keys;
     const id = undo.id(index);
     const base = id * ENTRY_WORDS;
     const before = undo.flags(index) & KIND;
-    if (this.kind(id) === OBJECT) {
-      try {
-        this.encodeObject(id, index);
-      } catch (error) {
-        refuse(id, error);
-      }
-    }
     const now = this.kind(id);
     const sameWords = entries[base] === undo.first(index) && entries[base + 1] === undo.second(index);
     if (now !== before || (now !== ABSENT && !sameWords)) {
@@ -331,12 +351,14 @@ export class StateTable {
   private encodeObject(id: number, undoIndex: number): void {
     const { undo, heap } = this;
     const { entries } = this.keys;
-    let at = heap.end;
-    const length = heap.addValue(this.objects[entries[id * ENTRY_WORDS]!], this.codec);
+    let at = heap.end + LABEL_WORDS;
+    const length = heap.addValue(id, this.objects[entries[id * ENTRY_WORDS]!], this.codec);
     const sameLength = (undo.flags(undoIndex) & KIND) === BYTES && undo.second(undoIndex) === length;
     if (sameLength && heap.equal(undo.first(undoIndex), at, length)) {
-      heap.end = at;
+      heap.end = at - LABEL_WORDS;
       at = undo.first(undoIndex);
+    } else {
+      this.added++;
     }
     entries[id * ENTRY_WORDS] = at;
     entries[id * ENTRY_WORDS + 1] = length;
@@ -373,14 +395,23 @@ export class StateTable {
   }
 
   private vacuumHeap(): void {
+    const { heap } = this;
     const { entries, count } = this.keys;
     // The room that a steady job is about to fill again, so that it does not grow there step by step.
-    const heap = new ValueHeap(Math.min(this.heap.words.length, 3 * this.heapWords));
-    for (let id = 0; id < count; id++) {
-      const base = id * ENTRY_WORDS;
-      if (this.kind(id) !== BYTES) continue;
-      entries[base] = heap.addWords(this.heap.words, entries[base]!, wordsFor(entries[base + 1]!));
+    const before = heap.renew(Math.min(heap.words.length, 3 * this.heapWords));
+    for (let start = 0; start < count; start += LOOKUP_KEYS) {
+      const end = Math.min(count, start + LOOKUP_KEYS) * ENTRY_WORDS;
+      for (let base = start * ENTRY_WORDS; base < end; base += ENTRY_WORDS) touchValue(entries, base, before);
+      for (let base = start * ENTRY_WORDS; base < end; base += ENTRY_WORDS) {
+        if ((entries[base + META]! & KIND) !== BYTES) continue;
+        entries[base] = heap.addWords(before, entries[base]!, wordsFor(entries[base + 1]!));
+      }
     }
-    this.heap = heap;
   }
+}
+
+/** Reads both ends of an entry's value. In a short loop, the processor overlaps the cache misses. */
+function touchValue(entries: Int32Array, base: number, heap: Int32Array): void {
+  if ((entries[base + META]! & KIND) !== BYTES) return;
+  touched[0]! ^= heap[entries[base]!]! ^ heap[entries[base]! + wordsFor(entries[base + 1]!) - 1]!;
 }

@@ -2,7 +2,9 @@ import type { RegisteredClass } from "./classes.js";
 
 /** A kind of value whose encoding is always the same `prefix`, followed by `count` numbers. */
 interface Shape {
-  readonly prefix: Uint8Array;
+  /** Padded with zeros to a whole word. */
+  readonly prefix: Int32Array;
+  readonly prefixBytes: number;
   readonly count: number;
   /** The value's fields in the stored order, if it has this shape. */
   fieldsOf(value: object): readonly unknown[] | undefined;
@@ -23,9 +25,10 @@ const DOUBLE = 0xcb;
 /** msgpackr takes the one-byte numbers from here up for its records. */
 const FIRST_RECORD = 0x40;
 
+/** The most that a write touches. */
+export const FLAT_WORDS = (PREFIX_BYTES + 9 * FIELDS + 9) >>> 2;
+
 const numbers = Array.from({ length: FIELDS }, () => NaN);
-const double = new Float64Array(1);
-const doubleBytes = new Uint8Array(double.buffer);
 
 /**
  * Writes and reads the commonest object state, which is a few numbers: a `StatCounter`, `{ count, sum }` or a tuple.
@@ -33,51 +36,37 @@ const doubleBytes = new Uint8Array(double.buffer);
  * learnt from the values that are written.
  */
 export class FlatValues {
-  /** What `write` wrote, padded with zeros to a whole word. */
-  readonly words = new Int32Array((PREFIX_BYTES + 9 * FIELDS + 9) >>> 2);
-  private readonly bytes = new Uint8Array(this.words.buffer);
-  private readonly view = new DataView(this.words.buffer);
   private readonly shapes: Shape[] = [];
-  /** The shape whose prefix `words` holds. */
-  private written: Shape | undefined;
 
   constructor(
     private readonly classes: ReadonlyMap<unknown, RegisteredClass>,
     private readonly encode: (value: unknown) => Uint8Array,
   ) {}
 
-  /** Returns the length in bytes, or 0 for a value that needs the general codec. */
-  write(value: unknown): number {
+  /**
+   * Writes from the word `at`, and pads with zeros to a whole word. Returns the length in bytes, or 0 for a value that
+   * needs the general codec.
+   */
+  write(value: unknown, view: DataView, at: number): number {
     if (typeof value !== "object" || value === null) return 0;
-    for (const shape of this.shapes) {
-      const fields = shape.fieldsOf(value);
-      if (fields) return this.writeFields(shape, fields);
+    const { shapes } = this;
+    for (let index = 0; index < shapes.length; index++) {
+      const fields = shapes[index]!.fieldsOf(value);
+      if (fields) return writeFields(shapes[index]!, fields, view, at * 4);
     }
-    if (this.shapes.length < SHAPES) this.learn(value);
+    if (shapes.length < SHAPES) this.learn(value);
     return 0;
   }
 
-  /** Gives `undefined` for bytes that need the general codec. */
-  read(bytes: Buffer, start: number, end: number): object | undefined {
-    for (const shape of this.shapes) {
-      const { prefix } = shape;
-      let matched = 0;
-      while (matched < prefix.length && bytes[start + matched] === prefix[matched]) matched++;
-      if (matched === prefix.length) return readFields(shape, bytes, start + matched, end);
+  /** Reads `length` bytes from the word `at`, which one more word must follow. `undefined` needs the general codec. */
+  read(view: DataView, at: number, length: number): object | undefined {
+    const { shapes } = this;
+    for (let index = 0; index < shapes.length; index++) {
+      const shape = shapes[index]!;
+      if (shape.prefixBytes < length && hasPrefix(shape, view, at * 4))
+        return readFields(shape, view, at * 4 + shape.prefixBytes, at * 4 + length);
     }
     return undefined;
-  }
-
-  private writeFields(shape: Shape, fields: readonly unknown[]): number {
-    if (this.written !== shape) this.bytes.set((this.written = shape).prefix);
-    let at = shape.prefix.length;
-    for (let index = 0; index < fields.length; index++) {
-      const field = fields[index];
-      if (typeof field !== "number" || Object.is(field, -0)) return 0;
-      at = writeNumber(this.view, at, field);
-    }
-    this.view.setInt32(at, 0);
-    return at;
   }
 
   private learn(value: object): void {
@@ -90,7 +79,9 @@ export class FlatValues {
     const prefix = zeros!.subarray(0, -count);
     // Each digit takes one byte. They are not all at the end if a name needs an escape.
     if (prefix.length > PREFIX_BYTES || !ones!.equals(Buffer.from(zeros!).fill(1, prefix.length))) return;
-    this.shapes.push({ prefix, count, fieldsOf: form.fieldsOf, make: form.make });
+    const words = new Int32Array((prefix.length + 3) >>> 2);
+    new Uint8Array(words.buffer).set(prefix);
+    this.shapes.push({ prefix: words, prefixBytes: prefix.length, count, fieldsOf: form.fieldsOf, make: form.make });
   }
 
   private formOf(value: object): Pick<Shape, "fieldsOf" | "make"> | undefined {
@@ -99,8 +90,13 @@ export class FlatValues {
     if (prototype === Object.prototype) return recordForm(value);
     const packed = this.classes.get(prototype)?.packed;
     if (!packed) return undefined;
+    const { constructor } = value;
     return {
-      fieldsOf: (other) => (Object.getPrototypeOf(other) === prototype ? packed.pack(other) : undefined),
+      // Once a property has been read, V8 knows the prototype without a call into its runtime.
+      fieldsOf: (other) =>
+        other.constructor === constructor && Object.getPrototypeOf(other) === prototype
+          ? packed.pack(other)
+          : undefined,
       make: (fields) => packed.unpack(fields),
     };
   }
@@ -121,7 +117,7 @@ function recordForm(specimen: object): Pick<Shape, "fieldsOf" | "make"> | undefi
   if (names.includes("__proto__")) return undefined;
   return {
     fieldsOf(value) {
-      if (Object.getPrototypeOf(value) !== Object.prototype) return undefined;
+      if (value.constructor !== Object || Object.getPrototypeOf(value) !== Object.prototype) return undefined;
       const fields: unknown[] = [];
       for (const name in value) {
         if (name !== names[fields.length]) return undefined;
@@ -137,42 +133,66 @@ function recordForm(specimen: object): Pick<Shape, "fieldsOf" | "make"> | undefi
   };
 }
 
-/** Returns where the number ends. */
-function writeNumber(view: DataView, at: number, value: number): number {
-  if (value >>> 0 !== value && (value | 0) !== value) {
-    view.setUint8(at, DOUBLE);
-    view.setFloat64(at + 1, value);
-    return at + 9;
+function writeFields(shape: Shape, fields: readonly unknown[], view: DataView, start: number): number {
+  const { prefix } = shape;
+  for (let index = 0; index < prefix.length; index++) view.setInt32(start + 4 * index, prefix[index]!, true);
+  let at = start + shape.prefixBytes;
+  for (let index = 0; index < fields.length; index++) {
+    const field = fields[index];
+    if (typeof field !== "number") return 0;
+    if (field >>> 0 === field || (field | 0) === field) {
+      if (field === 0 && Object.is(field, -0)) return 0;
+      at = writeInteger(view, at, field);
+    } else {
+      view.setUint8(at, DOUBLE);
+      view.setFloat64(at + 1, field);
+      at += 9;
+    }
   }
+  view.setInt32(at, 0);
+  return at - start;
+}
+
+/** Returns where the number ends. */
+function writeInteger(view: DataView, at: number, value: number): number {
   if (value >= -0x20 && value < FIRST_RECORD) {
     view.setInt8(at, value);
     return at + 1;
   }
-  const power = value >= -0x80 && value < 0x100 ? 0 : value >= -0x8000 && value < 0x1_0000 ? 1 : 2;
-  const size = 1 << power;
+  const unused = Math.clz32(value < 0 ? ~value << 1 : value);
+  // 0, 1 or 2, without a branch that the data would decide.
+  const power = ((unused - 24) >>> 31) + ((unused - 16) >>> 31);
   view.setUint8(at, (value < 0 ? INT8 : UINT8) + power);
-  view.setInt32(at + 1, value << (32 - 8 * size));
-  return at + 1 + size;
+  view.setInt32(at + 1, value << (32 - (8 << power)));
+  return at + 1 + (1 << power);
 }
 
-function readFields(shape: Shape, bytes: Buffer, start: number, end: number): object | undefined {
+function hasPrefix({ prefix, prefixBytes }: Shape, view: DataView, start: number): boolean {
+  const last = prefix.length - 1;
+  for (let index = 0; index < last; index++) if (view.getInt32(start + 4 * index, true) !== prefix[index]) return false;
+  return (view.getInt32(start + 4 * last, true) ^ prefix[last]!) << (-8 * prefixBytes) === 0;
+}
+
+function readFields(shape: Shape, view: DataView, start: number, end: number): object | undefined {
   let at = start;
-  let count = 0;
-  while (at < end && count < shape.count) {
-    const marker = bytes[at++]!;
-    const small = (marker << 24) >> 24;
-    if (small >= -0x20 && small < FIRST_RECORD) {
-      numbers[count++] = small;
-    } else if (marker === DOUBLE) {
-      for (let place = 7; place >= 0; place--) doubleBytes[place] = bytes[at++]!;
-      numbers[count++] = double[0]!;
-    } else if ((marker >= UINT8 && marker <= UINT32) || (marker >= INT8 && marker <= INT32)) {
-      let whole = marker >= INT8 ? -1 : 0;
-      for (const last = at + (1 << (marker & 3)); at < last; at++) whole = (whole << 8) | bytes[at]!;
-      numbers[count++] = marker >= INT8 ? whole : whole >>> 0;
+  for (let index = 0; index < shape.count; index++) {
+    if (at >= end) return undefined;
+    const small = view.getInt8(at++);
+    const marker = small & 0xff;
+    if (marker === DOUBLE) {
+      numbers[index] = view.getFloat64(at);
+      at += 8;
+    } else if (small >= -0x20 && small < FIRST_RECORD) {
+      numbers[index] = small;
+    } else if (marker >= UINT8 && marker <= UINT32) {
+      numbers[index] = view.getInt32(at) >>> (32 - (8 << (marker & 3)));
+      at += 1 << (marker & 3);
+    } else if (marker >= INT8 && marker <= INT32) {
+      numbers[index] = view.getInt32(at) >> (32 - (8 << (marker & 3)));
+      at += 1 << (marker & 3);
     } else {
       return undefined;
     }
   }
-  return at === end && count === shape.count ? shape.make(numbers) : undefined;
+  return at === end ? shape.make(numbers) : undefined;
 }
