@@ -11,9 +11,6 @@ importers:
       '@grpc/grpc-js':
         specifier: 1.14.7
         version: 1.14.7
-      '@grpc/proto-loader':
-        specifier: 0.8.1
-        version: 0.8.1
       '@platformatic/kafka':
         specifier: 1.22.0
         version: 1.22.0
@@ -44,7 +41,13 @@ importers:
       prom-client:
         specifier: 15.1.3
         version: 15.1.3
+      protobufjs:
+        specifier: 7.6.6
+        version: 7.6.6
     devDependencies:
+      '@grpc/proto-loader':
+        specifier: 0.8.1
+        version: 0.8.1
       '@types/node':
         specifier: 20.19.43
         version: 20.19.43

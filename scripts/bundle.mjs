@@ -1,10 +1,31 @@
 // Builds dist/: the entry points with the chunks that they share, their declarations, and the dashboard.
 import { readFileSync, rmSync } from "node:fs";
+import { createRequire } from "node:module";
 import { build } from "esbuild";
 import { buildDashboard } from "./dashboard.mjs";
 import { buildDeclarations } from "./declarations.mjs";
 
 const { dependencies } = JSON.parse(readFileSync("package.json", "utf8"));
+
+/** CommonJS packages that only the command line uses. To import one, Node first parses it for its exports. */
+const REQUIRED = ["@grpc/grpc-js", "commander", "esbuild", "protobufjs/light.js"];
+
+const byRequire = {
+  name: "require",
+  setup(bundler) {
+    bundler.onResolve({ filter: /^[^.]/ }, ({ path }) =>
+      REQUIRED.includes(path) ? { path, namespace: "require" } : undefined,
+    );
+    bundler.onLoad({ filter: /./, namespace: "require" }, ({ path }) => ({
+      contents: `import { createRequire } from "node:module";
+        export const { ${exportsOf(path).join(", ")} } = createRequire(import.meta.url)("${path}");`,
+    }));
+  },
+};
+
+function exportsOf(name) {
+  return Object.keys(createRequire(import.meta.url)(name)).filter((key) => key !== "default");
+}
 
 rmSync("dist", { recursive: true, force: true });
 
@@ -29,6 +50,7 @@ await build({
   platform: "node",
   target: "node20",
   external: Object.keys(dependencies),
+  plugins: [byRequire],
   loader: { ".lua": "text" },
   logLevel: "warning",
 });

@@ -7,7 +7,21 @@ import { cliFile } from "./files.js";
 const RESTARTS = 10;
 const EXIT_MS = 3000;
 
-/** The executor processes of `millrace run`. Each ends by itself when this process does, however that happens. */
+/** Tells a child that its driver's address comes as a message. */
+const CHILD_VARIABLE = "MILLRACE_RUN_CHILD";
+
+/** In a child of `millrace run`, waits for the address of its driver. */
+export async function driverOfParent(): Promise<string | undefined> {
+  if (process.env[CHILD_VARIABLE] === undefined || !process.send) return undefined;
+  delete process.env[CHILD_VARIABLE];
+  // If the parent ends first, nothing is left to keep this process alive.
+  return new Promise((resolve) => process.once("message", resolve));
+}
+
+/**
+ * The executor processes of `millrace run`. They start before their driver, and load while it does. Each ends by itself
+ * when this process does, however that happens.
+ */
 export class LocalExecutors {
   /** Rejects if they cannot be kept running. */
   readonly failed: Promise<never>;
@@ -15,6 +29,7 @@ export class LocalExecutors {
   private readonly children = new Map<ChildProcess, Promise<unknown>>();
   private restarts = 0;
   private closing = false;
+  private driver: string | undefined;
 
   constructor(
     count: number,
@@ -26,25 +41,37 @@ export class LocalExecutors {
     for (let started = 0; started < count; started++) this.start();
   }
 
+  join(driver: string): void {
+    this.driver = driver;
+    for (const child of this.children.keys()) this.direct(child);
+  }
+
   async close(): Promise<void> {
     this.closing = true;
     for (const child of this.children.keys()) if (child.connected) child.disconnect();
-    const impatience = setTimeout(() => this.children.forEach((_, child) => child.kill("SIGKILL")), EXIT_MS);
+    const patienceMs = this.driver === undefined ? 0 : EXIT_MS;
+    const impatience = setTimeout(() => this.children.forEach((_, child) => child.kill("SIGKILL")), patienceMs);
     await Promise.all(this.children.values());
     clearTimeout(impatience);
+  }
+
+  /** A child that has died by now is started again, and gets its own message. */
+  private direct(child: ChildProcess): void {
+    if (this.driver !== undefined && child.connected) child.send(this.driver, () => {});
   }
 
   private start(): void {
     // These variables were meant for a real cluster, and would keep a child from reaching this driver.
     const inherited = Object.entries(process.env).filter(([name]) => !/^MILLRACE_(TLS|ADVERTISE|UI$)/.test(name));
     const child = spawn(process.execPath, [...process.execArgv, fileURLToPath(cliFile), "executor", ...this.flags], {
-      env: { ...Object.fromEntries(inherited), MILLRACE_TOKEN: this.token },
+      env: { ...Object.fromEntries(inherited), MILLRACE_TOKEN: this.token, [CHILD_VARIABLE]: "1" },
       stdio: ["ignore", "inherit", "inherit", "ipc"],
       // In a group of its own it does not get the terminal's Ctrl-C, and so is there for the last batch.
       detached: true,
     });
     const exited = new Promise((resolve) => child.once("exit", resolve).once("error", resolve));
     this.children.set(child, exited);
+    this.direct(child);
     void exited.then(() => {
       this.children.delete(child);
       if (this.closing) return;

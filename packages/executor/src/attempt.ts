@@ -98,7 +98,7 @@ export class Attempt {
       stageMs[index] = performance.now() - startedAt;
     }
     this.inbox.memory.release();
-    const results = this.results.summarize();
+    const results = this.results.sendAhead(this.results.summarize(), dispatch.readOutputs ?? [], this.job.codec);
     host.setBusy(false);
     await blobs.finish();
 

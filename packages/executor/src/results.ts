@@ -6,7 +6,11 @@ import {
   type Output,
   type PartitionResult,
   type Receipts,
+  type ValueCodec,
 } from "@millrace/shared";
+
+/** How much of an output goes with the report, where it spares the driver a round trip. */
+const AHEAD = { records: 256, bytes: 64 * 1024 };
 
 /** One partition's records, which may be made only as they are read. */
 export interface Records {
@@ -66,6 +70,27 @@ export class Results {
           throw operatorFailure(action, thrown);
         }
       });
+    });
+  }
+
+  /** Adds the records of those of the `wanted` outputs that have few. */
+  sendAhead(results: readonly PartitionResult[], wanted: readonly number[], codec: ValueCodec): PartitionResult[] {
+    // An output that runs here may change records that a later one shares.
+    const firstHere = this.outputs.findIndex(({ kind }) => kind === "partitions" || kind === "sink");
+    const small = wanted.filter((output) => {
+      const count = this.inOrder(output).reduce((sum, [, records]) => sum + records.count, 0);
+      return count <= AHEAD.records && (firstHere < 0 || output < firstHere);
+    });
+    let room = AHEAD.bytes;
+    return results.map((result) => {
+      if (room < 0 || !small.includes(result.output)) return result;
+      try {
+        const records = codec.encodeList(this.read(result.output, result.partition, 0, result.count));
+        return (room -= records.length) < 0 ? result : { ...result, records: Buffer.from(records) };
+      } catch {
+        // It fails again, with its cause, if the driver does ask.
+        return result;
+      }
     });
   }
 

@@ -53,6 +53,8 @@ export interface Dispatch {
   /** The stateful operators that have never run, and so take their initial state. */
   readonly fresh: readonly string[];
   readonly plan: Plan;
+  /** The outputs that the driver expects to read. If they have few records, those come with the report. */
+  readonly readOutputs?: readonly number[];
   /** Made up with the job's first plan, so it differs from that of an earlier job of the same name. */
   readonly identity: string;
   /** Where the job was submitted from. */
@@ -132,6 +134,8 @@ export interface PartitionResult {
   readonly count: number;
   /** For `print`: its first records as text. */
   readonly lines: readonly string[];
+  /** All of them, encoded, if they were sent ahead. */
+  readonly records?: Uint8Array;
 }
 
 export interface Counts {

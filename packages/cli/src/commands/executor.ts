@@ -15,6 +15,7 @@ import {
   type ClientFlags,
   type ProcessFlags,
 } from "../flags.js";
+import { driverOfParent } from "../local-executors.js";
 import { findToken, readTls } from "../security.js";
 import { onInterrupt } from "../terminal.js";
 import { uiAddress, uiFlag, type UiFlags } from "../ui.js";
@@ -47,7 +48,7 @@ const TOKEN_POLL_MS = 100;
 
 async function executor(flags: ExecutorFlags): Promise<void> {
   const addresses = {
-    drivers: parseDrivers(flags.driver),
+    drivers: parseDrivers((await driverOfParent()) ?? flags.driver),
     listen: parseAddress(flags.listen),
     advertise: flags.advertise === undefined ? undefined : parseAddress(flags.advertise),
     http: uiAddress(flags, false),

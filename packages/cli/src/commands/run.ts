@@ -1,8 +1,8 @@
 import { setTimeout } from "node:timers/promises";
-import { Driver } from "@millrace/driver/server";
+import type { Driver } from "@millrace/driver/server";
 import { createLogger, fromFault, MillraceError } from "@millrace/shared";
-import { openStore } from "@millrace/store";
-import { prepareJob, type PreparedJob } from "../bundle/prepare-job.js";
+import { openStore, type Store } from "@millrace/store";
+import type { PreparedJob } from "../bundle/prepare-job.js";
 import type { CommandSpec } from "../command.js";
 import { dashboardFolder, threadFiles } from "../files.js";
 import {
@@ -59,28 +59,32 @@ const LINK_MS = 365 * 24 * 60 * 60_000;
 async function run(file: string, flags: RunFlags): Promise<void> {
   // A run that ends by itself, with no terminal, is a step in a script, and nobody is there to look.
   const address = uiAddress(flags, process.stderr.isTTY || !(flags.untilIdle || flags.batches));
-  const job = await prepareJob(file, flags);
-  const store = await openStore(flags.checkpoint);
   const token = newToken();
-  const driver = await Driver.listen({
-    store,
-    listen: { host: "127.0.0.1", port: 0 },
-    security: { token },
-    threads: { file: threadFiles.driver, taskTimeoutMs: flags.taskTimeout, heapBytes: flags.maxHeap },
-    log: createLogger(flags.logLevel),
-    showsFailures: true,
-    dashboard: address && { address, folder: dashboardFolder, otherToken: process.env["MILLRACE_TOKEN"] },
-  });
-  let executors: LocalExecutors | undefined;
+  const executors = new LocalExecutors(flags.executors, executorFlags(flags), token);
+  let store: Store | undefined;
+  let driver: Driver | undefined;
   try {
+    // Loaded only now, while the executors load too.
+    const { prepareJob } = await import("../bundle/prepare-job.js");
+    const [job, server] = await Promise.all([prepareJob(file, flags), import("@millrace/driver/server")]);
+    store = await openStore(flags.checkpoint);
+    driver = await server.Driver.listen({
+      store,
+      listen: { host: "127.0.0.1", port: 0 },
+      security: { token },
+      threads: { file: threadFiles.driver, taskTimeoutMs: flags.taskTimeout, heapBytes: flags.maxHeap },
+      log: createLogger(flags.logLevel),
+      showsFailures: true,
+      dashboard: address && { address, folder: dashboardFolder, otherToken: process.env["MILLRACE_TOKEN"] },
+    });
     const { leader } = (await driver.lead(false))!;
-    executors = new LocalExecutors(flags.executors, executorFlags(driver.port, flags), token);
+    executors.join(`127.0.0.1:${driver.port}`);
     if (driver.dashboard) say(`Dashboard: ${driver.dashboard.link(LINK_MS)}`);
     await Promise.race([drive(leader, job, flags, store.description), executors.failed]);
   } finally {
-    await executors?.close();
-    await driver.close();
-    await store.close();
+    await executors.close();
+    await driver?.close();
+    await store?.close();
   }
 }
 
@@ -110,9 +114,8 @@ async function drive(leader: Leader, { spec, bundle }: PreparedJob, flags: RunFl
   throw fromFault({ kind: "job", message: `Job "${spec.name}" failed. ${message}${cure}` });
 }
 
-function executorFlags(port: number, flags: RunFlags): string[] {
+function executorFlags(flags: RunFlags): string[] {
   return Object.entries({
-    driver: `127.0.0.1:${port}`,
     listen: "127.0.0.1:0",
     "log-level": flags.logLevel,
     "max-heap": `${flags.maxHeap / 1024}KB`,

@@ -54,7 +54,7 @@ export class FilePlanner implements SourcePlanner<TextFileSplit, TextFilePositio
     if (request.positions.has(folderKey)) this.sizesAtStart.clear();
     const listing = this.watch.list();
     const changes = new PositionChanges(request);
-    const { matches, missing, rewritten, unsure } = matchFiles(listing, request.positions);
+    const { matches, missing, rewritten, unsure } = matchFiles(listing, request);
     changes.noteAbsences(listing, missing);
     for (const { key, position } of rewritten) {
       this.context.warn(

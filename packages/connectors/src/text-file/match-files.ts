@@ -1,6 +1,8 @@
 import { join } from "node:path";
+import type { RangeRequest } from "@millrace/shared";
 import { OpenFile } from "../files/open-file.js";
 import { checkVersion } from "../stored-version.js";
+import { tuning } from "../tuning.js";
 import { sameFacts, type Listing, type WatchedFile } from "./file-watch.js";
 import { isFullyRead, type FilePosition, type TextFilePosition } from "./stored-forms.js";
 
@@ -18,7 +20,7 @@ export interface Match {
 export interface Matching {
   /** The files that are new, moved, changed or not fully read. */
   readonly matches: readonly Match[];
-  /** Positions whose file is not in the listing. */
+  /** Positions whose file is not in the listing, but for those that are marked so and not due to be forgotten. */
   readonly missing: readonly KnownFile[];
   /** Positions whose file is still there, but no longer starts with what was read. */
   readonly rewritten: readonly KnownFile[];
@@ -31,17 +33,23 @@ export interface Matching {
  * were read, and has either the same identity (it was renamed) or, failing that, the same path (it was copied,
  * remounted or saved by an editor). Equal content alone means nothing: two files may well have the same lines.
  */
-export function matchFiles(listing: Listing, positions: ReadonlyMap<string, TextFilePosition>): Matching {
+export function matchFiles(listing: Listing, { positions, time }: RangeRequest<TextFilePosition>): Matching {
   const matches: Match[] = [];
   const rewritten: KnownFile[] = [];
   const unsure: WatchedFile[] = [];
   const unchanged: WatchedFile[] = [];
   const unplaced = new Set<KnownFile>();
+  let identities: Set<string> | undefined;
 
   for (const [key, position] of positions) {
     checkVersion("textFileStream", position);
     if (!("path" in position)) continue;
     const file = listing.files.get(position.path);
+    // A folder that is kept clean has a day's worth of these, so each must cost very little.
+    if (file === undefined && position.missingSince !== undefined && time - position.missingSince <= tuning.forgetMs) {
+      identities ??= new Set(Array.from(listing.files.values(), ({ facts }) => facts.identity));
+      if (!identities.has(position.identity)) continue;
+    }
     if (file === undefined || !sameFacts(file.facts, position)) {
       unplaced.add({ key, position });
       continue;

@@ -71,6 +71,10 @@ export class Batches {
   private readonly backpressure: Backpressure;
   private readonly identity: string;
   private planned: RecordedPlan | undefined;
+  /** The write of `planned` to the store, unless none has begun or the last one failed. */
+  private recorded: Promise<void> | undefined;
+  /** The outputs whose records the driver read in the last batch, and so is likely to read again. */
+  private readOutputs: readonly number[] = [];
 
   constructor(
     private readonly graph: Graph,
@@ -93,6 +97,7 @@ export class Batches {
     const recorded = ledger.fields.get("plan");
     this.planned = recorded === undefined ? undefined : (JSON.parse(recorded) as RecordedPlan);
     this.exposed = this.planned !== undefined;
+    this.recorded = this.planned && Promise.resolve();
   }
 
   /** A commit that an import made before any batch has no time to count from. */
@@ -115,15 +120,26 @@ export class Batches {
       (node) => takesInput && calendar.runs(node, time),
     );
     this.timer.lap("planMs");
-    const text = JSON.stringify({ time, takesInput, ranges } satisfies RecordedPlan);
-    await this.ledger.write({
-      fields: [
-        ["plan", text],
-        ["identity", this.identity],
-      ],
-    });
     // The first try works from the stored form too, so that it cannot differ from a replay.
-    this.planned = JSON.parse(text) as RecordedPlan;
+    this.planned = JSON.parse(JSON.stringify({ time, takesInput, ranges } satisfies RecordedPlan)) as RecordedPlan;
+  }
+
+  /** Resolves once the plan is in the store. Executors may compute before that, but no output may see the batch. */
+  record(): Promise<void> {
+    const fields = [
+      ["plan", JSON.stringify(this.planned)],
+      ["identity", this.identity],
+    ] as const;
+    return (this.recorded ??= this.ledger.write({ fields }).catch((error: unknown) => {
+      this.recorded = undefined;
+      throw error;
+    }));
+  }
+
+  /** Once the executors are done. Only the time for which the record outlasts them counts for its phase. */
+  async awaitRecord(): Promise<void> {
+    this.timer.lap("executorsMs");
+    await this.record();
     this.timer.lap("recordMs");
   }
 
@@ -159,6 +175,7 @@ export class Batches {
       moving,
       fresh: running.map(({ name }) => name).filter((name) => !last?.operators.includes(name)),
       plan,
+      readOutputs: this.readOutputs,
       identity: this.identity,
       directory: this.inputs.directory,
       quotas: Object.entries(ranges).flatMap(([source, { quota }]) => (quota ? [[source, quota] as const] : [])),
@@ -174,7 +191,6 @@ export class Batches {
   }
 
   async runOutputs(attempt: AttemptRecord): Promise<void> {
-    this.timer.lap("executorsMs");
     const { batch } = attempt.dispatch;
     const held = [...attempt.reports]
       .flatMap(([executor, { results }]) => results.map((result) => ({ ...result, executor })))
@@ -194,7 +210,7 @@ export class Batches {
   }
 
   /** Advances sources, state, windows and variables in one update of the manifest. */
-  async commit({ dispatch, calendar, reports, variableChanges }: AttemptRecord): Promise<BatchSummary> {
+  async commit({ dispatch, calendar, reports, queries, variableChanges }: AttemptRecord): Promise<BatchSummary> {
     const { time, takesInput, ranges } = this.planned!;
     const last = this.ledger.commit;
     const { emissions, expired } = this.windows.after(time, calendar);
@@ -221,7 +237,8 @@ export class Batches {
     });
     const progress = sources.applied();
     this.windows.committed(added);
-    this.planned = undefined;
+    this.planned = this.recorded = undefined;
+    this.readOutputs = [...queries.readOutputs];
     this.exposed = false;
     this.timer.lap("commitMs");
     return this.summarize(record, progress, [...reports.values()]);

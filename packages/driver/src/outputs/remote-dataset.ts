@@ -15,11 +15,13 @@ export function remoteDataset(partitions: readonly HeldPartition[], queries: Que
       const ahead: Promise<Uint8Array | undefined>[] = [];
       const next = async (): Promise<unknown[]> => codec.decode(asBuffer((await ahead.shift())!)) as unknown[];
       let left = wanted;
-      for (const { executor, output, partition, count: total } of partitions) {
+      for (const { executor, output, partition, count: total, records } of partitions) {
+        queries.readOutputs.add(output);
         for (let from = 0; from < total && left > 0; from += CHUNK_RECORDS) {
           const count = Math.min(CHUNK_RECORDS, total - from, left);
           left -= count;
-          const chunk = queries.ask(executor, { kind: "read", output, partition, from, count });
+          const query = { kind: "read", output, partition, from, count } as const;
+          const chunk = records && count === total ? Promise.resolve(records) : queries.ask(executor, query);
           // The reader may stop before it gets here.
           chunk.catch(() => {});
           if (ahead.push(chunk) === CHUNKS_AHEAD) yield await next();

@@ -23,6 +23,8 @@ export class HostedRun {
   status: RunStatus | undefined;
   private readonly thread: JobThread<ThreadSetup, ToThread, FromThread>;
   private readonly enlisted = new Set<string>();
+  /** The executors that have started a thread for the run, and are not enlisted yet. */
+  private readonly expecting = new Set<string>();
   private readonly output = new OutputRelay();
   private readonly lookups = new Lookups();
   private live = false;
@@ -42,6 +44,7 @@ export class HostedRun {
     this.ended = new Promise<Awaited<HostedRun["ended"]>>((resolve) => (this.finish = resolve)).finally(() => {
       start.reject(fromFault({ kind: "unavailable", message: "The driver stepped down. Try again." }));
       this.live = false;
+      this.dismissExpecting();
       for (const executor of this.enlisted) this.release(executor);
       return this.thread.terminate();
     });
@@ -60,6 +63,10 @@ export class HostedRun {
         },
       },
     );
+    for (const { id } of executors.members) {
+      this.expecting.add(id);
+      executors.send(id, { expectRun: { run: this.id, spec: JSON.stringify(data.spec) } });
+    }
   }
 
   uses(executor: string): boolean {
@@ -68,6 +75,7 @@ export class HostedRun {
 
   enlist(executor: string): void {
     if (!this.live) return;
+    this.expecting.delete(executor);
     this.enlisted.add(executor);
     this.tell({ kind: "joining", executor });
     this.load(executor);
@@ -104,7 +112,13 @@ export class HostedRun {
   private begin(batch: number): number {
     this.live = true;
     for (const { id, draining } of this.executors.members) if (!draining) this.enlist(id);
+    this.dismissExpecting();
     return batch;
+  }
+
+  private dismissExpecting(): void {
+    for (const executor of this.expecting) this.executors.send(executor, { endRun: { run: this.id } });
+    this.expecting.clear();
   }
 
   private handle(message: Exclude<FromThread, { kind: "started" }>): void {

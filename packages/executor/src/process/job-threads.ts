@@ -26,6 +26,8 @@ interface Running {
   readonly memory: MemoryShare;
   /** Resolves once the thread has nothing more to do. */
   readonly finished: Promise<void>;
+  /** False while the run is only expected. */
+  started: boolean;
 }
 
 /** How long a thread has to close its sources and flush its output. */
@@ -43,7 +45,7 @@ export class JobThreads {
   ) {}
 
   get jobs(): string[] {
-    return [...this.runs.values()].map(({ job }) => job);
+    return [...this.runs.values()].flatMap(({ job, started }) => (started ? job : []));
   }
 
   get stateBytes(): number {
@@ -51,6 +53,13 @@ export class JobThreads {
   }
 
   start(run: string, spec: JobSpec): void {
+    if (this.runs.get(run)?.started !== false) this.expect(run, spec);
+    this.runs.get(run)!.started = true;
+    this.post(run, { kind: "load" });
+  }
+
+  /** Starts the run's thread, which takes about as long as the driver's does, and runs none of the job's code yet. */
+  expect(run: string, spec: JobSpec): void {
     this.end(run);
     const { executor, store, stateBudgetBytes, log } = this.options;
     const relay = new OutputRelay();
@@ -76,12 +85,13 @@ export class JobThreads {
           forwarder.endGap();
           if (!isCurrent()) return;
           if (fault.kind !== "unavailable") log.info({ job: spec.name }, `The job's thread died. ${fault.message}`);
+          const { started } = this.runs.get(run)!;
           this.end(run);
-          this.listener.crashed(run, fault);
+          if (started) this.listener.crashed(run, fault);
         },
       },
     );
-    this.runs.set(run, { job: spec.name, thread, memory, finished });
+    this.runs.set(run, { job: spec.name, thread, memory, finished, started: false });
   }
 
   post(run: string, message: ToThread, transfer?: ArrayBuffer): void {
@@ -89,7 +99,7 @@ export class JobThreads {
   }
 
   postToAll(message: ToThread): void {
-    for (const { thread } of this.runs.values()) thread.post(message);
+    for (const { thread, started } of this.runs.values()) if (started) thread.post(message);
   }
 
   end(run: string): void {

@@ -124,6 +124,7 @@ export class Session {
       if (bytes) threads.post(message.command.run, { kind: "command", bytes }, bytes.buffer);
     } else if (message.roster) links.setPeers((this.membership.peers = message.roster.peers));
     else if (message.startRun) threads.start(message.startRun.run, JSON.parse(message.startRun.spec) as JobSpec);
+    else if (message.expectRun) threads.expect(message.expectRun.run, JSON.parse(message.expectRun.spec) as JobSpec);
     else if (message.endRun) threads.end(message.endRun.run);
     else if (message.dismiss) this.end(undefined);
     else if (message.unsure) void this.lookForSuccessor();

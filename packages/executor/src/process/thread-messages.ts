@@ -19,6 +19,8 @@ export interface MemoryShare {
 }
 
 export type ToThread =
+  /** The first message: the bundle is in the store. */
+  | { readonly kind: "load" }
   | { readonly kind: "command"; readonly bytes: Uint8Array }
   | { readonly kind: "parcel"; readonly peer: string; readonly bytes: Uint8Array }
   | { readonly kind: "link-lost"; readonly peer: string; readonly fault: Fault }

@@ -27,6 +27,7 @@ async function serve(port: Port, loadGraph: GraphLoader): Promise<void> {
   const output = new ThreadOutput(written, (chunk) => port.post(chunk));
   const log = createLogger(logLevel, { job: spec.name, executor }, { batch: () => output.batch });
   const store = await openStore(port.data.store);
+  if ((await port.first()).kind !== "load") return port.post({ kind: "closed" });
   const [bundle] = await store.getBlobs(spec.name, [spec.bundle!]);
   port.setBusy(true);
   const graph = await loadGraph(checkBundle(spec, bundle), spec);

@@ -1,8 +1,7 @@
-import { existsSync } from "node:fs";
-import { fileURLToPath } from "node:url";
-import { loadPackageDefinition } from "@grpc/grpc-js";
-import { loadSync } from "@grpc/proto-loader";
+import { makeGenericClientConstructor, type MethodDefinition } from "@grpc/grpc-js";
+import { Root, type INamespace, type Method } from "protobufjs/light.js";
 import type { ProtoGrpcType as ControlProto } from "./generated/control.js";
+import { descriptor } from "./generated/descriptor.js";
 import type { ProtoGrpcType as ExecutorProto } from "./generated/executor.js";
 import type { ProtoGrpcType as HealthProto } from "./generated/health.js";
 import type { ProtoGrpcType as MonitorProto } from "./generated/monitor.js";
@@ -12,25 +11,44 @@ import type { ProtoGrpcType as ShuffleProto } from "./generated/shuffle.js";
 export const PROTOCOL_VERSION = 1;
 
 type Packages = ControlProto & ExecutorProto & HealthProto & MonitorProto & ShuffleProto;
+type Services = Pick<Packages["millrace"], "Control" | "Driver" | "Monitor" | "Shuffle">;
 
-const FILES = ["control", "executor", "monitor", "shuffle"].map((name) => `millrace/${name}.proto`);
+/** These must match the options that the types are generated with. */
+const DECODING = { longs: Number, enums: String, defaults: true, oneofs: true };
 
-/** `proto/` is beside `dist/`, and further up from the source. */
-function protoFolder(): string {
-  const candidates = ["../proto/", "../../../../proto/"].map((path) => fileURLToPath(new URL(path, import.meta.url)));
-  return candidates.find((folder) => existsSync(`${folder}millrace/common.proto`)) ?? candidates[0]!;
+// proto-loader would parse the files and build descriptors for reflection, which is a quarter of a process's start.
+const root = Root.fromJSON(JSON.parse(descriptor) as INamespace);
+
+function definitionOf(service: string, method: Method): MethodDefinition<object, object> {
+  const request = method.parent!.lookupType(method.requestType);
+  const response = method.parent!.lookupType(method.responseType);
+  return {
+    path: `/${service}/${method.name}`,
+    originalName: method.name[0]!.toLowerCase() + method.name.slice(1),
+    requestStream: method.requestStream === true,
+    responseStream: method.responseStream === true,
+    requestSerialize: (message) => request.encode(request.fromObject(message)).finish() as Buffer,
+    requestDeserialize: (bytes) => request.toObject(request.decode(bytes), DECODING),
+    responseSerialize: (message) => response.encode(response.fromObject(message)).finish() as Buffer,
+    responseDeserialize: (bytes) => response.toObject(response.decode(bytes), DECODING),
+  };
 }
 
-/** The options must match those that the types are generated with. */
-const definition = loadSync([...FILES, "grpc/health/v1/health.proto"], {
-  includeDirs: [protoFolder()],
-  longs: Number,
-  enums: String,
-  defaults: true,
-  oneofs: true,
-});
+function clientOf(service: string): unknown {
+  const methods = root
+    .lookupService(service)
+    .methodsArray.map((method) => [method.name, definitionOf(service, method)]);
+  return makeGenericClientConstructor(
+    Object.fromEntries(methods) as Record<string, MethodDefinition<object, object>>,
+    service,
+  );
+}
 
-const packages = loadPackageDefinition(definition) as unknown as Packages;
+export const services = {
+  Control: clientOf("millrace.Control"),
+  Driver: clientOf("millrace.Driver"),
+  Monitor: clientOf("millrace.Monitor"),
+  Shuffle: clientOf("millrace.Shuffle"),
+} as Services;
 
-export const services = packages.millrace;
-export const { Health } = packages.grpc.health.v1;
+export const Health = clientOf("grpc.health.v1.Health") as Packages["grpc"]["health"]["v1"]["Health"];

@@ -38,6 +38,11 @@ export class ThreadPort<Data, In, Out> {
     );
   }
 
+  /** Takes one message ahead of `listen`. */
+  first(): Promise<In> {
+    return new Promise((resolve) => parentPort!.once("message", resolve));
+  }
+
   /** Messages wait until this is called. A job that aborted a process fails here: it has started, and has not run. */
   listen(listener: (message: In) => void): void {
     if (this.aborted) this.die(abortedProcess());
