@@ -1,4 +1,6 @@
-import { destination, levels, pino, stdTimeFunctions, type Logger } from "pino";
+import { createRequire } from "node:module";
+import type Pino from "pino";
+import type { Logger } from "pino";
 
 export type { Logger };
 
@@ -15,6 +17,9 @@ export interface LogContext {
 
 /** Logs go to standard error, written at once so that a crash loses none. Standard output belongs to the job. */
 export function createLogger(level: LogLevel, bindings: Record<string, string> = {}, context?: LogContext): Logger {
+  // Loaded here, because most commands and the thread that inspects a job never log.
+  const pino = createRequire(import.meta.url)("pino") as typeof Pino;
+  const { destination, levels, stdTimeFunctions } = pino;
   return pino(
     {
       level,
