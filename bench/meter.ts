@@ -1,4 +1,4 @@
-import { cpuMs, forkedBytes, residentBytes } from "./process-usage.js";
+import { cpuMs, forkedBytes, residentBytes, stolenMs } from "./process-usage.js";
 import { sum } from "./statistics.js";
 import { batchCount, measuredEnd, recordsIn, type Shape } from "./workloads/workload.js";
 
@@ -13,6 +13,8 @@ export interface Timing {
   readonly batchMs: readonly number[];
   /** Over the measured batches. */
   readonly cpuMs: Partial<Record<Role, number>>;
+  /** Of the measured batches' time, what a hypervisor took from the machine. */
+  readonly stolenMs: number;
   /** Of all processes at one moment, up to the end of the measured batches. */
   readonly peakBytes: number;
 }
@@ -25,6 +27,7 @@ export class Meter {
   private readonly ends: { atMs: number; records: number }[] = [];
   private readonly cpuMs: Timing["cpuMs"] = {};
   private startedAtMs = 0;
+  private stolenMs = 0;
   private peakBytes = 0;
   private sampler: NodeJS.Timeout | undefined;
 
@@ -77,11 +80,13 @@ export class Meter {
       warmUpMs: marks[0]!.atMs - first.atMs,
       batchMs: marks.slice(1).map(({ atMs }, index) => atMs - marks[index]!.atMs),
       cpuMs: this.cpuMs,
+      stolenMs: this.stolenMs,
       peakBytes: this.peakBytes,
     };
   }
 
   private addCpuTime(sign: 1 | -1): void {
+    this.stolenMs += sign * stolenMs();
     for (const { role, pid } of this.processes) this.cpuMs[role] = (this.cpuMs[role] ?? 0) + sign * cpuMs(pid);
   }
 

@@ -1,4 +1,5 @@
 import { readFileSync } from "node:fs";
+import { availableParallelism } from "node:os";
 
 // These read Linux's /proc. They give 0 for a process that has ended, and on other systems.
 
@@ -22,11 +23,17 @@ export function cpuMs(pid: number | undefined): number {
   return fieldsAfterName.slice(11, 15).reduce((sum, ticks) => sum + Number(ticks) * TICK_MS, 0);
 }
 
+/** The time that a hypervisor has given to others while this machine had work, for an average core. */
+export function stolenMs(): number {
+  const ticks = Number(/^cpu +(?:\d+ ){7}(\d+)/.exec(readProc("", "stat"))?.[1] ?? 0);
+  return (ticks * TICK_MS) / availableParallelism();
+}
+
 function sumOfSizes(text: string, kibibytes: RegExp): number {
   return [...text.matchAll(kibibytes)].reduce((sum, match) => sum + Number(match[1]) * 1024, 0);
 }
 
-function readProc(pid: number | undefined, file: string): string {
+function readProc(pid: number | "" | undefined, file: string): string {
   try {
     return pid === undefined ? "" : readFileSync(`/proc/${pid}/${file}`, "utf8");
   } catch {

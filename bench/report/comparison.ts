@@ -2,7 +2,7 @@ import { MAIN_CASES } from "../cases.js";
 import { ENGINE_TITLES, type EngineName } from "../engines/engine.js";
 import type { Round } from "../round.js";
 import { format, spread, table, times } from "./markdown.js";
-import type { Lookup, Measures } from "./measures.js";
+import { stolenPercent, type Lookup, type Measures } from "./measures.js";
 
 export const ENGINE_NAMES = Object.keys(ENGINE_TITLES) as EngineName[];
 
@@ -42,6 +42,7 @@ export function comparison(name: string, of: Lookup): string {
       row("Median batch (quartiles), ms", ({ batches }) => spread(batches, 0.25)),
       row("Slowest batch, ms", (measures) => format(measures.batchMs(1))),
       row("CPU time a batch, ms", (measures) => format(measures.cpuMs())),
+      overRounds("Time stolen by the hypervisor, %", stolenPercent),
       overRounds("Peak memory, MB", ({ peakBytes }) => peakBytes / 1e6),
       overRounds("Start-up, s", ({ startUpMs }) => startUpMs / 1000),
       overRounds("Filling and warm-up, s", ({ warmUpMs }) => warmUpMs / 1000),

@@ -65,6 +65,10 @@ export class Measures {
   }
 }
 
+export function stolenPercent({ stolenMs, batchMs }: Round): number {
+  return (100 * stolenMs) / sum(batchMs);
+}
+
 export type Lookup = (caseName: string, engine?: EngineName) => Measures;
 
 export function lookupIn({ results }: Results): Lookup {

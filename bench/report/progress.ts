@@ -1,6 +1,6 @@
 import type { Result } from "../results.js";
 import { format } from "./markdown.js";
-import { Measures } from "./measures.js";
+import { Measures, stolenPercent } from "./measures.js";
 
 /** The latest round in one line, or why it failed. */
 export function latestRound(result: Result): string {
@@ -12,6 +12,7 @@ export function latestRound(result: Result): string {
     `${format(measures.rate, 0)} records/s`,
     `median ${format(measures.batchMs())} ms, slowest ${format(measures.batchMs(1))}`,
     `CPU ms a batch: ${cpu.join(", ")}`,
+    `${format(stolenPercent(round), 0)}% stolen`,
     `${format(round.peakBytes / 1e6)} MB`,
   ].join("; ");
 }

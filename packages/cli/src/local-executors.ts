@@ -1,4 +1,5 @@
 import { spawn, type ChildProcess } from "node:child_process";
+import { once } from "node:events";
 import { fileURLToPath } from "node:url";
 import { MillraceError } from "@millrace/shared";
 import { cliFile } from "./files.js";
@@ -14,8 +15,12 @@ const CHILD_VARIABLE = "MILLRACE_RUN_CHILD";
 export async function driverOfParent(): Promise<string | undefined> {
   if (process.env[CHILD_VARIABLE] === undefined || !process.send) return undefined;
   delete process.env[CHILD_VARIABLE];
-  // If the parent ends first, nothing is left to keep this process alive.
-  return new Promise((resolve) => process.once("message", resolve));
+  const orphaned = (): never => process.exit(0);
+  if (!process.connected) orphaned();
+  process.once("disconnect", orphaned);
+  const [driver] = (await once(process, "message")) as [string];
+  process.off("disconnect", orphaned);
+  return driver;
 }
 
 /**

@@ -21,6 +21,7 @@ it("reads a tidy line on its short path as it would on the long one", () => {
     tail(""),
     tail(' "http://r/" "Agent (x)"'),
     `::1 - ann ${time} "PUT /a?b HTTP/2" 304 -`,
+    `10.0.0.1 - -x ${time} "GETS /b HTTP/1.10" 200 007`,
   );
   let tidy = 0;
   const property = fc.property(sample, fc.array(edit, { maxLength: 3 }), (line, edits) => {

@@ -1,6 +1,7 @@
 import {
   formatRecord,
   operatorFailure,
+  SENT_AHEAD,
   sinkBatchOf,
   type Dispatch,
   type Output,
@@ -8,9 +9,6 @@ import {
   type Receipts,
   type ValueCodec,
 } from "@millrace/shared";
-
-/** How much of an output goes with the report, where it spares the driver a round trip. */
-const AHEAD = { records: 256, bytes: 64 * 1024 };
 
 /** One partition's records, which may be made only as they are read. */
 export interface Records {
@@ -34,7 +32,7 @@ class Collector implements Records {
   }
 }
 
-/** What an attempt computed for the job's outputs. It stays on the executor until the driver asks for it. */
+/** What an attempt computed for the job's outputs. It stays on the executor unless the driver wants it. */
 export class Results {
   private readonly partitions: Map<number, Records>[];
 
@@ -79,9 +77,9 @@ export class Results {
     const firstHere = this.outputs.findIndex(({ kind }) => kind === "partitions" || kind === "sink");
     const small = wanted.filter((output) => {
       const count = this.inOrder(output).reduce((sum, [, records]) => sum + records.count, 0);
-      return count <= AHEAD.records && (firstHere < 0 || output < firstHere);
+      return count <= SENT_AHEAD.records && (firstHere < 0 || output < firstHere);
     });
-    let room = AHEAD.bytes;
+    let room = SENT_AHEAD.bytes;
     return results.map((result) => {
       if (room < 0 || !small.includes(result.output)) return result;
       try {

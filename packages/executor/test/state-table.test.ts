@@ -3,7 +3,7 @@ import { isDeepStrictEqual } from "node:util";
 import { hashKey, openFrames, toFrame } from "@millrace/shared";
 import { applyBlob, KeyTable, LOOKUP_KEYS } from "@millrace/shared/state";
 import fc from "fast-check";
-import { expect, it } from "vitest";
+import { expect, it, vi } from "vitest";
 import { CompactionBudget, joinable } from "../src/state/compaction.js";
 import { contentsOf, idOf, StoredShard } from "./stored-shard.js";
 
@@ -70,7 +70,22 @@ const calmBatch = fc.record({
   ending,
 });
 
+// A batch that only replaces encoded values has its delta cut from the heap.
+const object = fc.oneof(
+  fc.nat(40).map((size) => ({ log: "x".repeat(size) })),
+  fc.tuple(fc.nat(2), fc.constantFrom(1, 300, 0.5)),
+);
+const fewKeys = fc.nat(12).map((n) => `k${n}`);
+const objectBatch = fc.record({
+  operations: fc.array(
+    fc.record({ kind: fc.constantFrom("write", "write", "read", "mutate"), key: fewKeys, value: object }),
+    { maxLength: 20, size: "max" },
+  ),
+  ending,
+});
+
 it.each([
+  ["updates of objects", objectBatch, [undefined]],
   ["any updates, deletes and timeouts", batch, [undefined, 3]],
   ["mostly updates", calmBatch, [undefined]],
 ])("acts as a Map through %s, with undos, compactions and restores", async (_, batchKind, timeouts) => {
@@ -129,6 +144,27 @@ it("stores changes by rank as it always has, and finds the ranks in a table that
   ).toEqual([1, -2, 0.5, "a", 5]);
   for (const words of [[(399 << 4) | 3, 0], [15, 0], [3], [7, 0], [11, 5, 0]])
     expect(applyBlob(table, toFrame([Buffer.from(Int32Array.from(words).buffer)]))).toBe(false);
+});
+
+it("cuts a delta from the heap only if that holds each changed key's value and nothing else", async () => {
+  const stored = new StoredShard();
+  const { table } = stored;
+  const write = (key, state) => {
+    table.write(idOf(table, key), state);
+    table.leave(idOf(table, key));
+  };
+  const cuts = vi.spyOn(table, "replacements");
+  const commit = async (...writes) => {
+    for (const [key, state] of writes) write(key, state);
+    await stored.commit();
+    assert.deepEqual(contentsOf((await stored.restored()).table), contentsOf(table));
+    return cuts.mock.results.at(-1)?.value !== undefined;
+  };
+  await commit(...Array.from({ length: 100 }, (_, key) => [key, [0]]));
+  expect(await commit([1, [1]], [2, [0]], [3, "text"])).toBe(true);
+  expect(await commit([1, [2]], [2, [5]], [2, [0]])).toBe(false);
+  expect(await commit([1, [3]], [2, 7])).toBe(false);
+  expect(await commit([1, [4]], ["new", [1]])).toBe(false);
 });
 
 it("looks keys up together as it does one by one", () => {

@@ -1,7 +1,7 @@
 // What a batch costs, in counts of work and of bytes.
 import { JobRun } from "@millrace/driver";
 import { ExecutorJob } from "@millrace/executor";
-import { KeyReader } from "@millrace/shared";
+import { KeyReader, ValueCodec } from "@millrace/shared";
 import { StateTable } from "@millrace/shared/state";
 import { afterEach, expect, it, vi } from "vitest";
 import { DeadlineQueue } from "../../shared/src/state/deadline-queue.js";
@@ -95,6 +95,28 @@ it("takes three messages between the driver and an executor for a batch, however
     messages = callsPerBatch(ssc, vi.spyOn(ExecutorJob.prototype, "handle"), vi.spyOn(JobRun.prototype, "report"));
   });
   expect(messages.slice(1)).toEqual([3, 3, 3]);
+});
+
+it("takes no more messages for an action that reads few records, once it has read them before", async () => {
+  const few = everyKey.slice(0, 100);
+  let messages: number[] = [];
+  const read: number[] = [];
+  await new Rig({ partitions: 4 }).run(4, (ssc) => {
+    const sums = ssc.queueStream([few, few, everyKey, few]).reduceByKey(add);
+    sums.foreachRDD(async (rdd) => read.push((await rdd.collect()).length));
+    messages = callsPerBatch(ssc, vi.spyOn(ExecutorJob.prototype, "handle"), vi.spyOn(JobRun.prototype, "report"));
+  });
+  expect(read).toEqual([100, 100, KEYS, 100]);
+  expect(messages.slice(1)).toEqual([3, 3 + 2 * 4, 3]);
+});
+
+it("encodes only the record that an action takes, however few the others are", async () => {
+  const encodeList = vi.spyOn(ValueCodec.prototype, "encodeList");
+  await new Rig().run(3, (ssc) => {
+    const batch = ["a", "b", "c"];
+    ssc.queueStream([batch, batch, batch]).foreachRDD((rdd) => rdd.take(1));
+  });
+  expect(encodeList.mock.calls).toEqual([[["a"]], [["a"]], [["a"]]]);
 });
 
 it("decodes a key's state once in a batch, however many records the key has", async () => {

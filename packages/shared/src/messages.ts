@@ -127,6 +127,9 @@ export interface Computed {
   readonly cursors: readonly (readonly [source: string, cursor: Cursor])[];
 }
 
+/** How much of an output may go with a report, where it spares the driver a round trip. */
+export const SENT_AHEAD = { records: 256, bytes: 64 * 1024 } as const;
+
 /** A partition of an output's records that is not empty, and waits on the executor. */
 export interface PartitionResult {
   readonly output: number;

@@ -71,9 +71,7 @@ export class Batches {
   private readonly backpressure: Backpressure;
   private readonly identity: string;
   private planned: RecordedPlan | undefined;
-  /** The write of `planned` to the store, unless none has begun or the last one failed. */
-  private recorded: Promise<void> | undefined;
-  /** The outputs whose records the driver read in the last batch, and so is likely to read again. */
+  /** The outputs that were small and read whole in the last batch, and so are likely to be again. */
   private readOutputs: readonly number[] = [];
 
   constructor(
@@ -97,7 +95,6 @@ export class Batches {
     const recorded = ledger.fields.get("plan");
     this.planned = recorded === undefined ? undefined : (JSON.parse(recorded) as RecordedPlan);
     this.exposed = this.planned !== undefined;
-    this.recorded = this.planned && Promise.resolve();
   }
 
   /** A commit that an import made before any batch has no time to count from. */
@@ -120,26 +117,15 @@ export class Batches {
       (node) => takesInput && calendar.runs(node, time),
     );
     this.timer.lap("planMs");
+    const text = JSON.stringify({ time, takesInput, ranges } satisfies RecordedPlan);
+    await this.ledger.write({
+      fields: [
+        ["plan", text],
+        ["identity", this.identity],
+      ],
+    });
     // The first try works from the stored form too, so that it cannot differ from a replay.
-    this.planned = JSON.parse(JSON.stringify({ time, takesInput, ranges } satisfies RecordedPlan)) as RecordedPlan;
-  }
-
-  /** Resolves once the plan is in the store. Executors may compute before that, but no output may see the batch. */
-  record(): Promise<void> {
-    const fields = [
-      ["plan", JSON.stringify(this.planned)],
-      ["identity", this.identity],
-    ] as const;
-    return (this.recorded ??= this.ledger.write({ fields }).catch((error: unknown) => {
-      this.recorded = undefined;
-      throw error;
-    }));
-  }
-
-  /** Once the executors are done. Only the time for which the record outlasts them counts for its phase. */
-  async awaitRecord(): Promise<void> {
-    this.timer.lap("executorsMs");
-    await this.record();
+    this.planned = JSON.parse(text) as RecordedPlan;
     this.timer.lap("recordMs");
   }
 
@@ -191,6 +177,7 @@ export class Batches {
   }
 
   async runOutputs(attempt: AttemptRecord): Promise<void> {
+    this.timer.lap("executorsMs");
     const { batch } = attempt.dispatch;
     const held = [...attempt.reports]
       .flatMap(([executor, { results }]) => results.map((result) => ({ ...result, executor })))
@@ -237,7 +224,7 @@ export class Batches {
     });
     const progress = sources.applied();
     this.windows.committed(added);
-    this.planned = this.recorded = undefined;
+    this.planned = undefined;
     this.readOutputs = [...queries.readOutputs];
     this.exposed = false;
     this.timer.lap("commitMs");

@@ -18,7 +18,6 @@ import { Batches, type AttemptRecord, type BatchSummary } from "./batches.js";
 import { checkpointGone, recordOf, statusField } from "./job-record.js";
 import type { DriverHost, KeyQuestion, Outcome, RunLimits, RunTotals } from "./job-run-types.js";
 import { Ledger, LedgerClosed } from "./ledger.js";
-import { Settlement } from "./settlement.js";
 
 export interface RunOptions {
   readonly graph: Graph;
@@ -45,7 +44,6 @@ export class JobRun {
   readonly ended: Promise<Outcome>;
   private resolveEnded!: (outcome: Outcome) => void;
   private readonly scheduler: Scheduler;
-  private readonly settlement = new Settlement((executors, command) => this.options.host.send(executors, command));
   private attempt: AttemptRecord | undefined;
   private summary: BatchSummary | undefined;
   private readonly totals: RunTotals = { batches: 0, records: 0, skipped: 0, failedTries: 0, restoredShards: 0 };
@@ -158,7 +156,6 @@ export class JobRun {
 
   /** Asks the key's owner. Commands arrive in order, so it hears of this commit before the question, and of no later one. */
   lookUp(question: KeyQuestion): void {
-    this.settlement.flush();
     const { commit } = this.ledger;
     const shard = shardOf(question.hash, this.batches.partitions);
     const owner = this.scheduler.owners[shard];
@@ -203,8 +200,6 @@ export class JobRun {
         return this.step(0, async () => {
           await this.collectIfDue();
           await batches.plan(clock.now());
-          // A failure shows again where the batch waits for the record, unless it ends the run.
-          this.step(-1, () => batches.record());
           this.feed({ kind: "planned" });
         });
       case "dispatch":
@@ -213,17 +208,12 @@ export class JobRun {
           const { attempt } = this;
           // What failed tries wrote may be what fills the store. The first retry does not wait: most follow a death.
           if (this.failedTriesOfBatch > 1) await this.ledger.collectNow();
-          // A first try runs while its plan is recorded. If it failed, the store may be away.
-          if (this.failedTriesOfBatch > 0) await batches.record();
           if (this.attempt !== attempt) return;
-          this.settlement.flush(effect.executors);
           host.send(effect.executors, attempt.dispatch);
           batches.timer.lap("dispatchMs");
         });
       case "run-outputs":
         return this.step(effect.attempt, async () => {
-          await batches.awaitRecord();
-          if (this.ending) return;
           host.setBusy(true);
           await batches.runOutputs(this.attempt!).finally(() => host.setBusy(false));
           this.feed({ kind: "outputs-done", attempt: effect.attempt });
@@ -234,7 +224,7 @@ export class JobRun {
         this.attempt = undefined;
         this.failedTriesOfBatch = effect.fault ? this.failedTriesOfBatch + 1 : 0;
         if (effect.fault) this.noteFailedTry(effect.fault);
-        return this.settlement.hold(effect.executors, {
+        return host.send(effect.executors, {
           kind: "settle",
           attempt: effect.attempt,
           base: this.ledger.commit?.token ?? "",

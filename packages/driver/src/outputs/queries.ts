@@ -10,7 +10,7 @@ interface Waiting {
 export class Queries {
   /** Set once a question has gone unanswered. The attempt must then fail, even if user code caught the error. */
   failure: Fault | undefined;
-  /** The outputs whose records have been read, whether or not that took a question. */
+  /** The outputs that were small and have been read whole, whether or not that took a question. */
   readonly readOutputs = new Set<number>();
   private static requests = 0;
   private readonly waiting = new Map<number, Waiting>();

@@ -1,4 +1,4 @@
-import { asBuffer, type Dataset, type PartitionResult, type ValueCodec } from "@millrace/shared";
+import { asBuffer, SENT_AHEAD, type Dataset, type PartitionResult, type ValueCodec } from "@millrace/shared";
 import type { Queries } from "./queries.js";
 
 export type HeldPartition = PartitionResult & { readonly executor: string };
@@ -9,14 +9,22 @@ const CHUNKS_AHEAD = 8;
 
 /** An output's records, fetched from the executors that hold them as they are read. */
 export function remoteDataset(partitions: readonly HeldPartition[], queries: Queries, codec: ValueCodec): Dataset {
+  const allRecords = partitions.reduce((sum, { count }) => sum + count, 0);
   return {
-    count: partitions.reduce((sum, { count }) => sum + count, 0),
+    count: allRecords,
     async *chunks(wanted = Infinity) {
       const ahead: Promise<Uint8Array | undefined>[] = [];
-      const next = async (): Promise<unknown[]> => codec.decode(asBuffer((await ahead.shift())!)) as unknown[];
+      let [readRecords, readBytes] = [0, 0];
+      const next = async (): Promise<unknown[]> => {
+        const bytes = asBuffer((await ahead.shift())!);
+        const records = codec.decode(bytes) as unknown[];
+        readRecords += records.length;
+        readBytes += bytes.length;
+        if (readRecords === allRecords && readBytes <= SENT_AHEAD.bytes) queries.readOutputs.add(partitions[0]!.output);
+        return records;
+      };
       let left = wanted;
       for (const { executor, output, partition, count: total, records } of partitions) {
-        queries.readOutputs.add(output);
         for (let from = 0; from < total && left > 0; from += CHUNK_RECORDS) {
           const count = Math.min(CHUNK_RECORDS, total - from, left);
           left -= count;
