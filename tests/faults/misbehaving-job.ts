@@ -19,6 +19,6 @@ export function misbehavingJob(sandbox: Sandbox, name: string, where: string, co
     ssc.stream({ kind: "numbers", open: async () => ({ plan }), async *read(n) { yield [n]; } })
       .mapAsync(async (n) => (await misbehave("executor", n), ["sum", n]))
       .updateStateByKey(([n = 0], sum = 0) => sum + n, { name: "sum" })
-      .foreachRDD(async (rdd, { id }) => (await misbehave("driver", id), await rdd.collect()));`;
+      .foreachRDD((_, { id }) => misbehave("driver", id));`;
   return jobFile(sandbox, name, body);
 }

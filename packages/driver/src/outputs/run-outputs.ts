@@ -1,3 +1,4 @@
+import { setImmediate } from "node:timers/promises";
 import {
   fromFault,
   operatorFailure,
@@ -71,4 +72,6 @@ async function runOnDriver(
   } finally {
     running = false;
   }
+  // A promise that the function rejected and did not await comes to light only now, ahead of the commit.
+  await setImmediate();
 }

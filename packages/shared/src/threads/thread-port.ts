@@ -32,10 +32,8 @@ export class ThreadPort<Data, In, Out> {
       checkHeap();
     }, LOOP_PULSE_MS);
     process.setSourceMapsEnabled(true);
-    process.on("uncaughtException", (thrown) => this.die(escaped("An error was thrown outside any task", thrown)));
-    process.on("unhandledRejection", (thrown) =>
-      this.die(escaped("A promise was rejected, and nothing awaited it", thrown)),
-    );
+    process.on("uncaughtException", (thrown) => this.crash("An error was thrown outside any task", thrown));
+    process.on("unhandledRejection", (thrown) => this.crash("A promise was rejected, and nothing awaited it", thrown));
   }
 
   /** Takes one message ahead of `listen`. */
@@ -61,6 +59,12 @@ export class ThreadPort<Data, In, Out> {
 
   fail(error: unknown): void {
     this.die(toFault(error));
+  }
+
+  /** Ends at once, or the batch could be committed before the process has ended the thread. */
+  private crash(what: string, thrown: unknown): void {
+    this.die(escaped(what, thrown));
+    process.exit(1);
   }
 
   private die(fatal: Fault): void {
