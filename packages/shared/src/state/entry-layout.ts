@@ -30,6 +30,8 @@ export const UNSAVED = 8;
 export const CHANGED = 16;
 /** In the undo log only: the sealed entry has no state, so the commit deletes its key. */
 export const EMPTIED = 32;
+/** In the undo log only: the entry was sealed when the batch left it. */
+export const SEALED = 64;
 /** The key is deleted, and the entry waits for a vacuum. */
 export const DEAD = 0x80;
 

@@ -12,6 +12,7 @@ import {
   META,
   NUMBER,
   OBJECT,
+  SEALED,
   TOUCHED,
   UNDO_WORDS,
   UNSAVED,
@@ -131,8 +132,8 @@ export class StateTable {
   }
 
   /**
-   * Says that the batch will not come back to the key. Its object is encoded now, while it is in the cache, and does
-   * not live on through garbage collections until `seal`.
+   * Says that the batch will not come back to the key. Its object is encoded now, and mostly sealed too, while it
+   * is in the cache, and does not live on through garbage collections.
    */
   leave(id: number): void {
     if (this.kind(id) === OBJECT) this.encodeEarly(id);
@@ -166,9 +167,9 @@ export class StateTable {
     const { undo } = this;
     const { entries } = this.keys;
     const logged = undo.words;
-    let replaced = 0;
     for (let index = 0; index < undo.length; index++) {
       const at = index * UNDO_WORDS;
+      if ((logged[at + 3]! & SEALED) !== 0) continue;
       const base = logged[at]! * ENTRY_WORDS;
       if ((entries[base + META]! & KIND) === OBJECT) this.encodeOrRefuse(index, refuse);
       const meta = entries[base + META]!;
@@ -176,18 +177,13 @@ export class StateTable {
         if (entries[base + 1] !== logged[at + 2] || entries[base] !== logged[at + 1])
           logged[at + 3] = NUMBER | CHANGED | UNSAVED;
       } else if ((meta & (KIND | UNSAVED)) === BYTES && logged[at + 3] === BYTES) {
-        if (entries[base] !== logged[at + 1]) {
-          logged[at + 3] = BYTES | CHANGED | UNSAVED;
-          this.heapWords += wordsFor(entries[base + 1]!) - wordsFor(logged[at + 2]!);
-          replaced++;
-        }
+        this.sealBytes(base, at);
       } else {
         this.sealEntry(index);
       }
       entries[base + META]! &= ~(TOUCHED | UNSAVED);
     }
     this.objects = [];
-    this.replaced = replaced;
   }
 
   /** After `seal`: the keys whose state changed, in the order in which the batch first touched them. */
@@ -223,17 +219,17 @@ export class StateTable {
     }
     this.undo.clear();
     this.emptied = false;
-    this.added = 0;
+    this.added = this.replaced = 0;
     this.timers.commit();
     if (this.keys.count > 1.5 * this.size + 16) this.vacuumKeys();
-    if (this.heap.end > 2 * this.heapWords + 256) this.vacuumHeap();
+    if (this.heap.end > 2.5 * this.heapWords + 256) this.vacuumHeap();
     this.committed = this.totals();
   }
 
   rollback(): void {
     const { undo, committed } = this;
     const { entries } = this.keys;
-    for (let index = 0; index < undo.length; index++) {
+    for (let index = undo.length - 1; index >= 0; index--) {
       const base = undo.id(index) * ENTRY_WORDS;
       entries[base] = undo.first(index);
       entries[base + 1] = undo.second(index);
@@ -243,7 +239,7 @@ export class StateTable {
     this.timers.rollback();
     this.keys.truncate(committed.entries);
     this.objects = [];
-    this.added = 0;
+    this.added = this.replaced = 0;
     ({ size: this.size, keyWords: this.keyWords, heapWords: this.heapWords, heapEnd: this.heap.end } = committed);
   }
 
@@ -314,6 +310,24 @@ export class StateTable {
     }
     if (index === this.objects.length - 1) this.objects.pop();
     else this.objects[index] = undefined;
+    // Where keys have times, `markSeen` may still follow.
+    const { undo, timers } = this;
+    const { entries } = this.keys;
+    if (undo.flags(undoIndex) !== BYTES || timers.count > 0 || timers.defaultTimeoutMs !== undefined) return;
+    if ((entries[id * ENTRY_WORDS + META]! & UNSAVED) !== 0) return;
+    this.sealBytes(id * ENTRY_WORDS, undoIndex * UNDO_WORDS);
+    undo.addFlags(undoIndex, SEALED);
+    entries[id * ENTRY_WORDS + META]! &= ~TOUCHED;
+  }
+
+  /** For an entry that had bytes, has bytes, and whose times are as they were. */
+  private sealBytes(base: number, undoAt: number): void {
+    const { entries } = this.keys;
+    const logged = this.undo.words;
+    if (entries[base] === logged[undoAt + 1]) return;
+    logged[undoAt + 3] = BYTES | CHANGED | UNSAVED;
+    this.heapWords += wordsFor(entries[base + 1]!) - wordsFor(logged[undoAt + 2]!);
+    this.replaced++;
   }
 
   private encodeOrRefuse(index: number, refuse: (id: number, error: unknown) => never): void {
