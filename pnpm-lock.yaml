@@ -11,6 +11,9 @@ importers:
       '@grpc/grpc-js':
         specifier: 1.14.7
         version: 1.14.7
+      '@grpc/proto-loader':
+        specifier: 0.8.1
+        version: 0.8.1
       '@platformatic/kafka':
         specifier: 1.22.0
         version: 1.22.0
@@ -45,9 +48,6 @@ importers:
         specifier: 7.6.6
         version: 7.6.6
     devDependencies:
-      '@grpc/proto-loader':
-        specifier: 0.8.1
-        version: 0.8.1
       '@types/node':
         specifier: 20.19.43
         version: 20.19.43

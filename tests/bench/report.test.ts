@@ -13,7 +13,7 @@ import { casesNamed, selectCases } from "../../bench/selection.js";
 
 /** Of a case at its full size, with these batch times in each round. */
 function result(name: string, engine: EngineName, ...rounds: number[][]): Result {
-  const rest = { startUpMs: 0, warmUpMs: 0, cpuMs: {}, peakBytes: 0, figures: {} };
+  const rest = { startUpMs: 0, warmUpMs: 0, cpuMs: {}, stolenMs: 0, peakBytes: 0, figures: {} };
   const shape = shapeOf(casesNamed(name)[0].size);
   return {
     case: name,

@@ -1,4 +1,5 @@
 import { execFileSync } from "node:child_process";
+import { existsSync } from "node:fs";
 import { expect, it } from "vitest";
 import { printedBatches, publish, useSandbox } from "../support/fixtures.js";
 import { until } from "../support/processes.js";
@@ -82,6 +83,24 @@ it("leaves no process behind when it is killed, and its lock is not in the way",
   run.signal("SIGKILL");
   await until("the executors have ended", () => living(executors).length === 0);
   expect(await sandbox.millrace("run", "job.ts", "--batches", "1")).toContain("(length,10)");
+});
+
+it.each([
+  ["a job that does not load", (_, sandbox) => publish(sandbox.path("go"), "")],
+  ["being killed", (run) => run.signal("SIGKILL")],
+])("leaves no executor waiting for its driver after %s", async (_, end) => {
+  const sandbox = useSandbox();
+  const job = `import { existsSync } from "node:fs";
+    console.log("loading");
+    while (!existsSync("go")) await new Promise((resolve) => setTimeout(resolve, 10));
+    throw new Error("no good");`;
+  const run = sandbox.spawn(["run", publish(sandbox.path("job.ts"), job)]);
+  await run.prints(/loading/);
+  const children = childrenOf(run.pid);
+  expect(children.length).toBeGreaterThanOrEqual(2);
+  end(run, sandbox);
+  await until("its children have ended", () => living(children).length === 0);
+  expect(existsSync(sandbox.path(".millrace"))).toBe(false);
 });
 
 it("replaces an executor that is killed", async () => {

@@ -1,6 +1,8 @@
+import { readdirSync } from "node:fs";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { Rig } from "../../chaos/rig.js";
-import { useCluster, useSandbox } from "../support/fixtures.js";
+import { publish, useCluster, useSandbox } from "../support/fixtures.js";
+import { until } from "../support/processes.js";
 import { startRedis, type RedisServer } from "../support/redis-server.js";
 import { jobFile, misbehavingJob } from "./misbehaving-job.js";
 import { expectExact, LONG } from "./rigs.js";
@@ -47,6 +49,23 @@ describe.concurrent.each([
     expect(await rig.commitsAgain()).toMatchObject({ failedTries, restoredShards });
     await expectExact(rig);
   });
+});
+
+test("a job that cannot start on the driver leaves no thread on an executor", LONG, async () => {
+  const cluster = await useCluster({ executors: 1 });
+  const threads = () => readdirSync(`/proc/${cluster.executors[0]!.pid}/task`).length;
+  const body = `
+    const open = async () => {
+      while (!(await import("node:fs")).existsSync(${JSON.stringify(cluster.path("go"))})) await new Promise(setImmediate);
+      throw new Error("no good");
+    };
+    ssc.stream({ kind: "broken", open, async *read() {} }).print();`;
+  const idle = threads();
+  const submit = cluster.spawn(["submit", jobFile(cluster, "broken", body)]);
+  await until("the executor expects the job", () => threads() > idle);
+  publish(cluster.path("go"), "");
+  expect(await submit.exited).toMatchObject({ code: 1, stderr: expect.stringContaining("no good") });
+  await until("its thread has ended", () => threads() <= idle);
 });
 
 test("the job that passes the memory budget fails, and memory that a job has freed is free", LONG, async () => {

@@ -3,6 +3,8 @@ import { linkSync, mkdirSync, statSync, symlinkSync } from "node:fs";
 import { gzipSync } from "node:zlib";
 import { beforeEach, describe, expect, it } from "vitest";
 import { textFileSource, type TextFileOptions } from "../src/index.js";
+import { FileWatch } from "../src/text-file/file-watch.js";
+import { matchFiles } from "../src/text-file/match-files.js";
 import { tuning } from "../src/tuning.js";
 import { holdClock, letFilesSettle, ScratchFolder } from "./scratch-folder.js";
 import { SourceRun, until } from "./source-run.js";
@@ -199,6 +201,21 @@ describe("which file is which", () => {
     run.time += day;
     await run.drain();
     expect([...run.positions.keys()]).toEqual(["folder"]);
+  });
+
+  it("does no matching for the deleted files that it remembers", async () => {
+    for (const name of ["a", "b"]) folder.write(`in/${name}`, `${name}\n`);
+    const run = watch();
+    await run.drain();
+    folder.remove("in/a");
+    const missing = () => {
+      const listing = new FileWatch("in", folder.root, () => {}).list();
+      const request = { positions: run.positions, time: run.time, budgetBytes: 1 } as Parameters<typeof matchFiles>[1];
+      return matchFiles(listing, request).missing.map(({ position }) => position.path);
+    };
+    expect(missing()).toEqual(["a"]);
+    await run.drain();
+    expect(missing()).toEqual([]);
   });
 
   it("does not read a file again that was moved out and back", async () => {

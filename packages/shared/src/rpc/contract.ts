@@ -16,7 +16,7 @@ type Services = Pick<Packages["millrace"], "Control" | "Driver" | "Monitor" | "S
 /** These must match the options that the types are generated with. */
 const DECODING = { longs: Number, enums: String, defaults: true, oneofs: true };
 
-// proto-loader would parse the files and build descriptors for reflection, which is a quarter of a process's start.
+// proto-loader would parse the files and build descriptors for reflection, which slows the start of every process.
 const root = Root.fromJSON(JSON.parse(descriptor) as INamespace);
 
 function definitionOf(service: string, method: Method): MethodDefinition<object, object> {
