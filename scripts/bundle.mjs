@@ -18,7 +18,9 @@ const byRequire = {
     );
     bundler.onLoad({ filter: /./, namespace: "require" }, ({ path }) => ({
       contents: `import { createRequire } from "node:module";
-        export const { ${exportsOf(path).join(", ")} } = createRequire(import.meta.url)("${path}");`,
+        const loaded = createRequire(import.meta.url)("${path}");
+        export default loaded;
+        export const { ${exportsOf(path).join(", ")} } = loaded;`,
     }));
   },
 };

@@ -1,5 +1,5 @@
 import { makeGenericClientConstructor, type MethodDefinition } from "@grpc/grpc-js";
-import { Root, type INamespace, type Method } from "protobufjs/light.js";
+import protobuf, { type INamespace, type Method } from "protobufjs/light.js";
 import type { ProtoGrpcType as ControlProto } from "./generated/control.js";
 import { descriptor } from "./generated/descriptor.js";
 import type { ProtoGrpcType as ExecutorProto } from "./generated/executor.js";
@@ -17,7 +17,7 @@ type Services = Pick<Packages["millrace"], "Control" | "Driver" | "Monitor" | "S
 const DECODING = { longs: Number, enums: String, defaults: true, oneofs: true };
 
 // proto-loader would parse the files and build descriptors for reflection, which slows the start of every process.
-const root = Root.fromJSON(JSON.parse(descriptor) as INamespace);
+const root = protobuf.Root.fromJSON(JSON.parse(descriptor) as INamespace);
 
 function definitionOf(service: string, method: Method): MethodDefinition<object, object> {
   const request = method.parent!.lookupType(method.requestType);
