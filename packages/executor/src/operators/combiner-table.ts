@@ -1,5 +1,5 @@
 import { decodeKey, EncodedKey, hashKey, KeyTag, wordsFor } from "@millrace/shared";
-import { copyWords, grown, KeyTable } from "@millrace/shared/state";
+import { copyWords, grown, KeyTable, LOOKUP_KEYS } from "@millrace/shared/state";
 import type { ShuffleWriter } from "../shuffle/shuffle-writer.js";
 
 /*
@@ -20,23 +20,21 @@ const OWN_NAN = 0x7ff8_0000;
 const BORROWED_NAN = 0x7ff8_0001;
 const SIGN_WORD = 1 << 31;
 
-/** How many records are looked up together, so that the processor overlaps their cache misses. */
-const RUN = 128;
-const FIRST_SLOTS = 2 * RUN;
+const FIRST_SLOTS = 2 * LOOKUP_KEYS;
 
 /** The value that one task has combined for each key. Ids count from 1, in the order in which keys first came. */
 export class CombinerTable {
   /** The records that have been queued since the last run. */
   waiting = 0;
   /** A waiting record's number is at `4 * row + 3`. */
-  readonly rowNumbers = new Float64Array((RUN * WORDS) / 2);
+  readonly rowNumbers = new Float64Array((LOOKUP_KEYS * WORDS) / 2);
   /** A key's value is at `4 * id + 3`. If that is NaN, ask `valueOf`. */
   numbers = new Float64Array((FIRST_SLOTS * WORDS) / 2);
   private readonly rowWords = new Int32Array(this.rowNumbers.buffer);
   private readonly rowBytes = new Uint8Array(this.rowNumbers.buffer);
-  private readonly rowHashes = new Int32Array(RUN);
+  private readonly rowHashes = new Int32Array(LOOKUP_KEYS);
   /** Takes what is read only to bring it into the cache. */
-  private readonly touched = new Int32Array(RUN);
+  private readonly touched = new Int32Array(LOOKUP_KEYS);
   private words = new Int32Array(this.numbers.buffer);
   private hashes = new Int32Array(FIRST_SLOTS);
   /** Open addressing. A slot holds an id in the bits of `mask`, and the rest of the key's hash above them. */
@@ -50,11 +48,10 @@ export class CombinerTable {
   /** Returns true when no more can wait. Throws an `UnstorableError` for what cannot be a key. */
   queue(key: unknown, number: number): boolean {
     const { rowNumbers, waiting: row } = this;
-    const at = row << 2;
-    rowNumbers[at] = rowNumbers[at | 1] = rowNumbers[at | 2] = 0;
-    rowNumbers[at | 3] = number;
+    this.clearKey(row);
+    rowNumbers[(row << 2) | 3] = number;
     if (typeof key !== "string" || key.length >= KEY_BYTES || !this.putAscii(key, row)) this.putAny(key, row);
-    return (this.waiting = row + 1) === RUN;
+    return (this.waiting = row + 1) === LOOKUP_KEYS;
   }
 
   /** Must come before the waiting records are placed. */
@@ -130,6 +127,12 @@ export class CombinerTable {
     this.clear();
   }
 
+  private clearKey(row: number): void {
+    const { rowNumbers } = this;
+    const at = row << 2;
+    rowNumbers[at] = rowNumbers[at | 1] = rowNumbers[at | 2] = 0;
+  }
+
   /** Its hash is cheaper than the stored one, which is then needed only once for each key. */
   private putAscii(key: string, row: number): boolean {
     const { rowBytes } = this;
@@ -156,13 +159,13 @@ export class CombinerTable {
     const at = row * WORDS;
     this.rowHashes[row] = hash;
     if (length <= KEY_BYTES) {
-      rowNumbers[4 * row] = rowNumbers[4 * row + 1] = rowNumbers[4 * row + 2] = 0;
+      this.clearKey(row);
       copyWords(words, 0, rowWords, at, wordsFor(length));
       rowWords[at + LENGTH] = length;
       const isNumber = !Number.isNaN(rowNumbers[4 * row]) && !Number.isNaN(rowNumbers[4 * row + 1]);
       if (isNumber && rowWords[at + 3] !== SIGN_WORD) return;
     }
-    rowNumbers[4 * row] = rowNumbers[4 * row + 1] = rowNumbers[4 * row + 2] = 0;
+    this.clearKey(row);
     rowWords[at] = this.others.intern(words, 0, length, hash);
     rowWords[at + LENGTH] = OTHER;
   }
@@ -180,7 +183,7 @@ export class CombinerTable {
   }
 
   private growEntries(): void {
-    this.hashes = grown(this.hashes, this.count + RUN + 1);
+    this.hashes = grown(this.hashes, this.count + LOOKUP_KEYS + 1);
     const words = new Int32Array(this.hashes.length * WORDS);
     words.set(this.words);
     this.words = words;
