@@ -79,3 +79,13 @@ export function shapeOf(size: Size): Shape {
   const fillRecords = batchRecords >= 100_000 ? batchRecords : Math.max(batchRecords, Math.min(keys, BATCH_RECORDS));
   return { ...size, fillRecords, fill: Math.ceil(keys / fillRecords) };
 }
+
+/** Whether a run had its case's usual size, and at least the usual batches. */
+export function hasFullSize(name: string, shape: Shape): boolean {
+  const usual = [...MAIN_CASES, ...EXTRA_CASES].find((one) => one.name === name);
+  if (!usual) return false;
+  const { keys, batchRecords, warmUp, measured } = usual.size;
+  return (
+    shape.keys === keys && shape.batchRecords === batchRecords && shape.warmUp >= warmUp && shape.measured >= measured
+  );
+}

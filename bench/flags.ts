@@ -6,7 +6,7 @@ import { CASE_NAMES, casesNamed } from "./selection.js";
 export interface Flags {
   readonly quick?: boolean;
   readonly workloads?: readonly string[];
-  readonly engines: readonly EngineName[];
+  readonly engines?: readonly EngineName[];
   readonly keys?: readonly number[];
   readonly rounds?: number;
   readonly warmUp?: number;
@@ -31,9 +31,9 @@ export function parseFlags(args: readonly string[]): Flags {
   const syncPolicies = ["always", "everysec", "no"];
   return new Command("npm run bench --")
     .description("Runs each engine on the same input, checks their final state, and prints Markdown tables.")
-    .option("--quick", "one short round of each main workload, at a tenth of its size")
+    .option("--quick", "one short round of each main workload, at a tenth of its size, in under five minutes")
     .option("--workloads <names>", "which to run, with commas between: main, extras, or names", parseWorkloads)
-    .option("--engines <names>", "which to run, with commas between", parseEngines, ENGINE_NAMES)
+    .option("--engines <names>", "which to run, with commas between; all by default", parseEngines)
     .option("--keys <counts>", "sizes of the state, such as 100k,1m", (text) => text.split(",").map(parseCount))
     .option("--rounds <count>", "how often each engine runs each workload, however long that takes", parseCount)
     .option("--warm-up <count>", "batches between the fill and the measured ones", parseCount)

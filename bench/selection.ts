@@ -1,8 +1,9 @@
 import { EXTRA_CASES, MAIN_CASES, type Case, type Size } from "./cases.js";
+import type { EngineName } from "./engines/engine.js";
 import type { Flags } from "./flags.js";
 
 const ALL_CASES = [...MAIN_CASES, ...EXTRA_CASES];
-const QUICK = { divisor: 10, leastKeys: 100, leastRecords: 100, warmUp: 5, measured: 10 };
+const QUICK = { divisor: 10, leastKeys: 100, leastRecords: 100, warmUp: 1, measured: 4 };
 
 export const CASE_NAMES = ALL_CASES.map(({ name }) => name);
 
@@ -22,7 +23,7 @@ export function selectCases(flags: Flags): Case[] {
     .map((one) => ({
       ...one,
       size: sizeOf(one.size, flags),
-      engines: one.engines.filter((engine) => flags.engines.includes(engine)),
+      engines: enginesOf(one, flags),
       rounds: flags.rounds ?? (flags.quick ? 1 : one.rounds),
     }))
     .filter(({ engines }) => engines.length > 0);
@@ -31,6 +32,13 @@ export function selectCases(flags: Flags): Case[] {
 function usualCases({ quick, keys }: Flags): readonly Case[] {
   if (keys) return casesNamed("sparse");
   return quick ? MAIN_CASES.filter(({ name }) => name !== "sparse-10m") : ALL_CASES;
+}
+
+/** Most of a quick run is JVMs starting, so the slowest to start runs only once, unless the flags name what to run. */
+function enginesOf(one: Case, { engines, quick, workloads, keys }: Flags): readonly EngineName[] {
+  if (engines) return one.engines.filter((engine) => engines.includes(engine));
+  const trimmed = quick && !workloads && !keys && one.name !== "sparse-1m";
+  return trimmed ? one.engines.filter((engine) => engine !== "structured") : one.engines;
 }
 
 /** A case of another size gets another name, so that no target is judged by it. */

@@ -1,4 +1,4 @@
-import { EXTRA_CASES, MAIN_CASES } from "../cases.js";
+import { EXTRA_CASES, hasFullSize, MAIN_CASES } from "../cases.js";
 import { ENGINE_TITLES } from "../engines/engine.js";
 import type { Results } from "../results.js";
 import { comparison, overview } from "./comparison.js";
@@ -23,6 +23,7 @@ export function formatReport(all: Results): string {
   return `${[
     "# Benchmark results",
     `Measured by \`npm run bench\` on ${all.machine}. A figure is the median of its rounds, with their range in brackets.`,
+    ...caution(all),
     overview(of),
     `![Each engine's speed on each workload](${CHART_FILE})`,
     ...part(
@@ -33,6 +34,17 @@ export function formatReport(all: Results): string {
     ...part("Runs that failed", failures),
     ...part("Targets", [targetTable(all)]),
   ].join("\n\n")}\n`;
+}
+
+function caution({ results }: Results): string[] {
+  const short = MAIN_CASES.map(({ name }) => name).filter((name) =>
+    results.some((result) => result.case === name && !hasFullSize(name, result.shape)),
+  );
+  if (short.length === 0) return [];
+  return [
+    `**Smaller or shorter than usual: ${short.join(", ")}.** A JVM that is not warm is several times slower, so these ` +
+      "figures show that the engines agree, and not which is faster.",
+  ];
 }
 
 /** The part of the report that the manual repeats. */

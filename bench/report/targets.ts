@@ -1,6 +1,6 @@
-import { EXTRA_CASES, MAIN_CASES, shapeOf } from "../cases.js";
+import { hasFullSize } from "../cases.js";
 import type { EngineName } from "../engines/engine.js";
-import type { Result, Results } from "../results.js";
+import type { Results } from "../results.js";
 import { format, table } from "./markdown.js";
 import { lookupIn, type Lookup } from "./measures.js";
 
@@ -16,7 +16,7 @@ const atMost = (bound: number, unit = "×"): Target["goal"] => ({ sense: "at mos
 
 /** Judged only by runs of the full size. */
 export function targetTable(all: Results): string {
-  const of = lookupIn({ ...all, results: all.results.filter(hasFullSize) });
+  const of = lookupIn({ ...all, results: all.results.filter((result) => hasFullSize(result.case, result.shape)) });
   const rows = [...speedTargets(of), ...otherTargets(of)].map(({ label, goal: { sense, bound, unit }, value }) => {
     const goal = `${sense} ${Number(bound.toFixed(3))}${unit}`;
     if (!Number.isFinite(value)) return [label, goal, "–", "not measured"];
@@ -24,15 +24,6 @@ export function targetTable(all: Results): string {
     return [label, goal, `${format(value)}${unit}`, met ? "met" : "**missed**"];
   });
   return table([["Target", "Goal", "Measured", "Result"], ...rows]);
-}
-
-function hasFullSize({ case: name, shape }: Result): boolean {
-  const usual = [...MAIN_CASES, ...EXTRA_CASES].find((one) => one.name === name);
-  if (!usual) return false;
-  const { keys, batchRecords, warmUp, measured } = shapeOf(usual.size);
-  return (
-    shape.keys === keys && shape.batchRecords === batchRecords && shape.warmUp >= warmUp && shape.measured >= measured
-  );
 }
 
 function speedTargets(of: Lookup): Target[] {

@@ -59,6 +59,13 @@ test("no target is judged on a smaller run, or on different inputs", () => {
   expect(reportOf(ours, { ...theirs, checksum: "3:4" })).toContain(`${row} – | not measured |`);
 });
 
+test("a report of short runs says so above its figures", () => {
+  const [full, other] = [result("dense", "millrace", [1]), result("words", "flink", [1])];
+  const short = { ...other, shape: { ...other.shape, warmUp: 1 } };
+  expect(reportOf(full, other)).not.toContain("shorter than usual");
+  expect(reportOf(full, short)).toMatch(/shorter than usual: words\.[^|]*\| Workload/);
+});
+
 test("a failure is reported beside the results of the others", () => {
   const report = reportOf(result("words", "millrace", [150]), { ...result("words", "flink"), failure: "No Java." });
   expect(report).toContain("### words, Flink\n\n No Java.");
@@ -94,4 +101,13 @@ test("flags choose cases by name, and another size gets another name", () => {
   expect(names("--keys", "100k,1m")).toEqual(["sparse-100k", "sparse-1m"]);
   expect(names("--quick", "--engines", "flink")).toEqual(["sparse-1m", "objects", "words", "logs"]);
   expect(selected("--quick", "--workloads", "dense")[0]).toMatchObject({ rounds: 1, size: { keys: 100_000 } });
+});
+
+test("a quick run has every engine and workload, and starts Structured Streaming once unless it is asked for", () => {
+  const on = (engine: EngineName, ...args: string[]) =>
+    selected("--quick", ...args).flatMap(({ name, engines }) => (engines.includes(engine) ? [name] : []));
+  expect(on("spark")).toEqual(["sparse-1m", "objects", "dense", "words", "logs", "floor"]);
+  expect(on("structured")).toEqual(["sparse-1m"]);
+  expect(on("structured", "--engines", "structured")).toEqual(["sparse-1m", "objects", "words", "logs", "floor"]);
+  expect(on("structured", "--workloads", "logs")).toEqual(["logs"]);
 });
