@@ -7,19 +7,19 @@ import {
   EMPTIED,
   ENTRY_WORDS,
   KIND,
-  LABEL_WORDS,
   LOOKUP_KEYS,
   META,
   NUMBER,
   OBJECT,
-  SEALED,
   TOUCHED,
-  UNDO_WORDS,
   UNSAVED,
 } from "./entry-layout.js";
+import { kindOf, setKind } from "./entry-kind.js";
 import { grown } from "./growth.js";
 import { KeyTable } from "./key-table.js";
 import { KeyTimers } from "./key-timers.js";
+import { LiveTotals } from "./live-totals.js";
+import { Sealer } from "./sealer.js";
 import { UndoLog } from "./undo-log.js";
 import { ValueHeap } from "./value-heap.js";
 
@@ -37,25 +37,23 @@ export class StateTable {
   keys = new KeyTable();
   readonly heap = new ValueHeap();
   timers: KeyTimers;
-  /** Keys that have state, as of the last `seal`. */
-  size = 0;
-  /** The words that their keys, and their values in the heap, take. */
-  private keyWords = 0;
-  private heapWords = 0;
-  private objects: unknown[] = [];
-  /** How many values the batch has added to the heap, and how many keys it sealed with new bytes for old. */
-  private added = 0;
-  private replaced = 0;
-  /** The sealed batch may have deleted keys. */
-  private emptied = false;
   private readonly undo = new UndoLog();
-  private committed = this.totals();
+  private readonly live = new LiveTotals();
+  private readonly sealer: Sealer;
+  /** Where the keys and the heap ended at the last commit. */
+  private committed = { entries: 0, heapEnd: 0 };
 
   constructor(
     private readonly codec: ValueCodec,
     defaultTimeoutMs?: number,
   ) {
     this.timers = new KeyTimers(defaultTimeoutMs);
+    this.sealer = new Sealer(this, this.undo, this.live, codec);
+  }
+
+  /** Keys that have state, as of the last `seal`. */
+  get size(): number {
+    return this.live.keys;
   }
 
   get memoryBytes(): number {
@@ -64,7 +62,8 @@ export class StateTable {
 
   /** About the size of a base. */
   get liveBytes(): number {
-    return 4 * (3 * this.size + this.keyWords + this.heapWords + 4 * this.timers.count);
+    const { keys, keyWords, heapWords } = this.live;
+    return 4 * (3 * keys + keyWords + heapWords + 4 * this.timers.count);
   }
 
   /** The key's id, which holds until the next commit or rollback. A new key has no state yet. */
@@ -90,7 +89,7 @@ export class StateTable {
   }
 
   kind(id: number): number {
-    return this.keys.entries[id * ENTRY_WORDS + META]! & KIND;
+    return kindOf(this.keys.entries, id);
   }
 
   /** The state for a function to work on. An object is decoded once in a batch, and saved if it is changed in place. */
@@ -136,18 +135,18 @@ export class StateTable {
    * is in the cache, and does not live on through garbage collections.
    */
   leave(id: number): void {
-    if (this.kind(id) === OBJECT) this.encodeEarly(id);
+    if (this.kind(id) === OBJECT) this.sealer.encodeEarly(id);
   }
 
   get holdsObjects(): boolean {
-    return this.heapWords > 0;
+    return this.live.heapWords > 0;
   }
 
   remove(id: number): void {
     this.setTime(id, 0, 0);
     if (this.kind(id) === ABSENT) return;
     this.touch(id);
-    this.setKind(id, ABSENT);
+    setKind(this.keys.entries, id, ABSENT);
   }
 
   /** Notes that the key had a record. Only a key that has state and can time out keeps a time. */
@@ -164,42 +163,23 @@ export class StateTable {
 
   /** Turns the batch's objects into bytes, and finds what changed. `refuse` gets a state that cannot be stored. */
   seal(refuse: (id: number, error: unknown) => never): void {
-    const { undo } = this;
-    const { entries } = this.keys;
-    const logged = undo.words;
-    for (let index = 0; index < undo.length; index++) {
-      const at = index * UNDO_WORDS;
-      if ((logged[at + 3]! & SEALED) !== 0) continue;
-      const base = logged[at]! * ENTRY_WORDS;
-      if ((entries[base + META]! & KIND) === OBJECT) this.encodeOrRefuse(index, refuse);
-      const meta = entries[base + META]!;
-      if ((meta & (KIND | UNSAVED)) === NUMBER && logged[at + 3] === NUMBER) {
-        if (entries[base + 1] !== logged[at + 2] || entries[base] !== logged[at + 1])
-          logged[at + 3] = NUMBER | CHANGED | UNSAVED;
-      } else if ((meta & (KIND | UNSAVED)) === BYTES && logged[at + 3] === BYTES) {
-        this.sealBytes(base, at);
-      } else {
-        this.sealEntry(index);
-      }
-      entries[base + META]! &= ~(TOUCHED | UNSAVED);
-    }
-    this.objects = [];
+    this.sealer.seal(refuse);
   }
 
   /** After `seal`: the keys whose state changed, in the order in which the batch first touched them. */
   changedIds(): Int32Array {
-    return this.flagged(CHANGED, new Int32Array(this.undo.length));
+    return this.undo.flagged(CHANGED, new Int32Array(this.undo.length));
   }
 
   /** After `seal`: the keys that a delta must hold, until any table is asked again. */
   unsavedIds(): Int32Array {
     if (unsaved.length < this.undo.length) unsaved = grown(unsaved, this.undo.length);
-    return this.flagged(UNSAVED, unsaved);
+    return this.undo.flagged(UNSAVED, unsaved);
   }
 
   /** After `seal`: the end of the heap, if that is a new value for each of so many keys that had one, and no more. */
   replacements(count: number): Buffer | undefined {
-    if (count !== this.replaced || count !== this.added) return undefined;
+    if (!this.sealer.onlyReplaced(count)) return undefined;
     return this.heap.bytesAt(this.committed.heapEnd, 4 * (this.heap.end - this.committed.heapEnd));
   }
 
@@ -214,16 +194,16 @@ export class StateTable {
   }
 
   commit(): void {
-    for (let index = 0; this.emptied && index < this.undo.length; index++) {
+    for (let index = 0; this.sealer.emptied && index < this.undo.length; index++) {
       if ((this.undo.flags(index) & EMPTIED) !== 0) this.keys.kill(this.undo.id(index));
     }
     this.undo.clear();
-    this.emptied = false;
-    this.added = this.replaced = 0;
+    this.sealer.clear();
     this.timers.commit();
     if (this.keys.count > 1.5 * this.size + 16) this.vacuumKeys();
-    if (this.heap.end > 2.5 * this.heapWords + 256) this.vacuumHeap();
-    this.committed = this.totals();
+    if (this.heap.end > 2.5 * this.live.heapWords + 256) this.vacuumHeap();
+    this.live.commit();
+    this.committed = { entries: this.keys.count, heapEnd: this.heap.end };
   }
 
   rollback(): void {
@@ -238,26 +218,27 @@ export class StateTable {
     undo.clear();
     this.timers.rollback();
     this.keys.truncate(committed.entries);
-    this.objects = [];
-    this.added = this.replaced = 0;
-    ({ size: this.size, keyWords: this.keyWords, heapWords: this.heapWords, heapEnd: this.heap.end } = committed);
+    this.heap.end = committed.heapEnd;
+    this.sealer.clear();
+    this.live.rollback();
   }
 
   /** Sets an entry from a blob, outside any batch. The caller ends a run of these with `commit`. */
   restore(id: number, kind: number, first: number, second: number): void {
     const { entries } = this.keys;
     if (kind !== NUMBER || this.kind(id) !== NUMBER) {
-      this.account(id, this.kind(id), entries[id * ENTRY_WORDS + 1]!, -1);
-      this.account(id, kind, second, 1);
+      const keyLength = this.keys.keyLength(id);
+      this.live.count(this.kind(id), keyLength, entries[id * ENTRY_WORDS + 1]!, -1);
+      this.live.count(kind, keyLength, second, 1);
     }
     entries[id * ENTRY_WORDS] = first;
     entries[id * ENTRY_WORDS + 1] = second;
-    this.setKind(id, kind);
+    setKind(this.keys.entries, id, kind);
     if (kind === ABSENT) this.keys.kill(id);
   }
 
   private readOther(id: number): unknown {
-    if (this.kind(id) === OBJECT) return this.objects[this.keys.entries[id * ENTRY_WORDS]!];
+    if (this.kind(id) === OBJECT) return this.sealer.objects[this.keys.entries[id * ENTRY_WORDS]!];
     const state = this.copy(id);
     if (typeof state === "object" && state !== null) this.writeOther(id, state);
     return state;
@@ -267,13 +248,13 @@ export class StateTable {
     this.touch(id);
     if (typeof state === "number") {
       this.keys.numbers[id * 4] = state;
-      this.setKind(id, NUMBER);
+      setKind(this.keys.entries, id, NUMBER);
     } else if (this.kind(id) === OBJECT) {
-      this.objects[this.keys.entries[id * ENTRY_WORDS]!] = state;
+      this.sealer.objects[this.keys.entries[id * ENTRY_WORDS]!] = state;
     } else {
-      this.keys.entries[id * ENTRY_WORDS] = this.objects.push(state) - 1;
+      this.keys.entries[id * ENTRY_WORDS] = this.sealer.objects.push(state) - 1;
       this.keys.entries[id * ENTRY_WORDS + 1] = this.undo.length - 1;
-      this.setKind(id, OBJECT);
+      setKind(this.keys.entries, id, OBJECT);
     }
   }
 
@@ -286,117 +267,11 @@ export class StateTable {
     entries[base + META] = meta | TOUCHED;
   }
 
-  private setKind(id: number, kind: number): void {
-    const at = id * ENTRY_WORDS + META;
-    this.keys.entries[at] = (this.keys.entries[at]! & ~KIND) | kind;
-  }
-
   private setTime(id: number, lastSeen: number, timeoutMs: number): void {
     if (this.timers.lastSeen(id) === lastSeen && this.timers.ownTimeoutMs(id) === timeoutMs) return;
     this.touch(id);
     this.keys.entries[id * ENTRY_WORDS + META]! |= UNSAVED;
     this.timers.change(id, lastSeen, timeoutMs);
-  }
-
-  private encodeEarly(id: number): void {
-    const index = this.keys.entries[id * ENTRY_WORDS]!;
-    const undoIndex = this.keys.entries[id * ENTRY_WORDS + 1]!;
-    if (this.undo.id(undoIndex) !== id) return;
-    try {
-      this.encodeObject(id, undoIndex);
-    } catch {
-      // It stays an object, for `seal` to refuse.
-      return;
-    }
-    if (index === this.objects.length - 1) this.objects.pop();
-    else this.objects[index] = undefined;
-    // Where keys have times, `markSeen` may still follow.
-    const { undo, timers } = this;
-    const { entries } = this.keys;
-    if (undo.flags(undoIndex) !== BYTES || timers.count > 0 || timers.defaultTimeoutMs !== undefined) return;
-    if ((entries[id * ENTRY_WORDS + META]! & UNSAVED) !== 0) return;
-    this.sealBytes(id * ENTRY_WORDS, undoIndex * UNDO_WORDS);
-    undo.addFlags(undoIndex, SEALED);
-    entries[id * ENTRY_WORDS + META]! &= ~TOUCHED;
-  }
-
-  /** For an entry that had bytes, has bytes, and whose times are as they were. */
-  private sealBytes(base: number, undoAt: number): void {
-    const { entries } = this.keys;
-    const logged = this.undo.words;
-    if (entries[base] === logged[undoAt + 1]) return;
-    logged[undoAt + 3] = BYTES | CHANGED | UNSAVED;
-    this.heapWords += wordsFor(entries[base + 1]!) - wordsFor(logged[undoAt + 2]!);
-    this.replaced++;
-  }
-
-  private encodeOrRefuse(index: number, refuse: (id: number, error: unknown) => never): void {
-    try {
-      this.encodeObject(this.undo.id(index), index);
-    } catch (error) {
-      refuse(this.undo.id(index), error);
-    }
-  }
-
-  private sealEntry(index: number): void {
-    const { undo } = this;
-    const { entries } = this.keys;
-    const id = undo.id(index);
-    const base = id * ENTRY_WORDS;
-    const before = undo.flags(index) & KIND;
-    const now = this.kind(id);
-    const sameWords = entries[base] === undo.first(index) && entries[base + 1] === undo.second(index);
-    if (now !== before || (now !== ABSENT && !sameWords)) {
-      undo.addFlags(index, CHANGED | UNSAVED);
-      if (now !== NUMBER || before !== NUMBER) {
-        this.account(id, before, undo.second(index), -1);
-        this.account(id, now, entries[base + 1]!, 1);
-      }
-    } else if (now !== ABSENT) {
-      undo.addFlags(index, entries[base + META]! & UNSAVED);
-    }
-    if (now === ABSENT) {
-      undo.addFlags(index, EMPTIED);
-      this.emptied = true;
-    }
-  }
-
-  /** An object that encodes as it did before goes back to its old bytes, and so counts as unchanged. */
-  private encodeObject(id: number, undoIndex: number): void {
-    const { undo, heap } = this;
-    const { entries } = this.keys;
-    let at = heap.end + LABEL_WORDS;
-    const length = heap.addValue(id, this.objects[entries[id * ENTRY_WORDS]!], this.codec);
-    const sameLength = (undo.flags(undoIndex) & KIND) === BYTES && undo.second(undoIndex) === length;
-    if (sameLength && heap.equal(undo.first(undoIndex), at, length)) {
-      heap.end = at - LABEL_WORDS;
-      at = undo.first(undoIndex);
-    } else {
-      this.added++;
-    }
-    entries[id * ENTRY_WORDS] = at;
-    entries[id * ENTRY_WORDS + 1] = length;
-    this.setKind(id, BYTES);
-  }
-
-  private account(id: number, kind: number, valueLength: number, sign: 1 | -1): void {
-    if (kind === ABSENT) return;
-    this.size += sign;
-    this.keyWords += sign * wordsFor(this.keys.keyLength(id));
-    if (kind === BYTES) this.heapWords += sign * wordsFor(valueLength);
-  }
-
-  private flagged(flag: number, ids: Int32Array): Int32Array {
-    const { undo } = this;
-    let count = 0;
-    for (let index = 0; index < undo.length; index++)
-      if ((undo.flags(index) & flag) !== 0) ids[count++] = undo.id(index);
-    return ids.subarray(0, count);
-  }
-
-  private totals(): { entries: number; size: number; keyWords: number; heapWords: number; heapEnd: number } {
-    const { size, keyWords, heapWords } = this;
-    return { entries: this.keys.count, size, keyWords, heapWords, heapEnd: this.heap.end };
   }
 
   private vacuumKeys(): void {
@@ -412,7 +287,7 @@ export class StateTable {
     const { heap } = this;
     const { entries, count } = this.keys;
     // The room that a steady job is about to fill again, so that it does not grow there step by step.
-    const before = heap.renew(Math.min(heap.words.length, 3 * this.heapWords));
+    const before = heap.renew(Math.min(heap.words.length, 3 * this.live.heapWords));
     for (let start = 0; start < count; start += LOOKUP_KEYS) {
       const end = Math.min(count, start + LOOKUP_KEYS) * ENTRY_WORDS;
       for (let base = start * ENTRY_WORDS; base < end; base += ENTRY_WORDS) touchValue(entries, base, before);

@@ -42,6 +42,14 @@ export class UndoLog {
     this.words[index * UNDO_WORDS + 3]! |= flags;
   }
 
+  /** Fills `ids` with those of the records that have the flag, and returns the filled part. */
+  flagged(flag: number, ids: Int32Array): Int32Array {
+    let count = 0;
+    for (let index = 0; index < this.length; index++)
+      if ((this.flags(index) & flag) !== 0) ids[count++] = this.id(index);
+    return ids.subarray(0, count);
+  }
+
   /** Keeps its memory for a batch of the same size, and lets go of what a larger one left. */
   clear(): void {
     const used = Math.max(FIRST_WORDS, this.length * UNDO_WORDS);
