@@ -1,4 +1,3 @@
-import { readFileSync } from "node:fs";
 import { setTimeout } from "node:timers/promises";
 import { fileURLToPath } from "node:url";
 import { isDeepStrictEqual } from "node:util";
@@ -6,7 +5,6 @@ import type { ExecutorInfo, JobInfo } from "../packages/shared/src/rpc/index.js"
 import { Cluster, type ClusterOptions } from "../tests/support/cluster.js";
 import { until, type TestProcess } from "../tests/support/processes.js";
 import { freePort } from "../tests/support/redis-server.js";
-import { Observer } from "./observer.js";
 import { Proxy } from "./proxy.js";
 import { Workload } from "./workload.js";
 
@@ -43,7 +41,6 @@ export const jobFile = fileURLToPath(new URL("./tally-job.ts", import.meta.url))
 export class Rig {
   readonly workload: Workload;
   readonly drivers: DriverSeat[];
-  private readonly observers = new Map<DriverSeat, Observer>();
   private readonly everWired: WiredExecutor[] = [];
   private readonly logs: [role: string, process: TestProcess][] = [];
 
@@ -132,7 +129,7 @@ export class Rig {
   /** The job as the first driver to answer describes it, and that driver. */
   async look(among = this.drivers): Promise<{ job: JobInfo; leader: DriverSeat } | undefined> {
     const looks = among.map(async (leader) => {
-      const job = (await this.observer(leader).ask("listJobs"))?.jobs.find(({ name }) => name === JOB);
+      const job = await this.cluster.job(JOB, leader.address);
       if (!job) throw new Error("This driver does not lead.");
       return { job, leader };
     });
@@ -160,7 +157,7 @@ export class Rig {
   }
 
   async members(): Promise<ExecutorInfo[]> {
-    return (await this.observer(await this.leader()).ask("listExecutors"))?.executors ?? [];
+    return this.cluster.members((await this.leader()).address);
   }
 
   /** Waits until `count` executors hold shares that differ by at most one shard, and have committed with them. */
@@ -200,15 +197,7 @@ export class Rig {
 
   async close(): Promise<void> {
     this.workload.stop();
-    for (const observer of this.observers.values()) observer.close();
     await this.cluster.close();
-  }
-
-  private observer(seat: DriverSeat): Observer {
-    const token = (): string => readFileSync(this.cluster.path("config/millrace/token"), "utf8").trim();
-    const observer = this.observers.get(seat) ?? new Observer(seat.address, { token: token() });
-    this.observers.set(seat, observer);
-    return observer;
   }
 
   private spawnDriver({ address, store }: Omit<DriverSeat, "process">): TestProcess {

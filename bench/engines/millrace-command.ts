@@ -1,5 +1,6 @@
 import { closeSync, existsSync, linkSync, mkdirSync, openSync } from "node:fs";
 import { join } from "node:path";
+import { plainEnvironment } from "../../tests/support/processes.js";
 import { Child } from "../child.js";
 import { batchFileName } from "../workloads/batch-files.js";
 import { batchCount } from "../workloads/workload.js";
@@ -27,8 +28,7 @@ export async function checkBuilt(): Promise<void> {
 
 /** Without the user's own settings and token. */
 export function environmentFor({ scratch }: Run): NodeJS.ProcessEnv {
-  const inherited = Object.entries(process.env).filter(([name]) => !name.startsWith("MILLRACE_"));
-  return { ...Object.fromEntries(inherited), XDG_CONFIG_HOME: join(scratch, "config") };
+  return { ...plainEnvironment(), XDG_CONFIG_HOME: join(scratch, "config") };
 }
 
 /** Makes the folder that `jobs/fed-job.ts` watches, and gives the job's file and parameters for `submit` or `run`. */

@@ -1,5 +1,6 @@
 import { readFileSync } from "node:fs";
-import { callMetadata, dial, services, type ExecutorInfo, type JobInfo } from "../../packages/shared/src/rpc/index.js";
+import type { ExecutorInfo, JobInfo } from "../../packages/shared/src/rpc/index.js";
+import { Observer } from "./observer.js";
 import { Sandbox, until, type TestProcess } from "./processes.js";
 import { freePort, startRedis, type RedisServer } from "./redis-server.js";
 
@@ -20,6 +21,7 @@ export class Cluster extends Sandbox {
   address = "";
   driver!: TestProcess;
   readonly executors: TestProcess[] = [];
+  private readonly observers = new Map<string, Observer>();
 
   private constructor(private readonly options: ClusterOptions) {
     super(options.cliFile);
@@ -71,11 +73,11 @@ export class Cluster extends Sandbox {
 
   /** What `millrace jobs --json` shows, without the cost of a process. `undefined` while no driver answers. */
   async job(name: string, address = this.address): Promise<JobInfo | undefined> {
-    return (await this.ask<{ jobs: JobInfo[] }>("listJobs", address))?.jobs.find((job) => job.name === name);
+    return (await this.observer(address).ask("listJobs"))?.jobs.find((job) => job.name === name);
   }
 
   async members(address = this.address): Promise<ExecutorInfo[]> {
-    return (await this.ask<{ executors: ExecutorInfo[] }>("listExecutors", address))?.executors ?? [];
+    return (await this.observer(address).ask("listExecutors"))?.executors ?? [];
   }
 
   /** Waits for the job to pass `check`, and gives up at once if it fails instead. */
@@ -89,18 +91,15 @@ export class Cluster extends Sandbox {
   }
 
   override async close(): Promise<void> {
+    for (const observer of this.observers.values()) observer.close();
     await super.close();
     await this.redis?.stop();
   }
 
-  private ask<Reply>(method: "listJobs" | "listExecutors", address: string): Promise<Reply | undefined> {
-    const security = { token: readFileSync(this.path("config/millrace/token"), "utf8").trim() };
-    const client = dial(services.Control, address, security);
-    return new Promise((resolve) => {
-      client[method as "listJobs"]({}, callMetadata(security), { deadline: Date.now() + 10_000 }, (_, reply) => {
-        client.close();
-        resolve(reply as Reply | undefined);
-      });
-    });
+  private observer(address: string): Observer {
+    const token = (): string => readFileSync(this.path("config/millrace/token"), "utf8").trim();
+    const observer = this.observers.get(address) ?? new Observer(address, { token: token() });
+    this.observers.set(address, observer);
+    return observer;
   }
 }

@@ -18,6 +18,12 @@ export async function until<T>(what: string, check: () => T | Promise<T>, limitM
   }
 }
 
+/** Without the user's settings for Millrace, and without extra certificates, which Node parses each time it starts. */
+export function plainEnvironment(): NodeJS.ProcessEnv {
+  const own = /^(MILLRACE_|NODE_EXTRA_CA_CERTS$)/;
+  return Object.fromEntries(Object.entries(process.env).filter(([name]) => !own.test(name)));
+}
+
 export interface Exit {
   readonly code: number | null;
   readonly stdout: string;
@@ -71,7 +77,7 @@ export class TestProcess {
 export class Sandbox {
   readonly folder = mkdtempSync(join(tmpdir(), "millrace-test-"));
   readonly env: NodeJS.ProcessEnv = {
-    ...Object.fromEntries(Object.entries(process.env).filter(([name]) => !name.startsWith("MILLRACE_"))),
+    ...plainEnvironment(),
     XDG_CONFIG_HOME: join(this.folder, "config"),
     // A process that is killed cannot clear up after itself.
     TMPDIR: mkdtempSync(join(tmpdir(), "millrace-test-tmp-")),
