@@ -9,28 +9,7 @@ import {
   type Receipts,
   type ValueCodec,
 } from "@millrace/shared";
-
-/** One partition's records, which may be made only as they are read. */
-export interface Records {
-  readonly count: number;
-  read(from: number, count: number): unknown[];
-}
-
-/** Counts every record, and keeps the first `limit`. */
-class Collector implements Records {
-  count = 0;
-  private readonly kept: unknown[] = [];
-
-  constructor(private readonly limit: number) {}
-
-  add(record: unknown): void {
-    if (this.count++ < this.limit) this.kept.push(record);
-  }
-
-  read(from: number, count: number): unknown[] {
-    return this.kept.slice(from, from + count);
-  }
-}
+import { ListCollector, PairCollector, type Collector, type Records } from "./collectors.js";
 
 /** What an attempt computed for the job's outputs. It stays on the executor unless the driver wants it. */
 export class Results {
@@ -42,7 +21,10 @@ export class Results {
 
   collector(output: number, partition: number): Collector {
     const action = this.outputs[output]!;
-    const collector = new Collector(action.kind === "print" ? action.count : Infinity);
+    const collector =
+      action.kind === "driver"
+        ? new PairCollector()
+        : new ListCollector(action.kind === "print" ? action.count : Infinity);
     this.set(output, partition, collector);
     return collector;
   }

@@ -1,10 +1,10 @@
 import { copyOf, operatorFailure, preview, shardOf, type Stage, type StatefulNode, type Step } from "@millrace/shared";
 import { ABSENT, type StateTable } from "@millrace/shared/state";
-import type { Records } from "../results.js";
+import type { Records } from "../collectors.js";
 import type { Block } from "../shuffle/block.js";
 import { mapWithState } from "./map-with-state.js";
 import { Pipeline } from "./pipeline.js";
-import { type TaskContext } from "./task-context.js";
+import type { TaskContext } from "./task-context.js";
 import { updateState } from "./update-state.js";
 
 /** Few enough that a collection of the young generation finds little alive. */
