@@ -5,6 +5,8 @@ const MiB = 1024 * KiB;
 export const tuning = {
   /** Large enough to hide the cost of a task, small enough to spread one batch over a cluster. */
   splitBytes: 1 * MiB,
+  /** For a text file that still makes four tasks of it. A task combines its own records, so a longer one shuffles fewer. */
+  longSplitBytes: 2 * MiB,
   /** A few thousand short lines, whose text stays in the cache and dies in the young generation. */
   decodeBytes: 64 * KiB,
   /** How long a file must stay unchanged before its writer is taken to be done. */

@@ -120,6 +120,26 @@ describe("large files", () => {
   });
 
   it.each([
+    { fileMiB: 0.9, budgetMiB: 16, count: 1 },
+    { fileMiB: 2.5, budgetMiB: 16, count: 4 },
+    { fileMiB: 4.5, budgetMiB: 16, count: 4 },
+    { fileMiB: 11, budgetMiB: 16, count: 6 },
+    { fileMiB: 11, budgetMiB: 3.5, count: 4 },
+  ])(
+    "cuts $fileMiB MiB, with a budget of $budgetMiB, into $count equal splits",
+    async ({ fileMiB, budgetMiB, count }) => {
+      const lineBytes = 64;
+      folder.writeOld("big", `${"x".repeat(lineBytes - 1)}\n`.repeat((fileMiB * MiB) / lineBytes));
+      const run = watch();
+      const { splits } = await run.plan(budgetMiB * MiB);
+      expect(splits).toHaveLength(count);
+      const share = (Math.min(fileMiB, budgetMiB) * MiB) / lineBytes / count;
+      for (const split of splits)
+        expect(Math.abs((await run.read({ splits: [split] })).length - share)).toBeLessThan(3);
+    },
+  );
+
+  it.each([
     ["plain text", (bytes: Buffer) => bytes],
     ["gzip", (bytes: Buffer) => gzipSync(bytes, { level: 1 })],
   ])("names the line of an invalid byte deep in %s", async (_, pack) => {

@@ -25,6 +25,8 @@ export function cutText(request: CutRequest, layout: Layout, markBytes: number):
     start = end;
   }
   const stop = (full: boolean): Cut => ({ pieces, to: { offset: start, skipLine: undefined }, full });
+  const isLong = Math.min(size - start, remaining) > 2 * tuning.longSplitBytes;
+  const splitBytes = isLong ? tuning.longSplitBytes : tuning.splitBytes;
 
   while (start < size) {
     if (start > markBytes) {
@@ -32,7 +34,7 @@ export function cutText(request: CutRequest, layout: Layout, markBytes: number):
       start += leftoverBreakBytes(around.subarray(width), layout, endingOf(around.subarray(0, width), layout));
       if (start === size) break;
     }
-    const room = Math.min(evenShare(Math.min(size - start, remaining), pieces.length), remaining);
+    const room = Math.min(evenShare(Math.min(size - start, remaining), pieces.length, splitBytes), remaining);
     const target = Math.min(size, start + room - (room % width));
     let end = target === size && settled ? size : breakBefore(file, start, target, layout);
     end ??= breakAfter(file, target, Math.min(size, start + limits.lineBytes + width), layout);
@@ -54,9 +56,9 @@ export function cutText(request: CutRequest, layout: Layout, markBytes: number):
 }
 
 /** The next piece's size, so that what is `left` makes equal pieces, and an even number in all: executors take them in turn. */
-function evenShare(left: number, cut: number): number {
-  const least = Math.ceil(left / tuning.splitBytes);
-  if (least <= 1) return tuning.splitBytes;
+function evenShare(left: number, cut: number, splitBytes: number): number {
+  const least = Math.ceil(left / splitBytes);
+  if (least <= 1) return splitBytes;
   return Math.ceil(left / (least + ((cut + least) % 2)));
 }
 

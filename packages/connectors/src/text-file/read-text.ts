@@ -7,13 +7,16 @@ import { changedFile, invalidBytes } from "./file-errors.js";
 import { holds } from "./piece-locator.js";
 import type { Piece } from "./stored-forms.js";
 
+/** A piece runs past its share only to end a long line. */
+const roomBytes = tuning.longSplitBytes + tuning.splitBytes;
+
 /** A split's bytes outlive V8's young generation, so new memory for each would bring on full collections. */
 let spare: Buffer | undefined;
 
 /** The records of a piece of plain text. */
 export function* readText(file: OpenFile, piece: Piece, encoding: Encoding): Generator<string[]> {
   const length = piece.end - piece.start;
-  const room = length > 2 * tuning.splitBytes ? undefined : (spare ?? Buffer.allocUnsafe(2 * tuning.splitBytes));
+  const room = length > roomBytes ? undefined : (spare ?? Buffer.allocUnsafe(roomBytes));
   spare = undefined;
   const bytes = file.read(piece.start, piece.end, room);
   if (bytes.length < length || !holds(file, piece)) throw changedFile(piece);
