@@ -2,7 +2,7 @@ import { mkdirSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from
 import { expect, test } from "vitest";
 import { useSandbox } from "../support/fixtures.js";
 
-// tests/packaging/install.test.ts installs such a project, and runs its test and its job.
+// tests/packaging/package.install.ts installs such a project, and runs its test and its job.
 
 test("init keeps the settings that a folder has, and says how to complete them", async () => {
   const sandbox = useSandbox();
