@@ -31,6 +31,8 @@ const ALL: readonly EngineName[] = ["millrace", "spark", "structured", "flink", 
 // Spark checkpoints state on every 10th batch, so measured batches come in tens, and a JVM has been through a
 // checkpoint before it is measured. No file is over 16 MiB, beyond which Millrace may spread it over two batches.
 const LARGE: Size = { keys: MILLION, batchRecords: BATCH_RECORDS, warmUp: 18, measured: 20 };
+// At this size each of Millrace's shards compacts about every 50 batches, so the measured ones hold one whole turn.
+const HUGE: Size = { ...LARGE, keys: 10 * MILLION, warmUp: 20, measured: 50 };
 const TEXT: Size = { keys: 100_000, batchRecords: 150_000, warmUp: 39, measured: 30 };
 const FLOOR: Size = { keys: 100, batchRecords: 100, warmUp: 249, measured: 200 };
 const SHORT: Size = { ...LARGE, warmUp: 8 };
@@ -50,7 +52,7 @@ export const MAIN_CASES: readonly Case[] = [
   compared("words", words, TEXT),
   compared("logs", logs, TEXT),
   compared("floor", sparse, FLOOR, { engines: ["millrace", "spark", "structured"] }),
-  compared("sparse-10m", sparse, { ...LARGE, keys: 10 * MILLION, warmUp: 0, measured: 10 }, { rounds: 1 }),
+  compared("sparse-10m", sparse, HUGE, { rounds: 1 }),
 ];
 
 const SMALL_BATCHES: Size = { keys: 100_000, batchRecords: 1000, warmUp: 200, measured: 300 };
