@@ -38,7 +38,7 @@ export function parseFlags(args: readonly string[]): Flags {
     .option("--rounds <count>", "how often each engine runs each workload, however long that takes", parseCount)
     .option("--warm-up <count>", "batches between the fill and the measured ones", parseCount)
     .option("--measured <count>", "batches that are measured", parseCount)
-    .option("--minutes <count>", "repeat rounds only while they should end within this time", parseCount, 28)
+    .option("--minutes <count>", "repeat rounds only while they should end within this time", parseCount, 72)
     .option("--inputs <folder>", "keep the generated input there, and use it again", parseFolder)
     .option("--out <folder>", "for results.json, report.md and chart.svg; adds to the results there", parseFolder)
     .option("--redraw", "run nothing, and make the report and the chart from the results in --out")
