@@ -75,6 +75,8 @@ export const EXTRA_CASES: readonly Case[] = [
   alone("steady", sparse, { ...LARGE, measured: 1000, cycle: 20 }, { watchesRedis: true, rounds: 1 }),
 ];
 
+export const ALL_CASES: readonly Case[] = [...MAIN_CASES, ...EXTRA_CASES];
+
 /** Small batches would take too long to fill a large state, so it is filled by larger ones. */
 export function shapeOf(size: Size): Shape {
   const { keys, batchRecords } = size;
@@ -84,7 +86,7 @@ export function shapeOf(size: Size): Shape {
 
 /** Whether a run had its case's usual size, and at least the usual batches. */
 export function hasFullSize(name: string, shape: Shape): boolean {
-  const usual = [...MAIN_CASES, ...EXTRA_CASES].find((one) => one.name === name);
+  const usual = ALL_CASES.find((one) => one.name === name);
   if (!usual) return false;
   const { keys, batchRecords, warmUp, measured } = usual.size;
   return (

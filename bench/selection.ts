@@ -1,8 +1,7 @@
-import { EXTRA_CASES, MAIN_CASES, type Case, type Size } from "./cases.js";
+import { ALL_CASES, EXTRA_CASES, MAIN_CASES, type Case, type Size } from "./cases.js";
 import type { EngineName } from "./engines/engine.js";
 import type { Flags } from "./flags.js";
 
-const ALL_CASES = [...MAIN_CASES, ...EXTRA_CASES];
 const QUICK = { divisor: 10, leastKeys: 100, leastRecords: 100, warmUp: 1, measured: 4 };
 
 export const CASE_NAMES = ALL_CASES.map(({ name }) => name);

@@ -18,6 +18,7 @@ import {
   RANKED_INTEGER,
   TIMED,
 } from "./entry-layout.js";
+import { kindOf } from "./entry-kind.js";
 import type { StateTable } from "./state-table.js";
 
 /*
@@ -88,7 +89,7 @@ function writeRanked({ keys, heap }: StateTable, id: number, at: number): number
   const { entries } = keys;
   const first = entries[id * ENTRY_WORDS]!;
   const second = entries[id * ENTRY_WORDS + 1]!;
-  if ((entries[id * ENTRY_WORDS + META]! & KIND) === BYTES) {
+  if (kindOf(entries, id) === BYTES) {
     const out = roomFor(at + 2 + wordsFor(second));
     out[at] = (id << RANK_SHIFT) | RANKED_BYTES;
     out[at + 1] = second;
