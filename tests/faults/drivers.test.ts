@@ -2,6 +2,7 @@ import { expect, test } from "vitest";
 import { auditHistory } from "../../chaos/history.js";
 import { freeze, JOB } from "../../chaos/rig.js";
 import { requests } from "../../chaos/watched-redis.js";
+import { until } from "../support/processes.js";
 import { expectExact, LONG, useRedis, useRig } from "./rigs.js";
 
 test.concurrent("a restarted driver resumes what ran, wherever the last one died", LONG, async (context) => {
@@ -71,4 +72,27 @@ test.concurrent("executors leave a leader that is cut off from Redis for its suc
   await rig.steady(2);
   await expectExact(rig);
   expect(auditHistory(redis.writes()).violations).toEqual([]);
+});
+
+test.concurrent("a leader keeps a lease that ran out while Redis was frozen", LONG, async (context) => {
+  const redis = await useRedis(context);
+  const rig = await useRig(context, { executors: 1, store: redis.url, standbyStore: redis.url });
+  const [leader] = rig.drivers;
+  const [byLeader, byStandby] = rig.drivers.map(({ process }) => new RegExp(` pid ${process.pid} \\(`));
+  const before = await rig.steady();
+
+  // After the thaw Redis hears the standby first, which is the leader's worst case.
+  const [renewal, poll] = await Promise.all([redis.proxy.hold(byLeader!), redis.proxy.hold(byStandby!)]);
+  const expires = Number(await redis.command("hget", "millrace:store", "expires"));
+  const thaw = freeze(redis.server.pid);
+  await until("the lease has run out", () => Date.now() > expires);
+  thaw();
+  poll.release();
+  (await redis.proxy.hold(byStandby!)).release();
+  renewal.release();
+
+  expect(await redis.command("hget", "millrace:store", "holder")).toMatch(byLeader!);
+  expect((await rig.commitsAgain([leader!])).restoredShards).toBe(before.restoredShards);
+  await expectExact(rig);
+  expect(auditHistory(redis.writes())).toMatchObject({ epochs: 1, violations: [] });
 });

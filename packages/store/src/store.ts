@@ -19,8 +19,9 @@ export interface Store {
   /**
    * Takes or renews the one lease on the store. The epoch rises whenever the holder changes. A holder whose lease ran
    * out, or was lost with the store's data, keeps the epoch that it passes as `held` if nobody took over meanwhile.
+   * A `patient` caller leaves another's lease alone, even if it has run out.
    */
-  lead(holder: string, ttlMs: number, held?: number): Promise<Leadership>;
+  lead(holder: string, ttlMs: number, held?: number, patient?: boolean): Promise<Leadership>;
   /** Gives the lease up, if `holder` has it. */
   resign(holder: string): Promise<void>;
 
@@ -54,8 +55,8 @@ export interface Store {
 
 export type Leadership =
   | { readonly kind: "leader"; readonly epoch: number }
-  /** `expires` tells whether waiting can help: a Redis lease runs out, and a live process's lock on a folder does not. */
-  | { readonly kind: "taken"; readonly holder: string; readonly expires: boolean };
+  /** `leftMs` is 0 for a lease that has run out, and absent for a lock on a folder, which never does. */
+  | { readonly kind: "taken"; readonly holder: string; readonly leftMs?: number };
 
 export interface Manifest {
   readonly revision: string;

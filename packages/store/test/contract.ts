@@ -8,6 +8,8 @@ const hourMs = 3_600_000;
 
 /** What every store must do. `create` gives an empty one. */
 export function storeContract(create: () => Promise<Store>, leaseExpires: boolean): void {
+  const mostOfAnHour = expect.toSatisfy((ms) => ms > hourMs / 2 && ms <= hourMs);
+
   async function claimed(): Promise<Store> {
     const store = await create();
     await store.claim("job", 1, "r0");
@@ -26,7 +28,8 @@ export function storeContract(create: () => Promise<Store>, leaseExpires: boolea
     expect(await epochOf(store, "a", hourMs, first)).toBe(first);
     expect(await epochOf(store, "a")).toBe(first);
     await store.resign("b");
-    expect(await store.lead("b", hourMs)).toEqual({ kind: "taken", holder: "a", expires: leaseExpires });
+    const leftMs = leaseExpires ? mostOfAnHour : undefined;
+    expect(await store.lead("b", hourMs)).toEqual({ kind: "taken", holder: "a", leftMs });
     await store.resign("a");
     const second = await epochOf(store, "b");
     expect(second).toBeGreaterThan(first);
@@ -47,7 +50,16 @@ export function storeContract(create: () => Promise<Store>, leaseExpires: boolea
     const first = await epochOf(store, "a", 0);
     expect(await epochOf(store, "a", 30, first)).toBe(first);
     expect(await eventually(() => epochOf(store, "b"))).toBeGreaterThan(first);
-    expect(await store.lead("a", hourMs, first)).toEqual({ kind: "taken", holder: "b", expires: true });
+    expect(await store.lead("a", hourMs, first)).toEqual({ kind: "taken", holder: "b", leftMs: mostOfAnHour });
+  });
+
+  test.runIf(leaseExpires)("a patient caller takes a lease that was given up, but none that ran out", async () => {
+    const store = await create();
+    const first = await epochOf(store, "a", 0);
+    expect(await store.lead("b", hourMs, undefined, true)).toEqual({ kind: "taken", holder: "a", leftMs: 0 });
+    expect(await epochOf(store, "a", hourMs, first)).toBe(first);
+    await store.resign("a");
+    expect(await store.lead("b", hourMs, undefined, true)).toMatchObject({ kind: "leader" });
   });
 
   test("an unknown job has nothing, and keeps nothing", async () => {

@@ -34,7 +34,7 @@ test.each([
   const folder = join(await tempFolder(), name);
   const [first] = await race(folder, ["first"]);
   const store = await open(folder);
-  const taken = { kind: "taken", holder: "first", expires: false };
+  const taken = { kind: "taken", holder: "first" };
   expect(await store.lead("second", 1000)).toEqual(taken);
   first!.child.kill("SIGSTOP");
   expect(await store.lead("second", 1000)).toEqual(taken);
@@ -52,7 +52,7 @@ test("of processes that start together, one wins, on a new folder and over a sta
     const winners = starters.filter(({ leadership }) => leadership.kind === "leader");
     expect(winners).toHaveLength(1);
     expect(starters.map(({ leadership }) => leadership).filter(({ kind }) => kind === "taken")).toEqual(
-      Array(3).fill({ kind: "taken", holder: winners[0]!.name, expires: false }),
+      Array(3).fill({ kind: "taken", holder: winners[0]!.name }),
     );
     await Promise.all(starters.map((starter) => starter.kill()));
   }

@@ -11,6 +11,8 @@ import type { Store } from "@millrace/store";
 const LEASE_MS = 3000;
 const RENEW_MS = 500;
 const POLL_MS = 250;
+/** Enough to see a dead holder's lease run out. */
+const POLLS_BEFORE_REFUSAL = (LEASE_MS + RENEW_MS) / POLL_MS;
 
 /**
  * A driver's right to run the jobs of a store. The lease only keeps two drivers from getting in each other's way. What
@@ -29,17 +31,20 @@ export class Lease {
   /**
    * Resolves with the epoch once this process leads, or with `undefined` if it was released first. A `standby` waits
    * for as long as it takes; anyone else waits only for a dead holder's lease to run out.
+   *
+   * The rest of another's lease is counted down in answered polls, not by the clock. While the store is stalled or away
+   * the holder cannot renew, and that must not count against it.
    */
   async acquire(standby: boolean): Promise<number | undefined> {
-    const giveUpAt = performance.now() + LEASE_MS + RENEW_MS;
+    let leftMs = 0;
     for (let polls = 0; !this.released.signal.aborted; polls++) {
-      const answer = await this.store.lead(this.holder, LEASE_MS).catch((error: unknown) => {
+      const answer = await this.store.lead(this.holder, LEASE_MS, undefined, leftMs > 0).catch((error: unknown) => {
         if (!standby || !isKind(error, "unavailable")) throw error;
         if (polls === 0) this.log.warn(`Waiting. ${error.message}`);
         return undefined;
       });
       if (answer?.kind === "leader") return answer.epoch;
-      if (answer && (!answer.expires || (!standby && performance.now() > giveUpAt))) {
+      if (answer && (answer.leftMs === undefined || (!standby && polls >= POLLS_BEFORE_REFUSAL))) {
         throw new MillraceError(
           "refused",
           `${this.store.description} is in use by another Millrace process, ${answer.holder}. ` +
@@ -47,6 +52,7 @@ export class Lease {
         );
       }
       if (answer && polls === 0) this.log.info(`Standing by, since ${answer.holder} has the lease`);
+      if (answer?.leftMs !== undefined) leftMs = Math.max(leftMs, Math.min(answer.leftMs, LEASE_MS)) - POLL_MS;
       await this.sleep(POLL_MS);
     }
     return undefined;

@@ -28,7 +28,7 @@ export class Lease {
     const { layout, own } = this;
     if (own && (await unlessMissing(stat(join(layout.locks, own.lock.id))))) {
       if (own.holder === holder) return { kind: "leader", epoch: own.epoch };
-      return { kind: "taken", holder: own.holder, expires: false };
+      return { kind: "taken", holder: own.holder };
     }
     // A lock whose socket was deleted keeps nobody out.
     await this.release();
@@ -36,10 +36,9 @@ export class Lease {
     for await (const attempt of attemptsAt(layout.locks, "lease")) {
       if (attempt.kind === "won") return this.take(attempt.lock, holder, held);
       const record = await this.readRecord();
-      if (record && attempt.rivals.includes(record.lock))
-        return { kind: "taken", holder: record.holder, expires: false };
+      if (record && attempt.rivals.includes(record.lock)) return { kind: "taken", holder: record.holder };
     }
-    return { kind: "taken", holder: "another process", expires: false };
+    return { kind: "taken", holder: "another process" };
   }
 
   async resign(holder: string): Promise<void> {

@@ -36,10 +36,11 @@ class MemoryStore implements Store {
     return [];
   }
 
-  async lead(holder: string, ttlMs: number, held?: number): Promise<Leadership> {
+  async lead(holder: string, ttlMs: number, held?: number, patient = false): Promise<Leadership> {
     const { lease } = this;
     if (lease?.holder !== holder) {
-      if (lease && lease.expiresAtMs > Date.now()) return { kind: "taken", holder: lease.holder, expires: true };
+      const leftMs = Math.max(0, (lease?.expiresAtMs ?? 0) - Date.now());
+      if (lease && (leftMs > 0 || patient)) return { kind: "taken", holder: lease.holder, leftMs };
       this.epoch = nextEpoch(this.epoch, held);
     }
     this.lease = { holder, expiresAtMs: Date.now() + ttlMs };

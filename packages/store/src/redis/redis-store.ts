@@ -10,6 +10,8 @@ import { decodeManifest, encodeText, encodeUpdate, type ManifestReply } from "./
 import { type Script, scripts } from "./scripts.js";
 import { warningsFrom } from "./warnings.js";
 
+type LeadReply = ["leader", epoch: string, undefined] | ["taken", holder: string, leftMs: number];
+
 export async function openRedisStore(address: RedisAddress): Promise<Store> {
   const connection = new Connection(address, storeFailure);
   try {
@@ -52,10 +54,10 @@ class RedisStore implements Store {
     });
   }
 
-  async lead(holder: string, ttlMs: number, held?: number): Promise<Leadership> {
-    const args = [holder, String(ttlMs), String(held ?? "")];
-    const [kind, value] = await this.run<["leader" | "taken", string]>(scripts.lead, [storeKey(this.prefix)], args);
-    return kind === "leader" ? { kind, epoch: Number(value) } : { kind, holder: value, expires: true };
+  async lead(holder: string, ttlMs: number, held?: number, patient = false): Promise<Leadership> {
+    const args = [holder, String(ttlMs), String(held ?? ""), patient ? "patient" : ""];
+    const [kind, value, leftMs] = await this.run<LeadReply>(scripts.lead, [storeKey(this.prefix)], args);
+    return kind === "leader" ? { kind, epoch: Number(value) } : { kind, holder: value, leftMs };
   }
 
   async resign(holder: string): Promise<void> {

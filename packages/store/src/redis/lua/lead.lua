@@ -2,12 +2,12 @@
 -- Takes or renews the lease. Its end is a field, not a TTL, so that no volatile-* policy can evict it.
 --
 -- Keys:      store
--- Arguments: holder, time to live in ms, the epoch held before or ""
--- Results:   {"leader", epoch}, {"taken", holder}
+-- Arguments: holder, time to live in ms, the epoch held before or "", "patient" or ""
+-- Results:   {"leader", epoch}, {"taken", holder, ms left}
 --include prelude
 
 local STORE = KEYS[1]
-local holder, ttl_ms, held = ARGV[1], tonumber(ARGV[2]), tonumber(ARGV[3])
+local holder, ttl_ms, held, patient = ARGV[1], tonumber(ARGV[2]), tonumber(ARGV[3]), ARGV[4] == "patient"
 
 check_format(STORE)
 local lease = redis.call("HMGET", STORE, "holder", "epoch", "expires")
@@ -18,8 +18,8 @@ if held and held > epoch then
   -- Redis has lost writes: whichever lease it remembers had ended before the caller's began.
   epoch = held
 elseif current ~= holder then
-  if current and expires > now then
-    return { "taken", current }
+  if current and (expires > now or patient) then
+    return { "taken", current, math.max(0, expires - now) }
   end
   if held ~= epoch then
     epoch = math.max(epoch + 1, now)
