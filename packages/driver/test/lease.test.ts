@@ -1,61 +1,66 @@
 import { createLogger, MillraceError } from "@millrace/shared";
 import { createMemoryStore } from "@millrace/store";
-import { afterEach, beforeEach, expect, it, vi } from "vitest";
+import { afterEach, beforeEach, describe, expect, it, vi } from "vitest";
 import { Lease } from "../src/membership/lease.js";
 
-// A wait moves the clock on at once, so the tests count polls and take no time.
-vi.mock("node:timers/promises", () => ({
-  setTimeout: async (delayMs: number) => (vi.setSystemTime(Date.now() + delayMs), true),
-}));
-beforeEach(() => void vi.useFakeTimers({ toFake: ["Date"] }));
+// The clock is false, and a wait moves it on at once.
+vi.mock("node:timers/promises", () => ({ setTimeout: async (delayMs: number) => (pass(delayMs), true) }));
+beforeEach(() => void vi.useFakeTimers({ toFake: ["Date", "performance"] }));
 afterEach(() => void vi.useRealTimers());
 
-const stall = () => vi.setSystemTime(Date.now() + 60_000);
+const pass = (ms: number) => vi.advanceTimersByTime(ms);
+const STALL_MS = 60_000;
 
-/** How many times a driver asks until it has the lease of `other`, who has `leftMs` of it and does only what `before` says. */
-async function pollsToTake(
+/** How long a driver waits for the lease of `other`, who has `leftMs` of it. `before` runs before each poll. */
+async function msToTake(
   { leftMs = 3000, standby = true },
   before: (poll: number, other: { renew(): Promise<unknown>; resign(): Promise<void> }) => unknown = () => {},
 ): Promise<number> {
   const store = createMemoryStore();
   const lead = store.lead.bind(store);
   await lead("other", leftMs);
+  const start = Date.now();
   let polls = 0;
   store.lead = async (...args) => {
-    await before(++polls, { renew: () => lead("other", 3000), resign: () => store.resign("other") });
+    if (++polls > 1000) throw new Error("It never took the lease.");
+    await before(polls, { renew: () => lead("other", 3000), resign: () => store.resign("other") });
     return lead(...args);
   };
   await new Lease(store, createLogger("silent")).acquire(standby);
-  return polls;
+  return Date.now() - start;
 }
 
-it.each([true, false])("takes a dead holder's lease as soon as it runs out (standby: %s)", async (standby) => {
-  expect(await pollsToTake({ standby })).toBe(13);
-  expect(await pollsToTake({ standby, leftMs: 600 })).toBe(4);
-  expect(await pollsToTake({ standby, leftMs: 0 })).toBe(1);
+describe.each([true, false])("standby: %s", (standby) => {
+  it("takes a dead holder's lease as soon as it runs out, also over a slow link", async () => {
+    expect(await msToTake({ standby })).toBe(3000);
+    expect(await msToTake({ standby, leftMs: 1500 })).toBe(1500);
+    expect(await msToTake({ standby }, () => pass(250))).toBe(3250);
+  });
+
+  it("gives the holder of a lease that had run out a second to renew it", async () => {
+    expect(await msToTake({ standby, leftMs: -STALL_MS })).toBe(1000);
+  });
+
+  it("takes a lease that is given up at once", async () => {
+    expect(await msToTake({ standby }, (_, other) => other.resign())).toBe(0);
+    expect(await msToTake({ standby }, (poll, other) => poll === 2 && other.resign())).toBe(250);
+  });
+
+  it("counts a stall of the store as one poll's time more", async () => {
+    expect(await msToTake({ standby }, (poll) => poll === 2 && pass(STALL_MS))).toBe(STALL_MS + 3000 - 250);
+  });
 });
 
-it.each([true, false])("does not count a stall of the store against the holder (standby: %s)", async (standby) => {
-  expect(await pollsToTake({ standby }, (poll) => poll === 2 && stall())).toBe(13);
-});
-
-it("does not count the polls that the store fails to answer", async () => {
+it("counts an outage of the store as a stall", async () => {
   const away = (poll: number) => {
     if (poll > 1 && poll <= 41) throw new MillraceError("unavailable", "away");
   };
-  expect(await pollsToTake({}, away)).toBe(40 + 13);
+  expect(await msToTake({}, away)).toBe(40 * 250 + 3000 - 250);
 });
 
-it("counts anew from each renewal", async () => {
-  expect(await pollsToTake({}, (poll, other) => (poll === 10 ? other.renew() : poll === 15 && stall()))).toBe(9 + 13);
-});
-
-it("takes a lease that is given up at once", async () => {
-  expect(await pollsToTake({}, (poll, other) => poll === 2 && other.resign())).toBe(2);
-});
-
-it("refuses a store whose holder lives, also through a stall, unless it is to stand by", async () => {
-  const lives = (poll: number, other) => (poll % 2 ? poll < 40 && other.renew() : stall());
-  await expect(pollsToTake({ standby: false }, lives)).rejects.toThrow("in use by another Millrace process, other.");
-  expect(await pollsToTake({}, lives)).toBe(38 + 13);
+it("leaves a holder alone whose every renewal runs out before the store answers again", async () => {
+  const slowly = (poll: number, other) => poll <= 40 && other.renew().then(() => pass(STALL_MS));
+  const lastRenewalSeenAt = 40 * STALL_MS + 39 * 250;
+  expect(await msToTake({}, slowly)).toBe(lastRenewalSeenAt + 3000);
+  await expect(msToTake({ standby: false }, slowly)).rejects.toThrow("in use by another Millrace process, other.");
 });

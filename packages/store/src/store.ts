@@ -55,8 +55,15 @@ export interface Store {
 
 export type Leadership =
   | { readonly kind: "leader"; readonly epoch: number }
-  /** `leftMs` is 0 for a lease that has run out, and absent for a lock on a folder, which never does. */
-  | { readonly kind: "taken"; readonly holder: string; readonly leftMs?: number };
+  /** A lock on a folder has no `end`: it lasts as long as its process. */
+  | { readonly kind: "taken"; readonly holder: string; readonly end?: LeaseEnd };
+
+export interface LeaseEnd {
+  /** On the store's clock. Each renewal changes it. */
+  readonly at: number;
+  /** Negative once the lease has run out. */
+  readonly inMs: number;
+}
 
 export interface Manifest {
   readonly revision: string;

@@ -8,7 +8,7 @@ const hourMs = 3_600_000;
 
 /** What every store must do. `create` gives an empty one. */
 export function storeContract(create: () => Promise<Store>, leaseExpires: boolean): void {
-  const mostOfAnHour = expect.toSatisfy((ms) => ms > hourMs / 2 && ms <= hourMs);
+  const inAnHour = { at: expect.any(Number), inMs: expect.toSatisfy((ms) => ms > hourMs / 2 && ms <= hourMs) };
 
   async function claimed(): Promise<Store> {
     const store = await create();
@@ -28,8 +28,8 @@ export function storeContract(create: () => Promise<Store>, leaseExpires: boolea
     expect(await epochOf(store, "a", hourMs, first)).toBe(first);
     expect(await epochOf(store, "a")).toBe(first);
     await store.resign("b");
-    const leftMs = leaseExpires ? mostOfAnHour : undefined;
-    expect(await store.lead("b", hourMs)).toEqual({ kind: "taken", holder: "a", leftMs });
+    const end = leaseExpires ? inAnHour : undefined;
+    expect(await store.lead("b", hourMs)).toEqual({ kind: "taken", holder: "a", end });
     await store.resign("a");
     const second = await epochOf(store, "b");
     expect(second).toBeGreaterThan(first);
@@ -50,16 +50,21 @@ export function storeContract(create: () => Promise<Store>, leaseExpires: boolea
     const first = await epochOf(store, "a", 0);
     expect(await epochOf(store, "a", 30, first)).toBe(first);
     expect(await eventually(() => epochOf(store, "b"))).toBeGreaterThan(first);
-    expect(await store.lead("a", hourMs, first)).toEqual({ kind: "taken", holder: "b", leftMs: mostOfAnHour });
+    expect(await store.lead("a", hourMs, first)).toEqual({ kind: "taken", holder: "b", end: inAnHour });
   });
 
   test.runIf(leaseExpires)("a patient caller takes a lease that was given up, but none that ran out", async () => {
     const store = await create();
     const first = await epochOf(store, "a", 0);
-    expect(await store.lead("b", hourMs, undefined, true)).toEqual({ kind: "taken", holder: "a", leftMs: 0 });
+    const ask = (): Promise<any> => store.lead("b", hourMs, undefined, true);
+    const { end, ...taken } = await ask();
+    expect(taken).toEqual({ kind: "taken", holder: "a" });
+    expect(end.inMs).toBeLessThanOrEqual(0);
+    expect((await ask()).end.at).toBe(end.at);
     expect(await epochOf(store, "a", hourMs, first)).toBe(first);
+    expect((await ask()).end.at).toBeGreaterThanOrEqual(end.at + hourMs);
     await store.resign("a");
-    expect(await store.lead("b", hourMs, undefined, true)).toMatchObject({ kind: "leader" });
+    expect(await ask()).toMatchObject({ kind: "leader" });
   });
 
   test("an unknown job has nothing, and keeps nothing", async () => {

@@ -49,7 +49,7 @@ test("after Redis comes back empty, updates diverge and epochs still rise", asyn
   await server.restart();
   expect(await store.update("job", step("r0", "r1"))).toEqual({ kind: "diverged" });
   expect(await store.lead("b", 60_000)).toEqual({ kind: "leader", epoch: expect.toSatisfy((next) => next > epoch) });
-  expect(await store.lead("a", 60_000, epoch)).toEqual({ kind: "taken", holder: "b", leftMs: expect.any(Number) });
+  expect(await store.lead("a", 60_000, epoch)).toEqual({ kind: "taken", holder: "b", end: expect.any(Object) });
 });
 
 test("an update whose reply is lost has applied, and can be repeated", async () => {

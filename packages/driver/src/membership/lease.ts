@@ -2,7 +2,7 @@ import { randomBytes } from "node:crypto";
 import { hostname } from "node:os";
 import { setTimeout } from "node:timers/promises";
 import { isKind, messageOf, MillraceError, type Logger } from "@millrace/shared";
-import type { Store } from "@millrace/store";
+import type { LeaseEnd, Store } from "@millrace/store";
 
 /**
  * A standby takes over this long after the leader's last renewal. That is most of a takeover, and leaves 7 of its 10 s
@@ -11,8 +11,35 @@ import type { Store } from "@millrace/store";
 const LEASE_MS = 3000;
 const RENEW_MS = 500;
 const POLL_MS = 250;
-/** Enough to see a dead holder's lease run out. */
-const POLLS_BEFORE_REFUSAL = (LEASE_MS + RENEW_MS) / POLL_MS;
+/** The most that one answer counts for, so that a store which stalls cannot use up the lease. */
+const LONGEST_STEP_MS = 2 * POLL_MS;
+/** The least that a newcomer waits, since a lease may have run out only because the store was away. */
+const SHORTEST_WAIT_MS = 2 * RENEW_MS;
+
+/**
+ * Another's lease, as a driver that waits for it sees it. While the store is stalled or away the holder cannot renew,
+ * so only time in which the store answers counts against it.
+ */
+class Countdown {
+  /** All the time that has counted. */
+  watchedMs = 0;
+  private endsAtMs = SHORTEST_WAIT_MS;
+  private last: { readonly end: number; readonly seenAt: number } | undefined;
+
+  /** Whether the lease will have run out after one more pause. */
+  get isOver(): boolean {
+    return this.watchedMs + POLL_MS >= this.endsAtMs;
+  }
+
+  see({ at, inMs }: LeaseEnd): void {
+    const { last } = this;
+    const seenAt = performance.now();
+    this.last = { end: at, seenAt };
+    if (last) this.watchedMs += Math.min(seenAt - last.seenAt, LONGEST_STEP_MS);
+    else this.endsAtMs = Math.max(SHORTEST_WAIT_MS, Math.min(inMs, LEASE_MS));
+    if (last && last.end !== at) this.endsAtMs = this.watchedMs + LEASE_MS;
+  }
+}
 
 /**
  * A driver's right to run the jobs of a store. The lease only keeps two drivers from getting in each other's way. What
@@ -31,20 +58,20 @@ export class Lease {
   /**
    * Resolves with the epoch once this process leads, or with `undefined` if it was released first. A `standby` waits
    * for as long as it takes; anyone else waits only for a dead holder's lease to run out.
-   *
-   * The rest of another's lease is counted down in answered polls, not by the clock. While the store is stalled or away
-   * the holder cannot renew, and that must not count against it.
    */
   async acquire(standby: boolean): Promise<number | undefined> {
-    let leftMs = 0;
+    const countdown = new Countdown();
     for (let polls = 0; !this.released.signal.aborted; polls++) {
-      const answer = await this.store.lead(this.holder, LEASE_MS, undefined, leftMs > 0).catch((error: unknown) => {
-        if (!standby || !isKind(error, "unavailable")) throw error;
-        if (polls === 0) this.log.warn(`Waiting. ${error.message}`);
-        return undefined;
-      });
+      const answer = await this.store
+        .lead(this.holder, LEASE_MS, undefined, !countdown.isOver)
+        .catch((error: unknown) => {
+          if (!standby || !isKind(error, "unavailable")) throw error;
+          if (polls === 0) this.log.warn(`Waiting. ${error.message}`);
+          return undefined;
+        });
       if (answer?.kind === "leader") return answer.epoch;
-      if (answer && (answer.leftMs === undefined || (!standby && polls >= POLLS_BEFORE_REFUSAL))) {
+      if (answer?.end) countdown.see(answer.end);
+      if (answer && (!answer.end || (!standby && countdown.watchedMs > LEASE_MS + RENEW_MS))) {
         throw new MillraceError(
           "refused",
           `${this.store.description} is in use by another Millrace process, ${answer.holder}. ` +
@@ -52,7 +79,6 @@ export class Lease {
         );
       }
       if (answer && polls === 0) this.log.info(`Standing by, since ${answer.holder} has the lease`);
-      if (answer?.leftMs !== undefined) leftMs = Math.max(leftMs, Math.min(answer.leftMs, LEASE_MS)) - POLL_MS;
       await this.sleep(POLL_MS);
     }
     return undefined;

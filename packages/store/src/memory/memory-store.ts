@@ -39,8 +39,8 @@ class MemoryStore implements Store {
   async lead(holder: string, ttlMs: number, held?: number, patient = false): Promise<Leadership> {
     const { lease } = this;
     if (lease?.holder !== holder) {
-      const leftMs = Math.max(0, (lease?.expiresAtMs ?? 0) - Date.now());
-      if (lease && (leftMs > 0 || patient)) return { kind: "taken", holder: lease.holder, leftMs };
+      const end = lease && { at: lease.expiresAtMs, inMs: lease.expiresAtMs - Date.now() };
+      if (end && (end.inMs > 0 || patient)) return { kind: "taken", holder: lease.holder, end };
       this.epoch = nextEpoch(this.epoch, held);
     }
     this.lease = { holder, expiresAtMs: Date.now() + ttlMs };

@@ -10,7 +10,7 @@ import { decodeManifest, encodeText, encodeUpdate, type ManifestReply } from "./
 import { type Script, scripts } from "./scripts.js";
 import { warningsFrom } from "./warnings.js";
 
-type LeadReply = ["leader", epoch: string, undefined] | ["taken", holder: string, leftMs: number];
+type LeadReply = ["leader", epoch: string] | ["taken", holder: string, at: number, inMs: number];
 
 export async function openRedisStore(address: RedisAddress): Promise<Store> {
   const connection = new Connection(address, storeFailure);
@@ -56,8 +56,10 @@ class RedisStore implements Store {
 
   async lead(holder: string, ttlMs: number, held?: number, patient = false): Promise<Leadership> {
     const args = [holder, String(ttlMs), String(held ?? ""), patient ? "patient" : ""];
-    const [kind, value, leftMs] = await this.run<LeadReply>(scripts.lead, [storeKey(this.prefix)], args);
-    return kind === "leader" ? { kind, epoch: Number(value) } : { kind, holder: value, leftMs };
+    const reply = await this.run<LeadReply>(scripts.lead, [storeKey(this.prefix)], args);
+    if (reply[0] === "leader") return { kind: "leader", epoch: Number(reply[1]) };
+    const [kind, other, at, inMs] = reply;
+    return { kind, holder: other, end: { at, inMs } };
   }
 
   async resign(holder: string): Promise<void> {

@@ -3,7 +3,7 @@
 --
 -- Keys:      store
 -- Arguments: holder, time to live in ms, the epoch held before or "", "patient" or ""
--- Results:   {"leader", epoch}, {"taken", holder, ms left}
+-- Results:   {"leader", epoch}, {"taken", holder, the lease's end, ms until then}
 --include prelude
 
 local STORE = KEYS[1]
@@ -19,7 +19,7 @@ if held and held > epoch then
   epoch = held
 elseif current ~= holder then
   if current and (expires > now or patient) then
-    return { "taken", current, math.max(0, expires - now) }
+    return { "taken", current, expires, expires - now }
   end
   if held ~= epoch then
     epoch = math.max(epoch + 1, now)
