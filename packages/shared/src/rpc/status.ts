@@ -37,7 +37,7 @@ export function fromStatus(error: Error): MillraceError | undefined {
 export function connectionProblem(error: Error): string {
   const text = (error as Partial<ServiceError>).details ?? error.message;
   if (text.includes("ECONNREFUSED")) return "nothing listens there";
-  if (/name resolution|ENOTFOUND/i.test(text)) return "the host name is not known";
+  if (/name resolution failed|waiting for name resolution|ENOTFOUND/i.test(text)) return "the host name is not known";
   if (/deadline/i.test(text)) return "it did not answer";
   if (/certificate|SSL|TLS/i.test(text))
     return `TLS failed: ${/Last error: (.*?)(\. Resolution|$)/s.exec(text)?.[1] ?? text}`;
