@@ -1,6 +1,6 @@
 import { once } from "node:events";
 import { type AddressInfo, connect, createServer } from "node:net";
-import { expect, onTestFinished, test } from "vitest";
+import { expect, onTestFinished, test, vi } from "vitest";
 import { openStore } from "../src/index.js";
 import { blobsNamed, bytesOf, eventually, failureOf, open, step } from "./fixtures.js";
 import { command, redis } from "./servers.js";
@@ -78,6 +78,18 @@ test("a frozen Redis is unavailable, and serves again when it thaws", async () =
     expect(failure).toMatch(/^unavailable: .*does not answer/);
   process.kill(server.pid, "SIGCONT");
   expect(await store.update("job", step("r0", "r1"))).toEqual(applied);
+});
+
+test("a new connection waits for a frozen Redis as long as an open one does", async () => {
+  const server = await redis();
+  process.kill(server.pid, "SIGSTOP");
+  vi.useFakeTimers({ toFake: ["setInterval", "clearInterval"] });
+  onTestFinished(() => void vi.useRealTimers());
+  const opening = open(server.url);
+  await eventually(async () => expect(vi.getTimerCount()).toBeGreaterThan(0));
+  vi.advanceTimersByTime(3750);
+  process.kill(server.pid, "SIGCONT");
+  expect(await (await opening).listJobs()).toEqual([]);
 });
 
 test("a full Redis refuses writes whole, and still leads, reads, collects and removes", async () => {

@@ -3,7 +3,7 @@ import type { Redis } from "ioredis";
 // Time is counted in ticks of a timer, not read from a clock: while our own thread is busy, a reply can lie unread, and
 // that must not count against Redis.
 const tickMs = 250;
-const patienceMs = 4000;
+export const patienceMs = 4000;
 /** An upload is answered only at its end, so it gets time to travel: a second for each 8 MiB, up to four. */
 const uploadBytesPerMs = 8 * 1024;
 const uploadAllowanceMs = 4000;
