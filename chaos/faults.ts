@@ -105,11 +105,11 @@ export const faults = {
       await redis.restartAt(mark);
     },
   },
-  "Redis frozen for up to 2 s": {
+  "Redis frozen for up to 6 s": {
     weight: 3,
     async strike({ redis, random }) {
       const thaw = freeze(redis.server.pid);
-      await setTimeout(random.below(2000));
+      await setTimeout(random.below(6000));
       thaw();
     },
   },
