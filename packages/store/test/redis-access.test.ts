@@ -64,6 +64,26 @@ test("the ACL rules in the manual are enough, and a user without them is refused
   expect(await failureOf(store.lead("a", 1000))).toMatch(/^refused: .* denies this user/);
 });
 
+test("a claim writes the manifest anew with the manual's rules, and does without where it may not", async () => {
+  const rules = await manualAclRules();
+  for (const [settings, renames] of [
+    [["--user", ...rules], true],
+    [["--user", ...rules, "-rename"], false],
+    [["--user", ...rules, "-unlink"], false],
+    [["--user", ...rules.filter((rule) => rule !== "+rename"), "+@keyspace", "--rename-command", "rename", ""], false],
+  ] as const) {
+    const server = await redis(...settings);
+    const store = await open(`redis://millrace:PASSWORD@127.0.0.1:${server.port}`);
+    await store.claim("job", 1, "r0");
+    await store.update("job", step("r0", "r1", { x: "1" }));
+    const manifest = { revision: "s0", fields: new Map([["x", "1"]]), blobs: new Map() };
+    expect(await store.claim("job", 2, "s0")).toEqual(manifest);
+    expect(await store.read("job")).toEqual(manifest);
+    expect(String(await command(server, "info", "commandstats")).includes("cmdstat_rename:")).toBe(renames);
+    expect(await command(server, "keys", "*:scratch")).toEqual([]);
+  }
+});
+
 test("databases and prefixes are apart, and opening writes nothing", async () => {
   const server = await redis();
   const stores = await Promise.all(["/2", "", "/2?prefix=other"].map((rest) => open(server.url + rest)));

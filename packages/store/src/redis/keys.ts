@@ -17,3 +17,8 @@ export function jobKeys(prefix: string, job: string): JobKeys {
   const base = `${prefix}:{${job}}`;
   return [`${base}:head`, `${base}:fields`, `${base}:named`, `${base}:blobs`, `${base}:pins`];
 }
+
+/** Exists only while a claim runs. */
+export function scratchKey(prefix: string, job: string): string {
+  return `${prefix}:{${job}}:scratch`;
+}
