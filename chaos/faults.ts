@@ -99,10 +99,11 @@ export const faults = {
   "Redis restarted": { weight: 6, strike: ({ redis }) => redis.server.restart() },
   "Redis back at an older commit": {
     weight: 5,
-    async strike({ rig, redis }) {
-      const mark = await redis.mark();
+    async strike({ rig, redis, random }) {
+      const mark = redis.mark();
       await rig.commitsAgain();
-      await redis.restartAt(mark);
+      // It also tears the next write, too early to leave a commit that the audit would count.
+      await redis.restartAt(mark + random.below(100));
     },
   },
   "Redis frozen for up to 6 s": {

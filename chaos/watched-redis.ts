@@ -39,9 +39,10 @@ export class WatchedRedis {
     return command(this.server, name, ...args);
   }
 
-  /** A point in the record of writes, to go back to. */
-  async mark(): Promise<number> {
-    return Number(/aof_current_size:(\d+)/.exec(String(await this.command("info", "persistence")))![1]);
+  /** The end of the last whole transaction in the record of writes, to go back to. */
+  mark(): number {
+    const exec = "*1\r\n$4\r\nEXEC\r\n";
+    return readFileSync(this.logFile).lastIndexOf(exec) + exec.length;
   }
 
   /** Crashes Redis, and brings it back without the writes after the mark. At 0 it is empty. */

@@ -42,7 +42,7 @@ test.concurrent("a job outlasts a Redis that loses messages, is away, is full or
   expect((await rig.commitsAgain()).restoredShards).toBe(before.restoredShards);
   await redis.command("config", "set", "maxmemory", 0);
 
-  const mark = await redis.mark();
+  const mark = redis.mark();
   await rig.commitsAgain();
   await rig.commitsAgain();
   await redis.restartAt(mark);
@@ -51,7 +51,7 @@ test.concurrent("a job outlasts a Redis that loses messages, is away, is full or
   await rig.steady();
 
   // An executor starts while Redis is away, and Redis comes back without its latest commits.
-  const laterMark = await redis.mark();
+  const laterMark = redis.mark();
   await rig.commitsAgain();
   await redis.server.kill();
   await rig.addExecutor();
