@@ -17,7 +17,7 @@ export function auditHistory(writes: Iterable<string[]>): History {
     if (name?.toUpperCase() !== "HSET") continue;
     const field = (wanted: string): string | undefined =>
       pairs.find((_, at) => at % 2 === 1 && pairs[at - 1] === wanted);
-    if (key === `millrace:{${JOB}}:head`) {
+    if (key === `millrace:{${JOB}}:head` && field("epoch") !== undefined) {
       const writer = Number(field("epoch"));
       if (writer < epoch) violations.push(`The driver of epoch ${writer} wrote after that of epoch ${epoch}.`);
       if (writer > epoch) [epoch, epochs] = [writer, epochs + 1];

@@ -31,9 +31,10 @@ async function tlsSettings(): Promise<{ cert: string; key: string; settings: str
   return { cert, key, settings: ["--tls-cert-file", cert, "--tls-key-file", key, "--tls-ca-cert-file", cert] };
 }
 
+const manual = () => readFile(new URL("../../../docs/stores.md", import.meta.url), "utf8");
+
 async function manualAclRules(): Promise<string[]> {
-  const manual = await readFile(new URL("../../../docs/stores.md", import.meta.url), "utf8");
-  return /^ACL SETUSER (.*)$/m.exec(manual)![1]!.split(" ");
+  return /^ACL SETUSER (.*)$/m.exec(await manual())![1]!.split(" ");
 }
 
 test("a password is needed, and shows in no message", async () => {
@@ -62,6 +63,17 @@ test("the ACL rules in the manual are enough, and a user without them is refused
   await command(server, "acl", "setuser", "millrace", "-info", "-time");
   expect(await store.warnings()).toEqual([expect.stringContaining("does not allow INFO")]);
   expect(await failureOf(store.lead("a", 1000))).toMatch(/^refused: .* denies this user/);
+});
+
+test("commits outlast a restart with the default user disabled as the manual says", async () => {
+  const [, ...disabled] = /`(user default [^`]*)`/.exec(await manual())![1]!.split(" ");
+  const server = await redis("--appendfsync", "always", "--user", ...disabled, "--user", ...(await manualAclRules()));
+  expect(await failureOf(openStore(server.url))).toMatch(/^refused: .* needs a password/);
+  const store = await open(`redis://millrace:PASSWORD@127.0.0.1:${server.port}`);
+  await store.claim("job", 1, "r0");
+  await store.update("job", step("r0", "r1", { x: "1" }));
+  await server.restart();
+  expect((await eventually(() => store.read("job")))?.fields).toEqual(new Map([["x", "1"]]));
 });
 
 test("a claim writes the manifest anew with the manual's rules, and does without where it may not", async () => {

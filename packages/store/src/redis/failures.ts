@@ -6,7 +6,7 @@ export function storeFailure(message: string, where: string, job: string | undef
   const newer = /^NEWERFORMAT (\d+)/.exec(message);
   if (newer) return new NewerFormatError(job === undefined ? where : `Job ${job} in ${where}`, Number(newer[1]));
   if (job !== undefined && message.startsWith("DAMAGED")) {
-    return damagedJob(job, where, "part of its manifest was evicted or deleted");
+    return damagedJob(job, where, "part of its manifest was evicted or deleted, or torn by a crash");
   }
   if (!message.includes("WRONGTYPE")) return undefined;
   return new MillraceError(

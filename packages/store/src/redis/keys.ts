@@ -18,7 +18,7 @@ export function jobKeys(prefix: string, job: string): JobKeys {
   return [`${base}:head`, `${base}:fields`, `${base}:named`, `${base}:blobs`, `${base}:pins`];
 }
 
-/** Exists only while a claim runs. */
-export function scratchKey(prefix: string, job: string): string {
-  return `${prefix}:{${job}}:scratch`;
+/** With the scratch key, in which a claim builds a hash. */
+export function allJobKeys(prefix: string, job: string): string[] {
+  return [...jobKeys(prefix, job), `${prefix}:{${job}}:scratch`];
 }

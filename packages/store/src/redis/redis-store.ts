@@ -5,7 +5,7 @@ import { formatVersion, NewerFormatError } from "../format.js";
 import type { Leadership, Manifest, Store, Update, UpdateResult } from "../store.js";
 import { readBlobs, writeBlobs } from "./blob-transfer.js";
 import { storeFailure } from "./failures.js";
-import { jobKeys, jobListKey, scratchKey, storeKey } from "./keys.js";
+import { allJobKeys, jobKeys, jobListKey, storeKey } from "./keys.js";
 import { decodeManifest, encodeText, encodeUpdate, type ManifestReply } from "./manifest-codec.js";
 import { type Script, scripts } from "./scripts.js";
 import { warningsFrom } from "./warnings.js";
@@ -84,7 +84,7 @@ class RedisStore implements Store {
   }
 
   async claim(job: string, epoch: number, revision: string): Promise<Manifest | "fenced"> {
-    const keys = [...jobKeys(this.prefix, job), scratchKey(this.prefix, job)];
+    const keys = allJobKeys(this.prefix, job);
     await this.run(scripts.list, [jobListKey(this.prefix)], [job, String(epoch)]);
     const args = [String(epoch), encodeText(revision)];
     const reply = await this.run<ManifestReply | "fenced">(scripts.claim, keys, args, job);
@@ -98,7 +98,8 @@ class RedisStore implements Store {
   }
 
   async remove(job: string, epoch: number): Promise<"removed" | "fenced"> {
-    const result = await this.runOn<"removed" | "fenced">(job, scripts.remove, [String(epoch)]);
+    const keys = allJobKeys(this.prefix, job);
+    const result = await this.run<"removed" | "fenced">(scripts.remove, keys, [String(epoch)], job);
     if (result === "removed") await this.run(scripts.unlist, [jobListKey(this.prefix)], [job, String(epoch)]);
     return result;
   }

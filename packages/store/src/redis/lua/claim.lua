@@ -11,10 +11,10 @@
 
 local SCRATCH = KEYS[6]
 
--- Redis records a deletion only if the key exists.
+-- Redis records a deletion only if one of its keys exists.
 local function clear(key)
-  redis.call("HSET", key, "", "")
-  redis.call("UNLINK", key)
+  redis.call("HSET", SCRATCH, "", "")
+  redis.call("UNLINK", SCRATCH, key)
 end
 
 -- The check throws for a command that the server has disabled.

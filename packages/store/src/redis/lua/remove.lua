@@ -1,7 +1,7 @@
 #!lua flags=allow-oom
 -- Deletes every key of a job, damaged or not.
 --
--- Keys:      head, fields, named, blobs, pins
+-- Keys:      head, fields, named, blobs, pins, scratch
 -- Arguments: epoch
 -- Results:   "removed", "fenced"
 --include prelude
@@ -10,5 +10,5 @@ check_format(HEAD)
 if (tonumber(redis.call("HGET", HEAD, "epoch")) or 0) > tonumber(ARGV[1]) then
   return "fenced"
 end
-redis.call("UNLINK", HEAD, FIELDS, NAMED, BLOBS, PINS)
+redis.call("UNLINK", unpack(KEYS))
 return "removed"

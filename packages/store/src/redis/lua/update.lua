@@ -39,6 +39,8 @@ if not redis.acl_check_cmd("HDEL", FIELDS, "") then
 end
 local pinned = is_pinned()
 
+-- Until `write_head` the manifest counts as damaged, in case Redis replays only a part of this after a crash.
+redis.call("HSET", HEAD, "fields", -1)
 call_sliced("HSET", FIELDS, ARGV, first_set, last_set)
 call_sliced("HDEL", FIELDS, ARGV, first_deleted, last_deleted)
 call_sliced("HSET", NAMED, ARGV, first_named, last_named)
