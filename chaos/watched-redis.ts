@@ -1,5 +1,4 @@
 import { readFileSync, truncateSync } from "node:fs";
-import { join } from "node:path";
 import { Redis } from "ioredis";
 import { startRedis, type RedisServer } from "../tests/support/redis-server.js";
 import { Proxy } from "./proxy.js";
@@ -20,14 +19,11 @@ export class WatchedRedis {
   private constructor(
     readonly server: RedisServer,
     readonly proxy: Proxy,
-    private readonly logFile: string,
   ) {}
 
   static async start(...settings: string[]): Promise<WatchedRedis> {
     const server = await startRedis(["--appendfsync", "always", "--auto-aof-rewrite-percentage", "0", ...settings]);
-    const folder = Object.values((await command(server, "config", "get", "dir")) as string[]).at(-1)!;
-    const logFile = join(folder, "appendonlydir", "appendonly.aof.1.incr.aof");
-    return new WatchedRedis(server, await Proxy.start(server.port), logFile);
+    return new WatchedRedis(server, await Proxy.start(server.port));
   }
 
   /** Through the proxy. */
@@ -42,19 +38,19 @@ export class WatchedRedis {
   /** The end of the last whole transaction in the record of writes, to go back to. */
   mark(): number {
     const exec = "*1\r\n$4\r\nEXEC\r\n";
-    return readFileSync(this.logFile).lastIndexOf(exec) + exec.length;
+    return readFileSync(this.server.appendOnlyFile).lastIndexOf(exec) + exec.length;
   }
 
   /** Crashes Redis, and brings it back without the writes after the mark. At 0 it is empty. */
   async restartAt(mark: number): Promise<void> {
     await this.server.kill();
-    truncateSync(this.logFile, mark);
+    truncateSync(this.server.appendOnlyFile, mark);
     await this.server.restart();
   }
 
   /** Every write that Redis has applied, in order, with long arguments cut short. */
   *writes(): Generator<string[]> {
-    const bytes = readFileSync(this.logFile);
+    const bytes = readFileSync(this.server.appendOnlyFile);
     let at = 0;
     const length = (): number => {
       const end = bytes.indexOf("\r\n", at);

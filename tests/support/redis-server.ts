@@ -10,6 +10,8 @@ import { join } from "node:path";
 export interface RedisServer {
   readonly url: string;
   readonly port: number;
+  /** Where it records its writes, until it first rewrites that file. */
+  readonly appendOnlyFile: string;
   /** Of the current process, so it changes on `restart`. */
   readonly pid: number;
   /** Ends the server for good, frozen or not, and deletes its data. */
@@ -74,6 +76,7 @@ export async function startRedis(extraArgs: string[] = []): Promise<RedisServer>
   return {
     url: `redis://127.0.0.1:${port}`,
     port,
+    appendOnlyFile: join(folder, "appendonlydir", "appendonly.aof.1.incr.aof"),
     get pid(): number {
       return child.pid!;
     },

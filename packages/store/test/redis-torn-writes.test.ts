@@ -1,5 +1,4 @@
 import { readFileSync, statSync, writeFileSync } from "node:fs";
-import { join } from "node:path";
 import { expect, test } from "vitest";
 import type { Store } from "../src/index.js";
 import { blobsNamed, bytesOf, eventually, open, step } from "./fixtures.js";
@@ -13,8 +12,7 @@ type Steps = (store: Store) => Promise<unknown>;
 /** Tears the transaction of `torn` in each of its commands, and gives the store after `after` and one more restart. */
 async function* tears(before: Steps, torn: Steps, after: Steps) {
   const server = await redis("--appendfsync", "always");
-  const [, folder] = (await command(server, "config", "get", "dir")) as string[];
-  const file = join(folder!, "appendonlydir", "appendonly.aof.1.incr.aof");
+  const file = server.appendOnlyFile;
   const store = await open(server.url);
   const restart = () => server.restart().then(() => eventually(() => store.listJobs()));
   await before(store);
