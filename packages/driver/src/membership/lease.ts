@@ -23,7 +23,7 @@ const SHORTEST_WAIT_MS = 2 * RENEW_MS;
 class Countdown {
   /** All the time that has counted. */
   watchedMs = 0;
-  private endsAtMs = SHORTEST_WAIT_MS;
+  private endsAtMs = Infinity;
   private last: { readonly end: number; readonly seenAt: number } | undefined;
 
   /** Whether the lease will have run out after one more pause. */
@@ -35,9 +35,12 @@ class Countdown {
     const { last } = this;
     const seenAt = performance.now();
     this.last = { end: at, seenAt };
-    if (last) this.watchedMs += Math.min(seenAt - last.seenAt, LONGEST_STEP_MS);
-    else this.endsAtMs = Math.max(SHORTEST_WAIT_MS, Math.min(inMs, LEASE_MS));
-    if (last && last.end !== at) this.endsAtMs = this.watchedMs + LEASE_MS;
+    if (!last) {
+      this.endsAtMs = Math.max(SHORTEST_WAIT_MS, Math.min(inMs, LEASE_MS));
+      return;
+    }
+    this.watchedMs += Math.min(seenAt - last.seenAt, LONGEST_STEP_MS);
+    if (last.end !== at) this.endsAtMs = this.watchedMs + LEASE_MS;
   }
 }
 
