@@ -25,9 +25,8 @@ const phases = ["plan", "record", "dispatch", "executors", "outputs", "commit"].
 
 /** A table for each question that the extra cases answer, as far as they were run. */
 export function extras(of: Lookup): string[] {
-  const named = (...names: string[]): [string, Measures][] => names.map((name) => [name, of(name)]);
   const group = (prefix: string): [string, Measures][] =>
-    named(...EXTRA_CASES.map(({ name }) => name).filter((name) => name.startsWith(prefix)));
+    named(of, ...EXTRA_CASES.map(({ name }) => name).filter((name) => name.startsWith(prefix)));
   return [
     section("Kinds of key", group("keys-"), [
       rate,
@@ -35,36 +34,28 @@ export function extras(of: Lookup): string[] {
       written,
       megabytes("State", "stateBytes"),
     ]),
-    section("Ten times the keys", named("growth-keys", "sparse-1m", "sparse-10m"), [
-      keys,
-      medianBatch,
-      written,
-      megabytes("State", "stateBytes"),
-      megabytes("An executor", "loadedExecutorBytes"),
-      peak,
-    ]),
-    section("Ten times the batch", named("growth-batch", "sparse-1m"), [lines, medianBatch, rate, written]),
+    growth(of),
     section("A small batch on a large state", group("small-batch-"), [
       keys,
       medianBatch,
       ["Median written, kB", (measures) => format(measures.figure("medianWrittenBytes") / 1000)],
       ["Mean written, kB", written[1]],
     ]),
-    section("A long run", named("steady"), [
+    section("A long run", named(of, "steady"), [
       medianBatch,
       ["99th percentile, ms", (measures) => format(measures.batchMs(0.99))],
       ["Slowest, ms", (measures) => format(measures.batchMs(1))],
       megabytes("Live state", "fillWrittenBytes"),
       megabytes("Most in Redis", "redisBytes"),
     ]),
-    section("Losing an executor", named("sparse-1m"), [
+    section("Losing an executor", named(of, "sparse-1m"), [
       medianBatch,
       ["From the kill to the next commit, ms", (measures) => format(measures.figure("recoveryMs"))],
     ]),
-    section("Two executors and one", named("words", "one-executor"), [rate, medianBatch]),
+    section("Two executors and one", named(of, "words", "one-executor"), [rate, medianBatch]),
     section(
       "Where a batch's time goes, in ms",
-      [...group("driver-"), ...named("floor", "sparse-1m")],
+      [...group("driver-"), ...named(of, "floor", "sparse-1m")],
       [...phases, cpu("driver"), cpu("executors"), cpu("redis")],
     ),
     section(
@@ -85,6 +76,25 @@ export function extras(of: Lookup): string[] {
       [peak, rate],
     ),
   ].flat();
+}
+
+/** How cost grows with the keys and with the batch. */
+export function growth(of: Lookup): string[] {
+  return [
+    section("Ten times the keys", named(of, "growth-keys", "sparse-1m", "sparse-10m"), [
+      keys,
+      medianBatch,
+      written,
+      megabytes("State", "stateBytes"),
+      megabytes("An executor", "loadedExecutorBytes"),
+      peak,
+    ]),
+    section("Ten times the batch", named(of, "growth-batch", "sparse-1m"), [lines, medianBatch, rate, written]),
+  ].flat();
+}
+
+function named(of: Lookup, ...names: string[]): [string, Measures][] {
+  return names.map((name) => [name, of(name)]);
 }
 
 function section(title: string, rows: readonly [string, Measures][], columns: readonly Column[]): string[] {

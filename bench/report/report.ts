@@ -2,7 +2,7 @@ import { EXTRA_CASES, hasFullSize, MAIN_CASES } from "../cases.js";
 import { ENGINE_TITLES } from "../engines/engine.js";
 import type { Results } from "../results.js";
 import { comparison, overview } from "./comparison.js";
-import { extras } from "./extras.js";
+import { extras, growth } from "./extras.js";
 import { lookupIn } from "./measures.js";
 import { targetTable } from "./targets.js";
 
@@ -54,7 +54,8 @@ export function formatSummary(all: Results, folder: string): string {
     `![Each engine's speed on each workload](${folder}/${CHART_FILE})`,
     overview(lookupIn(all)),
     targetTable(all),
-    `The [full report](${folder}/${REPORT_FILE}) has batch times, CPU time and memory for every engine, the cost of ten ` +
-      "times the keys and the batch, other kinds of key, and where a batch's time goes on 2, 8 and 32 executors.",
+    `The [full report](${folder}/${REPORT_FILE}) has batch times, CPU time and memory for every engine, ` +
+      "other kinds of key, and where a batch's time goes on 2, 8 and 32 executors.",
+    ...growth(lookupIn(all)),
   ].join("\n\n");
 }
