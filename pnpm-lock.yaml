@@ -35,6 +35,9 @@ importers:
       msgpackr:
         specifier: 2.1.4
         version: 2.1.4
+      p-limit:
+        specifier: 7.3.3
+        version: 7.3.3
       picomatch:
         specifier: 4.0.7
         version: 4.0.7
@@ -106,11 +109,20 @@ importers:
         specifier: workspace:*
         version: link:../shared
 
+  packages/checkpoint:
+    dependencies:
+      '@millrace/shared':
+        specifier: workspace:*
+        version: link:../shared
+
   packages/cli:
     dependencies:
       '@millrace/api':
         specifier: workspace:*
         version: link:../api
+      '@millrace/codec':
+        specifier: workspace:*
+        version: link:../codec
       '@millrace/driver':
         specifier: workspace:*
         version: link:../driver
@@ -120,6 +132,9 @@ importers:
       '@millrace/millrace':
         specifier: workspace:*
         version: link:../millrace
+      '@millrace/runtime':
+        specifier: workspace:*
+        version: link:../runtime
       '@millrace/shared':
         specifier: workspace:*
         version: link:../shared
@@ -127,17 +142,26 @@ importers:
         specifier: workspace:*
         version: link:../store
 
+  packages/codec:
+    dependencies:
+      '@millrace/shared':
+        specifier: workspace:*
+        version: link:../shared
+
   packages/connectors:
     dependencies:
+      '@millrace/redis':
+        specifier: workspace:*
+        version: link:../redis
       '@millrace/shared':
         specifier: workspace:*
         version: link:../shared
 
   packages/dashboard:
     dependencies:
-      '@millrace/shared':
+      '@millrace/runtime':
         specifier: workspace:*
-        version: link:../shared
+        version: link:../runtime
       preact:
         specifier: 10.29.8
         version: 10.29.8
@@ -147,18 +171,45 @@ importers:
 
   packages/driver:
     dependencies:
+      '@millrace/checkpoint':
+        specifier: workspace:*
+        version: link:../checkpoint
+      '@millrace/codec':
+        specifier: workspace:*
+        version: link:../codec
+      '@millrace/redis':
+        specifier: workspace:*
+        version: link:../redis
+      '@millrace/runtime':
+        specifier: workspace:*
+        version: link:../runtime
       '@millrace/shared':
         specifier: workspace:*
         version: link:../shared
+      '@millrace/state':
+        specifier: workspace:*
+        version: link:../state
       '@millrace/store':
         specifier: workspace:*
         version: link:../store
 
   packages/executor:
     dependencies:
+      '@millrace/checkpoint':
+        specifier: workspace:*
+        version: link:../checkpoint
+      '@millrace/codec':
+        specifier: workspace:*
+        version: link:../codec
+      '@millrace/runtime':
+        specifier: workspace:*
+        version: link:../runtime
       '@millrace/shared':
         specifier: workspace:*
         version: link:../shared
+      '@millrace/state':
+        specifier: workspace:*
+        version: link:../state
       '@millrace/store':
         specifier: workspace:*
         version: link:../store
@@ -168,6 +219,12 @@ importers:
       '@millrace/api':
         specifier: workspace:*
         version: link:../api
+      '@millrace/checkpoint':
+        specifier: workspace:*
+        version: link:../checkpoint
+      '@millrace/codec':
+        specifier: workspace:*
+        version: link:../codec
       '@millrace/connectors':
         specifier: workspace:*
         version: link:../connectors
@@ -177,17 +234,50 @@ importers:
       '@millrace/executor':
         specifier: workspace:*
         version: link:../executor
+      '@millrace/runtime':
+        specifier: workspace:*
+        version: link:../runtime
       '@millrace/shared':
         specifier: workspace:*
         version: link:../shared
+      '@millrace/state':
+        specifier: workspace:*
+        version: link:../state
       '@millrace/store':
         specifier: workspace:*
         version: link:../store
 
+  packages/redis:
+    dependencies:
+      '@millrace/shared':
+        specifier: workspace:*
+        version: link:../shared
+
+  packages/runtime:
+    dependencies:
+      '@millrace/codec':
+        specifier: workspace:*
+        version: link:../codec
+      '@millrace/shared':
+        specifier: workspace:*
+        version: link:../shared
+
   packages/shared: {}
+
+  packages/state:
+    dependencies:
+      '@millrace/codec':
+        specifier: workspace:*
+        version: link:../codec
+      '@millrace/shared':
+        specifier: workspace:*
+        version: link:../shared
 
   packages/store:
     dependencies:
+      '@millrace/redis':
+        specifier: workspace:*
+        version: link:../redis
       '@millrace/shared':
         specifier: workspace:*
         version: link:../shared
@@ -1666,6 +1756,10 @@ packages:
       vite-plus:
         optional: true
 
+  p-limit@7.3.3:
+    resolution: {integrity: sha512-SKgVvDU5TNIxQ4r30U75BNLC6a+6GOEjngrk/ysM5+Zu3oJuk1SC5ApzIzY/7PjCEjoVPMWJ0zho/4QUiEB7TQ==}
+    engines: {node: '>=20'}
+
   pathe@2.0.3:
     resolution: {integrity: sha512-WUjGcAqP1gQacoQe+OBJsFA7Ld4DyXuUIjZ5cc75cLHvJ7dtNsTugphxIADwspS+AraAUePCKrSVtPLFj/F88w==}
 
@@ -1967,6 +2061,10 @@ packages:
   yargs@17.7.3:
     resolution: {integrity: sha512-GZtjxm/J/4TSxuL3FNYjCmLktBTnIw/rVmKSIyKeYAZpmJB2ig9VauCC5xsa82GNKVKDAqpOn3KVzNt0zmrU0g==}
     engines: {node: '>=12'}
+
+  yocto-queue@1.2.2:
+    resolution: {integrity: sha512-4LCcse/U2MHZ63HAJVE+v71o7yOdIe4cZ70Wpf8D/IyjDKYQLV5GD46B+hSTjJsvV5PztjvHoU580EftxjDZFQ==}
+    engines: {node: '>=12.20'}
 
 snapshots:
 
@@ -2963,6 +3061,10 @@ snapshots:
       '@oxlint/binding-win32-x64-msvc': 1.98.0
       oxlint-tsgolint: 7.1.2000
 
+  p-limit@7.3.3:
+    dependencies:
+      yocto-queue: 1.2.2
+
   pathe@2.0.3: {}
 
   picocolors@1.1.1: {}
@@ -3260,3 +3362,5 @@ snapshots:
       string-width: 4.2.3
       y18n: 5.0.8
       yargs-parser: 21.1.1
+
+  yocto-queue@1.2.2: {}

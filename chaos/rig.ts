@@ -1,7 +1,7 @@
 import { setTimeout } from "node:timers/promises";
 import { fileURLToPath } from "node:url";
 import { isDeepStrictEqual } from "node:util";
-import type { ExecutorInfo, JobInfo } from "../packages/shared/src/rpc/index.js";
+import type { ExecutorInfo, JobInfo } from "../packages/runtime/src/rpc/index.js";
 import { Cluster, type ClusterOptions } from "../tests/support/cluster.js";
 import { until, type TestProcess } from "../tests/support/processes.js";
 import { freePort } from "../tests/support/redis-server.js";

@@ -1,4 +1,5 @@
-// Checks that imports point one way, and only at what a package exports. The argument is the workspace's folder.
+// Checks that imports point one way, between packages and between files, and only at what a package exports.
+// The argument is the workspace's folder.
 import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { isBuiltin } from "node:module";
 import { dirname, join, relative, resolve, sep } from "node:path";
@@ -6,15 +7,26 @@ import { importsOf } from "./imports-of.mjs";
 
 const MAY_IMPORT = {
   shared: [],
-  store: ["shared"],
-  connectors: ["shared"],
+  codec: ["shared"],
+  redis: ["shared"],
+  state: ["shared", "codec"],
+  checkpoint: ["shared", "codec", "state"],
+  runtime: ["shared", "codec"],
+  store: ["shared", "redis"],
+  connectors: ["shared", "redis"],
   api: ["shared", "connectors"],
-  driver: ["shared", "store"],
-  executor: ["shared", "store"],
-  millrace: ["shared", "store", "connectors", "api", "driver", "executor"],
-  dashboard: ["shared"],
-  cli: ["shared", "store", "connectors", "api", "driver", "executor", "millrace"],
+  driver: ["shared", "store", "codec", "checkpoint", "runtime", "state", "redis"],
+  executor: ["shared", "store", "codec", "state", "checkpoint", "runtime"],
+  millrace: ["shared", "store", "connectors", "api", "driver", "executor", "runtime"],
+  dashboard: ["runtime"],
+  cli: ["shared", "store", "codec", "checkpoint", "runtime", "api", "driver", "executor", "millrace"],
 };
+
+/** These packages do no I/O, so they may use only those of Node's modules that merely compute. */
+const WITHOUT_IO = ["shared", "codec", "state"];
+const COMPUTING_MODULES = ["node:crypto", "node:url", "node:util", "node:zlib"];
+
+const SOURCE_ENDING = /\.[cm]?[jt]sx?$/;
 
 const workspace = resolve(process.argv[2] ?? ".");
 const manifestOf = (...folder) => JSON.parse(readFileSync(join(workspace, ...folder, "package.json"), "utf8"));
@@ -43,23 +55,27 @@ function problemOf(owner, folder, file, name) {
     return name.split("/")[0] in manifestOf("packages", owner).dependencies
       ? undefined
       : "it is not a dependency of the dashboard";
+  if (isBuiltin(name) && WITHOUT_IO.includes(owner) && !COMPUTING_MODULES.includes(name))
+    return `${owner} does no I/O, so of Node's modules it may use only ${COMPUTING_MODULES.join(", ")}`;
   if (isBuiltin(name) || shipped.some((dependency) => `${name}/`.startsWith(`${dependency}/`))) return undefined;
   return "it is not a runtime dependency of the root package";
 }
 
 function problemsIn(folder, owner) {
   if (!existsSync(folder)) return [];
-  const files = readdirSync(folder, { recursive: true }).filter((name) => /\.[cm]?[jt]sx?$/.test(name));
-  return files.flatMap((path) => {
-    const file = join(folder, path);
-    const { text, imports } = importsOf(file);
-    return imports.flatMap(({ name, start }) => {
+  const files = readdirSync(folder, { recursive: true })
+    .filter((path) => SOURCE_ENDING.test(path))
+    .map((path) => join(folder, path))
+    .map((file) => ({ file, ...importsOf(file) }));
+  const refused = files.flatMap(({ file, text, imports }) =>
+    imports.flatMap(({ name, start }) => {
       const problem = problemOf(owner, folder, file, name);
       if (!problem) return [];
       const line = text.slice(0, start).split("\n").length;
       return [`${relative(workspace, file)}:${line}: cannot import "${name}": ${problem}.`];
-    });
-  });
+    }),
+  );
+  return refused;
 }
 
 const problems = readdirSync(join(workspace, "packages"))

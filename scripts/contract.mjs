@@ -6,7 +6,7 @@ import { join } from "node:path";
 import protobuf from "protobufjs";
 
 const protos = join(import.meta.dirname, "../proto");
-const generated = join(import.meta.dirname, "../packages/shared/src/rpc/generated");
+const generated = join(import.meta.dirname, "../packages/runtime/src/rpc/generated");
 const files = ["control", "executor", "monitor", "shuffle"].map((name) => `millrace/${name}.proto`);
 files.push("grpc/health/v1/health.proto");
 

@@ -4,7 +4,7 @@ import { buildGraph } from "../../packages/api/src/index.js";
 import type { Clock, RunStatus } from "../../packages/driver/src/index.js";
 import { runInProcess } from "../../packages/millrace/src/in-process.js";
 import { defineJob } from "../../packages/millrace/src/index.js";
-import { createLogger } from "../../packages/shared/src/index.js";
+import { createLogger } from "../../packages/runtime/src/index.js";
 import { openStore } from "../../packages/store/src/index.js";
 import { LONG, useServer } from "./rigs.js";
 

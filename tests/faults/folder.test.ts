@@ -4,7 +4,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { JOB } from "../../chaos/rig.js";
-import { blobsOfKind } from "../../packages/shared/src/index.js";
+import { blobsOfKind } from "../../packages/checkpoint/src/index.js";
 import { openStore } from "../../packages/store/src/index.js";
 import { expectExact, failureOf, LONG, useRig, waits } from "./rigs.js";
 

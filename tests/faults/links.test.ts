@@ -1,7 +1,7 @@
 import { expect, onTestFinished, test } from "vitest";
 import { Proxy } from "../../chaos/proxy.js";
 import { Links } from "../../packages/executor/src/process/links.js";
-import { createServer, listen, services, type ShuffleHandlers } from "../../packages/shared/src/rpc/index.js";
+import { createServer, listen, services, type ShuffleHandlers } from "../../packages/runtime/src/rpc/index.js";
 import { until } from "../support/processes.js";
 
 const security = { token: "secret" };

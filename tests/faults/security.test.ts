@@ -5,8 +5,8 @@ import { Client, credentials, Metadata, status, type StatusObject } from "@grpc/
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { copyBuild } from "../../chaos/builds.js";
 import { runBatches } from "../../packages/millrace/src/testing.js";
+import { callMetadata, PROTOCOL_VERSION, services } from "../../packages/runtime/src/rpc/index.js";
 import { limits } from "../../packages/shared/src/index.js";
-import { callMetadata, PROTOCOL_VERSION, services } from "../../packages/shared/src/rpc/index.js";
 import { Cluster } from "../support/cluster.js";
 import { publish, useSandbox } from "../support/fixtures.js";
 import { Sandbox } from "../support/processes.js";

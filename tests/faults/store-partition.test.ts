@@ -4,7 +4,7 @@ import { buildGraph } from "../../packages/api/src/index.js";
 import { JobRun, systemClock, type RunStatus } from "../../packages/driver/src/index.js";
 import { ExecutorJob } from "../../packages/executor/src/index.js";
 import { defineJob } from "../../packages/millrace/src/index.js";
-import { createLogger } from "../../packages/shared/src/index.js";
+import { createLogger } from "../../packages/runtime/src/index.js";
 import { openStore } from "../../packages/store/src/index.js";
 import { until } from "../support/processes.js";
 import { useServer } from "./rigs.js";

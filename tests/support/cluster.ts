@@ -1,5 +1,5 @@
 import { readFileSync } from "node:fs";
-import type { ExecutorInfo, JobInfo } from "../../packages/shared/src/rpc/index.js";
+import type { ExecutorInfo, JobInfo } from "../../packages/runtime/src/rpc/index.js";
 import { Observer } from "./observer.js";
 import { Sandbox, until, type TestProcess } from "./processes.js";
 import { freePort, startRedis, type RedisServer } from "./redis-server.js";

@@ -7,7 +7,7 @@ import {
   type ExecutorInfo,
   type JobInfo,
   type Security,
-} from "../../packages/shared/src/rpc/index.js";
+} from "../../packages/runtime/src/rpc/index.js";
 
 interface Replies {
   listJobs: { jobs: JobInfo[] };

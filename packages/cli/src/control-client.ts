@@ -1,6 +1,5 @@
 import { setTimeout } from "node:timers/promises";
 import type { Metadata, requestCallback } from "@grpc/grpc-js";
-import { MillraceError } from "@millrace/shared";
 import {
   callMetadata,
   connectionProblem,
@@ -11,7 +10,8 @@ import {
   services,
   STANDBY,
   type ControlClient,
-} from "@millrace/shared/rpc";
+} from "@millrace/runtime/rpc";
+import { MillraceError } from "@millrace/shared";
 import type { ClientFlags } from "./flags.js";
 import { findToken, readTls } from "./security.js";
 

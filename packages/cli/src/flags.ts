@@ -1,5 +1,6 @@
 import { totalmem } from "node:os";
-import { logLevels, type LogLevel, type Submission } from "@millrace/shared";
+import { logLevels, type LogLevel } from "@millrace/runtime";
+import type { Submission } from "@millrace/shared";
 import { InvalidArgumentError, Option } from "commander";
 
 export const DEFAULT_DRIVER = "127.0.0.1:7177";

@@ -1,7 +1,7 @@
 import { once } from "node:events";
 import { setTimeout } from "node:timers/promises";
+import type { LogEntry, LogPage, LogRequest } from "@millrace/runtime/rpc";
 import { isKind, MillraceError } from "@millrace/shared";
-import type { LogEntry, LogPage, LogRequest } from "@millrace/shared/rpc";
 import { Control } from "./control-client.js";
 import type { ClientFlags } from "./flags.js";
 import { askMonitor } from "./monitor-client.js";

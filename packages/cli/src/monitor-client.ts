@@ -1,5 +1,5 @@
 import { credentials, type Metadata, type requestCallback } from "@grpc/grpc-js";
-import { services, type MonitorClient } from "@millrace/shared/rpc";
+import { services, type MonitorClient } from "@millrace/runtime/rpc";
 import type { Control } from "./control-client.js";
 
 /** Calls the driver's other service, over the connection that `control` has to it. */

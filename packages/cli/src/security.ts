@@ -3,8 +3,8 @@ import { link, mkdir, readFile, rm, writeFile } from "node:fs/promises";
 import { homedir } from "node:os";
 import { dirname, join } from "node:path";
 import { createSecureContext } from "node:tls";
+import type { Tls } from "@millrace/runtime/rpc";
 import { codeOf, messageOf, MillraceError } from "@millrace/shared";
-import type { Tls } from "@millrace/shared/rpc";
 import type { SecurityFlags } from "./flags.js";
 
 export function newToken(): string {

@@ -1,5 +1,5 @@
-import { parseAddress } from "@millrace/shared/address";
-import type { HttpAddress } from "@millrace/shared/http";
+import { parseAddress } from "@millrace/runtime/address";
+import type { HttpAddress } from "@millrace/runtime/http";
 import type { Option } from "commander";
 import { flag } from "./flags.js";
 

@@ -1,13 +1,13 @@
 import { gzipSync } from "node:zlib";
+import { ForeignInstance, ValueCodec } from "@millrace/codec";
 import { getState, importState, readCheckpoint, readState, toJson } from "@millrace/driver";
 import { readShards } from "@millrace/executor";
-import { ForeignInstance, ValueCodec } from "@millrace/shared";
 import { createMemoryStore, type Store } from "@millrace/store";
 import fc from "fast-check";
 import { afterAll, describe, expect, it } from "vitest";
 import { publish } from "../../../tests/support/fixtures.js";
 import { Sandbox } from "../../../tests/support/processes.js";
-import { anyKey, anyValue, SEED } from "../../shared/test/arbitraries.js";
+import { anyKey, anyValue, SEED } from "../../codec/test/arbitraries.js";
 import { ImportFile } from "../src/state/import-file.js";
 import { jobItems, jobLines } from "../src/state/job-lines.js";
 import { keyLine, KeyLines } from "../src/state/key-lines.js";

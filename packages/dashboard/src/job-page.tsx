@@ -1,4 +1,4 @@
-import type { ClusterView, JobView } from "@millrace/shared/views";
+import type { ClusterView, JobView } from "@millrace/runtime/views";
 import type { VNode } from "preact";
 import { useState } from "preact/hooks";
 import { formatCount, formatMs, plural } from "./format.js";

@@ -1,4 +1,4 @@
-import type { ClusterView } from "@millrace/shared/views";
+import type { ClusterView } from "@millrace/runtime/views";
 import type { VNode } from "preact";
 import { plural } from "./format.js";
 import type { Theme } from "./theme.js";

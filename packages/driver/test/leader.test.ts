@@ -1,5 +1,5 @@
-import { createLogger } from "@millrace/shared";
-import type { ThreadOptions } from "@millrace/shared/threads";
+import { createLogger } from "@millrace/runtime";
+import type { ThreadOptions } from "@millrace/runtime/threads";
 import { createMemoryStore, type Store } from "@millrace/store";
 import { expect, it, vi } from "vitest";
 import { specField, statusField } from "../src/jobs/job-record.js";

@@ -1,4 +1,5 @@
-import { createLogger, MillraceError } from "@millrace/shared";
+import { createLogger } from "@millrace/runtime";
+import { MillraceError } from "@millrace/shared";
 import { createMemoryStore } from "@millrace/store";
 import { afterEach, beforeEach, describe, expect, it, vi } from "vitest";
 import { Lease } from "../src/membership/lease.js";

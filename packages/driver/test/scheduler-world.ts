@@ -51,7 +51,7 @@ export class World {
 
   constructor(private readonly options: WorldOptions) {
     this.random = new Random(options.seed);
-    this.scheduler = new Scheduler({ shards: options.shards, firstBatchAt: 0, tries: 3 });
+    this.scheduler = new Scheduler({ shards: options.shards, firstBatchAt: 0, attempts: 3 });
     for (let count = 0; count < options.executors; count++) this.join();
   }
 

@@ -9,7 +9,7 @@ const thrown = { kind: "job", message: "thrown" } as const;
 
 /** A scheduler whose first attempt is computing on a and b. Each step gives the kinds of its effects. */
 function computing() {
-  const scheduler = new Scheduler({ shards: 4, firstBatchAt: 0, tries: 3 });
+  const scheduler = new Scheduler({ shards: 4, firstBatchAt: 0, attempts: 3 });
   const step = (event: SchedulerEvent, now = 0) => scheduler.handle(event, now).map(({ kind }) => kind);
   for (const kind of ["joining", "ready"] as const) for (const executor of "ab") step({ kind, executor });
   expect(step({ kind: "planned" })).toEqual(["dispatch"]);

@@ -1,4 +1,5 @@
 import { setImmediate } from "node:timers/promises";
+import type { EncodedKey, ValueCodec } from "@millrace/codec";
 import {
   batchNodes,
   checkAgreement,
@@ -11,13 +12,11 @@ import {
   type Computed,
   type Cursor,
   type Dispatch,
-  type EncodedKey,
   type Graph,
   type Origin,
   type Query,
   type Stage,
   type StatefulNode,
-  type ValueCodec,
 } from "@millrace/shared";
 import type { Store } from "@millrace/store";
 import { BlobWriter } from "./blob-writer.js";
@@ -67,7 +66,7 @@ export class Attempt {
   ) {
     this.self = dispatch.peers.indexOf(job.host.id);
     this.results = new Results(job.graph.outputs);
-    this.blobs = new BlobWriter(job.store, job.graph.name, `${dispatch.token}-${this.self}`);
+    this.blobs = new BlobWriter(job.store, job.graph.name, `${dispatch.attemptId}-${this.self}`);
   }
 
   abandon(): void {
@@ -80,7 +79,7 @@ export class Attempt {
     const { state, host } = this.job;
     this.checkWanted();
     const owned = dispatch.owners.flatMap((owner, shard) => (owner === this.self ? [shard] : []));
-    counts.restoredShards = await state.begin(dispatch.token, owned, dispatch.moving);
+    counts.restoredShards = await state.begin(dispatch.attemptId, owned, dispatch.moving);
 
     host.setBusy(true);
     const context = this.createContext();

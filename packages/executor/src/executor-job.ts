@@ -1,10 +1,9 @@
+import { EncodedKey, ValueCodec } from "@millrace/codec";
 import {
-  EncodedKey,
   fingerprint,
   isStateful,
   staticNodes,
   toFault,
-  ValueCodec,
   type Command,
   type Dispatch,
   type Graph,
@@ -43,7 +42,7 @@ export class ExecutorJob {
       case "dispatch":
         return this.start(command);
       case "settle":
-        return this.settle(command.attempt, command.base);
+        return this.settle(command.attempt, command.lastCommitId);
       case "prepare":
         // A failure only means that the shards are loaded later, when they are needed.
         void this.resources.state
@@ -90,7 +89,7 @@ export class ExecutorJob {
 
   private start(dispatch: Dispatch): void {
     if (dispatch.attempt <= (this.attempt?.dispatch.attempt ?? this.lastEnded)) return;
-    this.settle(dispatch.attempt - 1, dispatch.base);
+    this.settle(dispatch.attempt - 1, dispatch.lastCommitId);
     const attempt = (this.attempt = new Attempt(this.resources, dispatch, this.inbox(dispatch.attempt)));
     this.enqueue(async () => {
       try {
@@ -117,13 +116,13 @@ export class ExecutorJob {
     );
   }
 
-  private settle(through: number, base: string): void {
+  private settle(through: number, lastCommitId: string): void {
     if (through < (this.attempt?.dispatch.attempt ?? this.lastEnded)) return;
     this.attempt?.abandon();
     this.attempt = undefined;
     this.lastEnded = through;
     for (const attempt of this.inboxes.keys()) if (attempt <= through) this.inboxes.delete(attempt);
-    this.enqueue(() => this.resources.state.settle(base));
+    this.enqueue(() => this.resources.state.settle(lastCommitId));
   }
 
   private inbox(attempt: number): Inbox {

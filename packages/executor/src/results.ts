@@ -1,3 +1,4 @@
+import type { ValueCodec } from "@millrace/codec";
 import {
   formatRecord,
   operatorFailure,
@@ -7,7 +8,6 @@ import {
   type Output,
   type PartitionResult,
   type Receipts,
-  type ValueCodec,
 } from "@millrace/shared";
 import { ListCollector, PairCollector, type Collector, type Records } from "./collectors.js";
 

@@ -1,13 +1,6 @@
-import {
-  lostBlob,
-  openFrames,
-  operatorFailure,
-  preview,
-  type Cursor,
-  type Json,
-  type NodeOf,
-  type Quota,
-} from "@millrace/shared";
+import { lostBlob } from "@millrace/checkpoint";
+import { openFrames } from "@millrace/codec";
+import { operatorFailure, preview, type Cursor, type Json, type NodeOf, type Quota } from "@millrace/shared";
 import type { TaskContext } from "./operators/task-context.js";
 
 type Chunk = readonly unknown[];

@@ -7,7 +7,7 @@ import {
   type Stage,
   type StatefulNode,
 } from "@millrace/shared";
-import type { StateTable } from "@millrace/shared/state";
+import type { StateTable } from "@millrace/state";
 import { combine, concatenate, group } from "./operators/by-key.js";
 import { readPane } from "./operators/panes.js";
 import { Pipeline } from "./operators/pipeline.js";

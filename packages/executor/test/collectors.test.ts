@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { expect, it } from "vitest";
-import { SEED } from "../../shared/test/arbitraries.js";
+import { SEED } from "../../codec/test/arbitraries.js";
 import { PairCollector } from "../src/collectors.js";
 
 class Span extends Array {}

@@ -1,8 +1,8 @@
 import assert from "node:assert/strict";
-import { decodeKey, EncodedKey, hashKey, ValueCodec } from "@millrace/shared";
+import { decodeKey, EncodedKey, hashKey, ValueCodec } from "@millrace/codec";
 import fc from "fast-check";
 import { expect, it } from "vitest";
-import { anyKey, SEED } from "../../shared/test/arbitraries.js";
+import { anyKey, SEED } from "../../codec/test/arbitraries.js";
 import { CombinerTable } from "../src/operators/combiner-table.js";
 import { MapSideCombiner } from "../src/operators/map-side-combiner.js";
 

@@ -1,8 +1,8 @@
 import assert from "node:assert/strict";
-import { EncodedKey, shardOf, ValueCodec } from "@millrace/shared";
+import { EncodedKey, shardOf, ValueCodec } from "@millrace/codec";
 import fc from "fast-check";
 import { expect, it } from "vitest";
-import { anyKey, anyValue, SEED } from "../../shared/test/arbitraries.js";
+import { anyKey, anyValue, SEED } from "../../codec/test/arbitraries.js";
 import { Inbox, openParcel, Outbox } from "../src/shuffle/exchange.js";
 import { ShuffleWriter } from "../src/shuffle/shuffle-writer.js";
 

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { isDeepStrictEqual } from "node:util";
-import { hashKey, openFrames, toFrame } from "@millrace/shared";
-import { applyBlob, KeyTable, LOOKUP_KEYS } from "@millrace/shared/state";
+import { hashKey, openFrames, toFrame } from "@millrace/codec";
+import { applyBlob, KeyTable, LOOKUP_KEYS } from "@millrace/state";
 import fc from "fast-check";
 import { expect, it, vi } from "vitest";
 import { CompactionBudget, joinable } from "../src/state/compaction.js";

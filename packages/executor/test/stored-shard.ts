@@ -1,5 +1,5 @@
-import { EncodedKey, ValueCodec } from "@millrace/shared";
-import { ABSENT } from "@millrace/shared/state";
+import { EncodedKey, ValueCodec } from "@millrace/codec";
+import { ABSENT } from "@millrace/state";
 import { CompactionBudget } from "../src/state/compaction.js";
 import { Shard } from "../src/state/shard.js";
 

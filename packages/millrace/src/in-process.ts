@@ -1,6 +1,7 @@
 import { JobRun, type Clock, type DriverHost, type Outcome, type RunLimits } from "@millrace/driver";
 import { ExecutorJob } from "@millrace/executor";
-import type { Graph, JobSpec, Logger } from "@millrace/shared";
+import type { Logger } from "@millrace/runtime";
+import type { Graph, JobSpec } from "@millrace/shared";
 import type { Store } from "@millrace/store";
 
 export interface InProcessOptions {

@@ -1,6 +1,7 @@
 import { buildGraph, defineJob, type DStream, type Inferred, type StreamingContext } from "@millrace/api";
 import type { Clock } from "@millrace/driver";
-import { createLogger, fromFault, MillraceError, preview } from "@millrace/shared";
+import { createLogger } from "@millrace/runtime";
+import { fromFault, MillraceError, preview } from "@millrace/shared";
 import { createMemoryStore } from "@millrace/store";
 import { runInProcess } from "./in-process.js";
 
@@ -46,7 +47,7 @@ export async function runBatches<T extends Inferred, U>(
 
   const spec = { name: job.name, params: {}, directory: process.cwd() };
   const shared = { spec, store: createMemoryStore(), epoch: 1, clock: manualClock(), log: createLogger("error") };
-  const limits = { batches: restart ? 1 : batches, tries: 1 };
+  const limits = { batches: restart ? 1 : batches, attempts: 1 };
   for (let done = 0; done < batches; done += limits.batches) {
     const outcome = await (await runInProcess({ ...shared, graph: buildGraph(job, spec), limits })).ended;
     if (outcome.kind === "failed") throw fromFault(outcome.fault);

@@ -1,7 +1,8 @@
 import { setTimeout } from "node:timers/promises";
 import { buildGraph, type Job } from "@millrace/api";
 import { Lease, systemClock } from "@millrace/driver";
-import { createLogger, fromFault, isKind, logLevels, MillraceError, preview, type JobSpec } from "@millrace/shared";
+import { createLogger, logLevels } from "@millrace/runtime";
+import { fromFault, isKind, MillraceError, preview, type JobSpec } from "@millrace/shared";
 import { openStore } from "@millrace/store";
 import { runInProcess, type InProcessRun } from "./in-process.js";
 

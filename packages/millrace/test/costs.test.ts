@@ -1,10 +1,10 @@
 // What a batch costs, in counts of work and of bytes.
+import { KeyReader, ValueCodec } from "@millrace/codec";
 import { JobRun } from "@millrace/driver";
 import { ExecutorJob } from "@millrace/executor";
-import { KeyReader, ValueCodec } from "@millrace/shared";
-import { StateTable } from "@millrace/shared/state";
+import { StateTable } from "@millrace/state";
 import { afterEach, expect, it, vi } from "vitest";
-import { DeadlineQueue } from "../../shared/src/state/deadline-queue.js";
+import { DeadlineQueue } from "../../state/src/deadline-queue.js";
 import type { State, StreamingContext } from "../src/index.js";
 import { add, range, subtract, total } from "./both-ways.js";
 import { Rig, useStdout } from "./rig.js";

@@ -1,7 +1,7 @@
 import { buildGraph } from "@millrace/api";
 import { batchNodes, checkAgreement, fingerprint, staticNodes, type Step } from "@millrace/shared";
 import { expect, it } from "vitest";
-import { Calendar } from "../../driver/src/planner/calendar.js";
+import { NodeSchedule } from "../../driver/src/planner/node-schedule.js";
 import { planStages } from "../../driver/src/planner/plan-stages.js";
 import { defineJob, type DStream, type StreamingContext } from "../src/index.js";
 import { add, range, total } from "./both-ways.js";
@@ -17,7 +17,7 @@ function plan(build: Build, executors = 3) {
   const graph = graphOf(build);
   const nodes = staticNodes(graph);
   const { stages, transforms } = planStages({
-    ...{ graph, nodes, calendar: new Calendar(graph, nodes, 0), time: 1000, executors },
+    ...{ graph, nodes, schedule: new NodeSchedule(graph, nodes, 0), time: 1000, executors },
     owners: range(6).map((shard) => shard % executors),
     splitsOf: () => range(4),
     panesOf: () => [],

@@ -1,7 +1,9 @@
 import { randomUUID } from "node:crypto";
 import { buildGraph } from "@millrace/api";
+import { blobsOfKind } from "@millrace/checkpoint";
 import type { Clock, RunStatus } from "@millrace/driver";
-import { blobsOfKind, createLogger, fromFault, type BlobInfo, type Submission } from "@millrace/shared";
+import { createLogger } from "@millrace/runtime";
+import { fromFault, type BlobInfo, type Submission } from "@millrace/shared";
 import { createMemoryStore } from "@millrace/store";
 import { onTestFinished, vi } from "vitest";
 import { runInProcess } from "../src/in-process.js";

@@ -1,6 +1,8 @@
 import { setImmediate } from "node:timers/promises";
+import { commitOf } from "@millrace/checkpoint";
+import { EncodedKey } from "@millrace/codec";
 import { EntryBuffer, getState, importState } from "@millrace/driver";
-import { commitOf, EncodedKey, MillraceError, type Source } from "@millrace/shared";
+import { MillraceError, type Source } from "@millrace/shared";
 import fc from "fast-check";
 import { describe, expect, it, vi } from "vitest";
 import { seconds, type DStream, type StreamingContext } from "../src/index.js";

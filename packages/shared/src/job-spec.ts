@@ -1,5 +1,3 @@
-import { createHash } from "node:crypto";
-import { MillraceError } from "./errors.js";
 import type { Graph } from "./graph/graph.js";
 
 /** What a process needs, beside the bundle, to build a job's graph. The manifest keeps it as its `job` field. */
@@ -25,17 +23,3 @@ export interface Submission {
 
 /** Evaluates a bundle. The command line supplies this, since drivers and executors do not know the API. */
 export type GraphLoader = (bundle: Uint8Array, spec: JobSpec) => Promise<Graph>;
-
-/** A bundle is stored under its hash. */
-export function bundleName(bundle: Uint8Array): string {
-  return `bundle-${createHash("sha256").update(bundle).digest("hex")}`;
-}
-
-/** Checks what the store gave for a job's bundle. */
-export function checkBundle(spec: JobSpec, stored: Uint8Array | undefined): Uint8Array {
-  if (stored && bundleName(stored) === spec.bundle) return stored;
-  throw new MillraceError(
-    "corrupt",
-    `The stored code of job "${spec.name}" is missing or damaged. Submit the job again.`,
-  );
-}

@@ -1,7 +1,7 @@
 import { fileURLToPath } from "node:url";
 import { inspect } from "node:util";
 import { MillraceError } from "./errors.js";
-import { UnstorableError } from "./values/unstorable.js";
+import { UnstorableError } from "./unstorable.js";
 
 /** An operator as its author knows it. */
 export interface Origin {

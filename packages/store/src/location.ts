@@ -1,6 +1,6 @@
 import { resolve } from "node:path";
+import { parseRedisUrl, type RedisAddress } from "@millrace/redis";
 import { MillraceError } from "@millrace/shared";
-import { parseRedisUrl, type RedisAddress } from "@millrace/shared/redis";
 
 export type Location =
   { readonly kind: "directory"; readonly path: string } | { readonly kind: "redis"; readonly address: RedisAddress };

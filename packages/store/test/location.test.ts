@@ -1,8 +1,8 @@
 import { readdir, writeFile } from "node:fs/promises";
 import { join, relative, resolve } from "node:path";
+import { parseRedisUrl } from "@millrace/redis";
 import { expect, test } from "vitest";
 import { describeLocation, openStore } from "../src/index.js";
-import { parseRedisUrl } from "@millrace/shared/redis";
 import { failureOf, open, tempFolder } from "./fixtures.js";
 
 test("a URL gives its parts, decoded", () => {

@@ -1,6 +1,6 @@
 import { randomUUID } from "node:crypto";
+import { JobThread } from "@millrace/runtime/threads";
 import { fromFault, type JobSpec } from "@millrace/shared";
-import { JobThread } from "@millrace/shared/threads";
 import { threadFiles } from "../files.js";
 import { DEFAULT_HEAP_BYTES, DEFAULT_TASK_TIMEOUT_MS, type JobFlags } from "../flags.js";
 import type { Inspection } from "../threads/inspect-thread.js";

@@ -1,5 +1,5 @@
 import { stat } from "node:fs/promises";
-import { messageOf, MillraceError } from "@millrace/shared";
+import { status as codes, type ServiceError } from "@grpc/grpc-js";
 import {
   callMetadata,
   connectionProblem,
@@ -9,8 +9,8 @@ import {
   STANDBY,
   type Finding,
   type Security,
-} from "@millrace/shared/rpc";
-import { status as codes, type ServiceError } from "@grpc/grpc-js";
+} from "@millrace/runtime/rpc";
+import { messageOf, MillraceError } from "@millrace/shared";
 import type { CommandSpec } from "../command.js";
 import { Control, parseDrivers } from "../control-client.js";
 import { clientFlags, jsonFlag, type ClientFlags } from "../flags.js";

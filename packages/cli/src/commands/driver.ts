@@ -1,6 +1,6 @@
 import { Driver } from "@millrace/driver/server";
-import { createLogger } from "@millrace/shared";
-import { formatAddress, parseAddress } from "@millrace/shared/rpc";
+import { createLogger } from "@millrace/runtime";
+import { formatAddress, parseAddress } from "@millrace/runtime/rpc";
 import { openStore } from "@millrace/store";
 import type { CommandSpec } from "../command.js";
 import { dashboardFolder, threadFiles } from "../files.js";

@@ -1,7 +1,7 @@
 import { setTimeout } from "node:timers/promises";
 import { startExecutor } from "@millrace/executor/server";
-import { createLogger } from "@millrace/shared";
-import { parseAddress } from "@millrace/shared/rpc";
+import { createLogger } from "@millrace/runtime";
+import { parseAddress } from "@millrace/runtime/rpc";
 import type { CommandSpec } from "../command.js";
 import { parseDrivers } from "../control-client.js";
 import { threadFiles } from "../files.js";

@@ -1,4 +1,4 @@
-import type { ExecutorInfo } from "@millrace/shared/rpc";
+import type { ExecutorInfo } from "@millrace/runtime/rpc";
 import type { CommandSpec } from "../command.js";
 import { Control } from "../control-client.js";
 import { clientFlags, jsonFlag, type ClientFlags } from "../flags.js";

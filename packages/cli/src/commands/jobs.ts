@@ -1,5 +1,5 @@
+import type { JobInfo } from "@millrace/runtime/rpc";
 import { formatBytes } from "@millrace/shared";
-import type { JobInfo } from "@millrace/shared/rpc";
 import type { CommandSpec } from "../command.js";
 import { Control } from "../control-client.js";
 import { clientFlags, jsonFlag, type ClientFlags } from "../flags.js";

@@ -1,6 +1,7 @@
 import { setTimeout } from "node:timers/promises";
 import type { Driver } from "@millrace/driver/server";
-import { createLogger, fromFault, MillraceError } from "@millrace/shared";
+import { createLogger } from "@millrace/runtime";
+import { fromFault, MillraceError } from "@millrace/shared";
 import { openStore, type Store } from "@millrace/store";
 import type { PreparedJob } from "../bundle/prepare-job.js";
 import type { CommandSpec } from "../command.js";

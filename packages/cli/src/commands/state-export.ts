@@ -1,7 +1,8 @@
+import { ValueCodec } from "@millrace/codec";
 import { readCheckpoint, readState, type StoredBlob } from "@millrace/driver";
 import { readShards } from "@millrace/executor";
-import { MillraceError, ValueCodec } from "@millrace/shared";
-import { Reassembler, type StateChunk } from "@millrace/shared/rpc";
+import { Reassembler, type StateChunk } from "@millrace/runtime/rpc";
+import { MillraceError } from "@millrace/shared";
 import type { Command } from "commander";
 import type { CommandSpec } from "../command.js";
 import { Control } from "../control-client.js";
@@ -9,8 +10,8 @@ import type { ClientFlags } from "../flags.js";
 import { jobLines } from "../state/job-lines.js";
 import { keyLine } from "../state/key-lines.js";
 import {
-  checkpointOf,
   checkOperator,
+  checkpointOf,
   stateFlags,
   WHERE_STATE_IS,
   withStore,

@@ -1,7 +1,8 @@
 import { once } from "node:events";
 import { importState, Lease, type ImportRequest } from "@millrace/driver";
-import { checkJobName, createLogger, isKind, MillraceError } from "@millrace/shared";
-import { toPieces } from "@millrace/shared/rpc";
+import { createLogger } from "@millrace/runtime";
+import { toPieces } from "@millrace/runtime/rpc";
+import { checkJobName, isKind, MillraceError } from "@millrace/shared";
 import type { Store } from "@millrace/store";
 import type { Command } from "commander";
 import type { CommandSpec } from "../command.js";
@@ -12,8 +13,8 @@ import { ImportFile } from "../state/import-file.js";
 import { jobItems } from "../state/job-lines.js";
 import { KeyLines } from "../state/key-lines.js";
 import {
-  checkpointOf,
   checkOperator,
+  checkpointOf,
   stateFlags,
   WHERE_STATE_IS,
   withStore,

@@ -1,5 +1,5 @@
+import type { BatchView, JobView } from "@millrace/runtime/views";
 import { formatBytes } from "@millrace/shared";
-import type { BatchView, JobView } from "@millrace/shared/views";
 import type { CommandSpec } from "../command.js";
 import { Control } from "../control-client.js";
 import { clientFlags, jsonFlag, type ClientFlags } from "../flags.js";

@@ -1,4 +1,4 @@
-import { asBuffer } from "@millrace/shared";
+import { asBuffer } from "@millrace/codec";
 import { prepareJob } from "../bundle/prepare-job.js";
 import type { CommandSpec } from "../command.js";
 import { Control } from "../control-client.js";

@@ -1,7 +1,8 @@
 import { crc32 } from "node:zlib";
+import { joinBytes } from "@millrace/codec";
 import { NotState, parseExactly, type CheckpointIndex, type StoredBlob } from "@millrace/driver";
-import { joinBytes, MillraceError } from "@millrace/shared";
-import { toPieces } from "@millrace/shared/rpc";
+import { toPieces } from "@millrace/runtime/rpc";
+import { MillraceError } from "@millrace/shared";
 import type { ImportFile } from "./import-file.js";
 
 /**

@@ -1,14 +1,6 @@
+import { EncodedKey, ValueCodec } from "@millrace/codec";
 import { EntryBuffer, fromJson, NotState, parseExactly, toJson } from "@millrace/driver";
-import {
-  EncodedKey,
-  formatBytes,
-  limits,
-  MillraceError,
-  preview,
-  UnstorableError,
-  ValueCodec,
-  type RegisteredClass,
-} from "@millrace/shared";
+import { formatBytes, limits, MillraceError, preview, UnstorableError, type RegisteredClass } from "@millrace/shared";
 import type { ImportFile } from "./import-file.js";
 
 /** One gRPC message. */

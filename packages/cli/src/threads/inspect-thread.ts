@@ -1,5 +1,5 @@
+import { ThreadPort } from "@millrace/runtime/threads";
 import type { JobSpec } from "@millrace/shared";
-import { ThreadPort } from "@millrace/shared/threads";
 import { loadGraph } from "../bundle/load-graph.js";
 
 export interface Inspection extends Pick<JobSpec, "params" | "batchIntervalMs"> {

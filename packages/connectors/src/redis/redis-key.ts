@@ -1,5 +1,5 @@
+import { Connection, parseRedisUrl, type Client } from "@millrace/redis";
 import { MillraceError } from "@millrace/shared";
-import { Connection, parseRedisUrl, type Client } from "@millrace/shared/redis";
 import type { OptionChecks } from "../option-checks.js";
 
 export interface RedisOptions {

@@ -1,5 +1,5 @@
-import type { LogPage } from "@millrace/shared/rpc";
-import type { ClusterView, JobView, KeyView, Sample } from "@millrace/shared/views";
+import type { LogPage } from "@millrace/runtime/rpc";
+import type { ClusterView, JobView, KeyView, Sample } from "@millrace/runtime/views";
 
 interface Answers {
   cluster: ClusterView;

@@ -1,4 +1,4 @@
-import type { LogEntry } from "@millrace/shared/rpc";
+import type { LogEntry } from "@millrace/runtime/rpc";
 
 /** What one process wrote to one stream in one batch. */
 export interface OutputBlock extends LogEntry {

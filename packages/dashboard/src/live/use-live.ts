@@ -1,4 +1,4 @@
-import type { ClusterView, JobView, Sample } from "@millrace/shared/views";
+import type { ClusterView, JobView, Sample } from "@millrace/runtime/views";
 import { useEffect, useState } from "preact/hooks";
 import { ask, Refusal } from "./ask.js";
 import { appendOutput, type OutputBlock } from "./output-blocks.js";

@@ -1,4 +1,4 @@
-import type { JobView, Sample } from "@millrace/shared/views";
+import type { JobView, Sample } from "@millrace/runtime/views";
 import type { VNode } from "preact";
 import { useMemo, useState } from "preact/hooks";
 import { Card } from "../card.js";

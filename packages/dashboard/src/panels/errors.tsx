@@ -1,4 +1,4 @@
-import type { JobError } from "@millrace/shared/views";
+import type { JobError } from "@millrace/runtime/views";
 import type { VNode } from "preact";
 import { Card, Empty } from "../card.js";
 import { formatClock, formatCount } from "../format.js";

@@ -1,4 +1,4 @@
-import type { JobView, KeyView } from "@millrace/shared/views";
+import type { JobView, KeyView } from "@millrace/runtime/views";
 import type { VNode } from "preact";
 import { useRef, useState } from "preact/hooks";
 import { Card, Empty } from "../card.js";

@@ -1,4 +1,4 @@
-import type { ClusterView, ExecutorShare, JobView } from "@millrace/shared/views";
+import type { ClusterView, ExecutorShare, JobView } from "@millrace/runtime/views";
 import type { VNode } from "preact";
 import { useLayoutEffect, useRef } from "preact/hooks";
 import { Card, Empty } from "../card.js";

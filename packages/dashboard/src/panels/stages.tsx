@@ -1,4 +1,4 @@
-import type { BatchView, JobView, Phases, StageView } from "@millrace/shared/views";
+import type { BatchView, JobView, Phases, StageView } from "@millrace/runtime/views";
 import type { VNode } from "preact";
 import { Card, Empty } from "../card.js";
 import { formatCount, formatMs, plural } from "../format.js";

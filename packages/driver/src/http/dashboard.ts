@@ -1,6 +1,6 @@
-import type { Logger } from "@millrace/shared";
-import { serveHttp, type HttpAddress } from "@millrace/shared/http";
-import type { Readiness, Security } from "@millrace/shared/rpc";
+import { serveHttp, type HttpAddress } from "@millrace/runtime/http";
+import type { Readiness, Security } from "@millrace/runtime/rpc";
+import type { Logger } from "@millrace/runtime";
 import type { Monitor } from "../monitoring/monitor.js";
 import { Passes } from "./passes.js";
 

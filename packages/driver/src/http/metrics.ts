@@ -1,7 +1,7 @@
 import type { ServerResponse } from "node:http";
-import { Scrape, type Labels, type Series } from "@millrace/shared/metrics";
-import type { ExecutorShare } from "@millrace/shared/views";
-import type { JobInfo } from "@millrace/shared/rpc";
+import { Scrape, type Labels, type Series } from "@millrace/runtime/metrics";
+import type { JobInfo } from "@millrace/runtime/rpc";
+import type { ExecutorShare } from "@millrace/runtime/views";
 import type { Monitor } from "../monitoring/monitor.js";
 import { DURATION_BOUNDS_MS, Tally } from "../monitoring/tally.js";
 import { recalledJob } from "../process/job-info.js";

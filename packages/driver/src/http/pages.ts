@@ -1,7 +1,7 @@
 import { createHash } from "node:crypto";
 import { readFile } from "node:fs/promises";
 import type { ServerResponse } from "node:http";
-import { reply } from "@millrace/shared/http";
+import { reply } from "@millrace/runtime/http";
 
 const HTML = "text/html; charset=utf-8";
 

@@ -1,5 +1,5 @@
 import { createHmac } from "node:crypto";
-import { isSecret } from "@millrace/shared/rpc";
+import { isSecret } from "@millrace/runtime/rpc";
 
 type Purpose = "link" | "session";
 

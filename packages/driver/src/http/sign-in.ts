@@ -1,7 +1,7 @@
 import type { IncomingMessage, ServerResponse } from "node:http";
 import type { TLSSocket } from "node:tls";
-import { reply } from "@millrace/shared/http";
-import { bearsToken, isSecret } from "@millrace/shared/rpc";
+import { reply } from "@millrace/runtime/http";
+import { bearsToken, isSecret } from "@millrace/runtime/rpc";
 import type { Passes } from "./passes.js";
 
 const SESSION_MS = 7 * 24 * 60 * 60_000;

@@ -1,6 +1,6 @@
 import type { ServerResponse } from "node:http";
+import { reply, TOKEN_NEEDED, type Site } from "@millrace/runtime/http";
 import { MillraceError, type ErrorKind } from "@millrace/shared";
-import { reply, TOKEN_NEEDED, type Site } from "@millrace/shared/http";
 import type { Monitor } from "../monitoring/monitor.js";
 import { Pages } from "./pages.js";
 import type { Passes } from "./passes.js";

@@ -1,27 +1,26 @@
 import { randomBytes } from "node:crypto";
+import { DEFAULT_PARTITIONS, type CommitRecord } from "@millrace/checkpoint";
+import { ValueCodec } from "@millrace/codec";
+import type { Phases } from "@millrace/runtime/views";
+import type { Logger } from "@millrace/runtime";
 import {
-  DEFAULT_PARTITIONS,
   emptyCounts,
   isStateful,
   staticNodes,
-  ValueCodec,
   type BlobInfo,
   type Command,
-  type CommitRecord,
   type Computed,
   type Counts,
   type Dispatch,
   type Graph,
-  type Logger,
   type Node,
 } from "@millrace/shared";
-import type { Phases } from "@millrace/shared/views";
 import { Queries } from "../outputs/queries.js";
 import { runOutputs } from "../outputs/run-outputs.js";
 import { Backpressure, heldBy } from "../planner/backpressure.js";
-import type { Calendar } from "../planner/calendar.js";
+import type { NodeSchedule } from "../planner/node-schedule.js";
 import { planStages } from "../planner/plan-stages.js";
-import { Timetable, type BatchTime } from "../planner/timetable.js";
+import { BatchTimes, type BatchTime } from "../planner/batch-times.js";
 import type { Assignment } from "../scheduler/events.js";
 import { Inputs, rangeOf, type InputProgress, type Ranges, type SourceLag } from "./inputs.js";
 import type { Ledger } from "./ledger.js";
@@ -37,7 +36,7 @@ interface RecordedPlan extends BatchTime {
 /** The driver's side of one try at a batch. */
 export interface AttemptRecord {
   readonly dispatch: Dispatch;
-  readonly calendar: Calendar;
+  readonly schedule: NodeSchedule;
   readonly reports: Map<string, Computed>;
   readonly queries: Queries;
   printed: string;
@@ -67,7 +66,7 @@ export class Batches {
   timer = new PhaseTimer();
   private readonly codec: ValueCodec;
   private readonly windows: Windows;
-  private readonly timetable: Timetable;
+  private readonly batchTimes: BatchTimes;
   private readonly backpressure: Backpressure;
   private readonly identity: string;
   private planned: RecordedPlan | undefined;
@@ -90,7 +89,7 @@ export class Batches {
       this.nodes.filter((node) => node.kind === "panes"),
       ledger,
     );
-    this.timetable = new Timetable(graph, this.nodes, startedAt);
+    this.batchTimes = new BatchTimes(graph, this.nodes, startedAt);
     this.backpressure = new Backpressure(graph.batchIntervalMs);
     const recorded = ledger.fields.get("plan");
     this.planned = recorded === undefined ? undefined : (JSON.parse(recorded) as RecordedPlan);
@@ -103,18 +102,18 @@ export class Batches {
   }
 
   next(now: number): BatchTime {
-    return this.planned ?? this.timetable.next(now, this.lastBatch, (window) => this.windows.holdsData(window));
+    return this.planned ?? this.batchTimes.next(now, this.lastBatch, (window) => this.windows.holdsData(window));
   }
 
   async plan(now: number): Promise<void> {
     this.timer = new PhaseTimer();
     if (this.planned) return;
     const { time, takesInput } = this.next(now);
-    const calendar = this.timetable.calendarAt(time, this.lastBatch);
+    const schedule = this.batchTimes.scheduleAt(time, this.lastBatch);
     const ranges = await this.inputs.plan(
       time,
       this.backpressure.budgetBytes,
-      (node) => takesInput && calendar.runs(node, time),
+      (node) => takesInput && schedule.runs(node, time),
     );
     this.timer.lap("planMs");
     const text = JSON.stringify({ time, takesInput, ranges } satisfies RecordedPlan);
@@ -137,11 +136,11 @@ export class Batches {
     const { graph, nodes, windows } = this;
     const { time, ranges } = this.planned!;
     const last = this.ledger.commit;
-    const calendar = this.timetable.calendarAt(time, this.lastBatch);
+    const schedule = this.batchTimes.scheduleAt(time, this.lastBatch);
     const indexes = new Map(executors.map((id, index) => [id, index]));
     const ownerIndexes = owners.map((owner) => indexes.get(owner)!);
     const plan = planStages({
-      ...{ graph, nodes, calendar, time, owners: ownerIndexes, executors: executors.length },
+      ...{ graph, nodes, schedule, time, owners: ownerIndexes, executors: executors.length },
       splitsOf(source) {
         const { splits = [], quota } = rangeOf(ranges, source) ?? {};
         return quota ? [splits] : splits;
@@ -149,13 +148,13 @@ export class Batches {
       panesOf: (window) => windows.panesOf(window),
       lastEmissionOf: (window) => windows.lastEmissionOf(window),
     });
-    const running = nodes.filter(isStateful).filter((node) => calendar.runs(node, time));
+    const running = nodes.filter(isStateful).filter((node) => schedule.runs(node, time));
     const dispatch: Dispatch = {
       kind: "dispatch",
       attempt,
       batch: { id: (last?.batch ?? 0) + 1, time },
-      base: last?.token ?? "",
-      token: `${this.ledger.id}-${attempt}`,
+      lastCommitId: last?.token ?? "",
+      attemptId: `${this.ledger.id}-${attempt}`,
       peers: executors,
       owners: ownerIndexes,
       moving,
@@ -168,7 +167,7 @@ export class Batches {
     };
     return {
       dispatch,
-      calendar,
+      schedule,
       reports: new Map(),
       queries: new Queries(attempt, send),
       printed: "",
@@ -184,7 +183,7 @@ export class Batches {
       .sort((a, b) => a.partition - b.partition);
     const due = this.graph.outputs
       .map((output, index) => ({ output, partitions: held.filter((partition) => partition.output === index) }))
-      .filter(({ output }) => attempt.calendar.isDue(output.slideMs, batch.time));
+      .filter(({ output }) => attempt.schedule.isDue(output.slideMs, batch.time));
     this.exposed = true;
     try {
       this.variables.open();
@@ -197,15 +196,15 @@ export class Batches {
   }
 
   /** Advances sources, state, windows and variables in one update of the manifest. */
-  async commit({ dispatch, calendar, reports, queries, variableChanges }: AttemptRecord): Promise<BatchSummary> {
+  async commit({ dispatch, schedule, reports, queries, variableChanges }: AttemptRecord): Promise<BatchSummary> {
     const { time, takesInput, ranges } = this.planned!;
     const last = this.ledger.commit;
-    const { emissions, expired } = this.windows.after(time, calendar);
+    const { emissions, expired } = this.windows.after(time, schedule);
     const record: CommitRecord = {
       batch: dispatch.batch.id,
       time,
-      token: dispatch.token,
-      zeroTime: calendar.zeroTime,
+      token: dispatch.attemptId,
+      zeroTime: schedule.zeroTime,
       inputTime: takesInput || !last ? time : last.inputTime,
       partitions: this.partitions,
       operators: [...(last?.operators ?? []), ...dispatch.fresh],

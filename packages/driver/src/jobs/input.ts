@@ -1,11 +1,11 @@
+import { blobsOfKind } from "@millrace/checkpoint";
+import type { Logger } from "@millrace/runtime";
 import {
-  blobsOfKind,
   isKind,
   operatorFailure,
   preview,
   type Cursor,
   type Json,
-  type Logger,
   type NodeOf,
   type PruningPlanner,
   type SourceContext,

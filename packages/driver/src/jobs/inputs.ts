@@ -1,4 +1,5 @@
-import { messageOf, type Cursor, type Logger, type NodeOf } from "@millrace/shared";
+import type { Logger } from "@millrace/runtime";
+import { messageOf, type Cursor, type NodeOf } from "@millrace/shared";
 import { Input, type InputStep } from "./input.js";
 import type { Change, Ledger } from "./ledger.js";
 import { RateCap, type PlannedRange } from "./rate-cap.js";

@@ -15,10 +15,10 @@ export interface DriverHost {
   setBusy(busy: boolean): void;
   /** These two are for a host that shows the job to people. */
   committed?(summary: BatchSummary, attempt: AttemptRecord): void;
-  tryFailed?(fault: Fault): void;
+  attemptFailed?(fault: Fault): void;
 }
 
-export type KeyQuestion = Omit<LookUp, "shard" | "base" | "batch">;
+export type KeyQuestion = Omit<LookUp, "shard" | "lastCommitId" | "batch">;
 
 export interface RunLimits {
   /** Stop after this many batches. */
@@ -26,7 +26,7 @@ export interface RunLimits {
   /** Stop once all input that exists is committed. */
   readonly untilIdle?: boolean;
   /** How often a batch may fail through the job's own fault. */
-  readonly tries?: number;
+  readonly attempts?: number;
 }
 
 export interface RunStatus {

@@ -1,14 +1,7 @@
-import {
-  checkAgreement,
-  commitOf,
-  shardOf,
-  toFault,
-  type Fault,
-  type Graph,
-  type JobSpec,
-  type Logger,
-  type Report,
-} from "@millrace/shared";
+import { commitOf } from "@millrace/checkpoint";
+import { shardOf } from "@millrace/codec";
+import type { Logger } from "@millrace/runtime";
+import { checkAgreement, toFault, type Fault, type Graph, type JobSpec, type Report } from "@millrace/shared";
 import type { Store } from "@millrace/store";
 import type { Clock } from "../clock.js";
 import type { Effect, MemberEvent, SchedulerEvent } from "../scheduler/events.js";
@@ -34,7 +27,7 @@ export interface RunOptions {
   readonly limits: RunLimits;
 }
 
-const DEFAULT_TRIES = 3;
+const DEFAULT_ATTEMPTS = 3;
 const WAIT_NOTICE_MS = 1500;
 /** Blobs are orphaned only by failed tries and by pinned readers, so sweeping for them can be rare. */
 const COLLECT_EVERY_MS = 30_000;
@@ -54,7 +47,7 @@ export class JobRun {
   private ending = false;
   private inSource = false;
   private collectAt = 0;
-  private failedTriesOfBatch = 0;
+  private failedAttemptsOfBatch = 0;
   /** The executors that have been logged as unable to load the job. They try again every second. */
   private readonly unable = new Set<string>();
   private cancelAlarm = (): void => {};
@@ -70,7 +63,7 @@ export class JobRun {
     this.scheduler = new Scheduler({
       shards: batches.partitions,
       firstBatchAt,
-      tries: options.limits.tries ?? DEFAULT_TRIES,
+      attempts: options.limits.attempts ?? DEFAULT_ATTEMPTS,
     });
     ledger.onOutage = (reason) => {
       this.outage = reason;
@@ -160,7 +153,7 @@ export class JobRun {
     const shard = shardOf(question.hash, this.batches.partitions);
     const owner = this.scheduler.owners[shard];
     if (owner && commit?.operators.includes(question.operator))
-      this.options.host.send([owner], { ...question, shard, base: commit.token, batch: commit.batch });
+      this.options.host.send([owner], { ...question, shard, lastCommitId: commit.token, batch: commit.batch });
     else this.options.host.found?.({ kind: "found", request: question.request });
   }
 
@@ -207,7 +200,7 @@ export class JobRun {
           this.attempt = batches.begin(effect, (executor, command) => host.send([executor], command));
           const { attempt } = this;
           // What failed tries wrote may be what fills the store. The first retry does not wait: most follow a death.
-          if (this.failedTriesOfBatch > 1) await this.ledger.collectNow();
+          if (this.failedAttemptsOfBatch > 1) await this.ledger.collectNow();
           if (this.attempt !== attempt) return;
           host.send(effect.executors, attempt.dispatch);
           batches.timer.lap("dispatchMs");
@@ -222,12 +215,12 @@ export class JobRun {
         return this.step(effect.attempt, () => this.commit(this.attempt!));
       case "settle":
         this.attempt = undefined;
-        this.failedTriesOfBatch = effect.fault ? this.failedTriesOfBatch + 1 : 0;
-        if (effect.fault) this.noteFailedTry(effect.fault);
+        this.failedAttemptsOfBatch = effect.fault ? this.failedAttemptsOfBatch + 1 : 0;
+        if (effect.fault) this.noteFailedAttempt(effect.fault);
         return host.send(effect.executors, {
           kind: "settle",
           attempt: effect.attempt,
-          base: this.ledger.commit?.token ?? "",
+          lastCommitId: this.ledger.commit?.token ?? "",
         });
       case "prepare":
         return host.send([effect.executor], { kind: "prepare", shards: effect.shards });
@@ -266,12 +259,12 @@ export class JobRun {
     });
   }
 
-  private noteFailedTry(fault: Fault): void {
+  private noteFailedAttempt(fault: Fault): void {
     this.options.log.warn(
       { batch: this.batch + 1 },
       `The batch will run again. ${fault.message.split("\n", 2).join(" ")}`,
     );
-    this.options.host.tryFailed?.(fault);
+    this.options.host.attemptFailed?.(fault);
     this.totals.failedTries++;
     this.collectAt = 0;
     // If the cause is that the store lost commits, only a write finds out.

@@ -1,4 +1,5 @@
-import { toFrame, type Journal, type JournalBlob, type JournalBlock, type Named } from "@millrace/shared";
+import { toFrame } from "@millrace/codec";
+import type { Journal, JournalBlob, JournalBlock, Named } from "@millrace/shared";
 import type { Ledger } from "./ledger.js";
 
 /** Keeps a receiver's blocks as blobs of the job, each one frame. */

@@ -1,6 +1,7 @@
 import { randomBytes } from "node:crypto";
 import { setTimeout } from "node:timers/promises";
-import { checkFormat, commitOf, isKind, MillraceError, type BlobInfo, type CommitRecord } from "@millrace/shared";
+import { checkFormat, commitOf, type CommitRecord } from "@millrace/checkpoint";
+import { isKind, MillraceError, type BlobInfo } from "@millrace/shared";
 import type { Manifest, Store } from "@millrace/store";
 
 export interface Change {

@@ -1,4 +1,4 @@
-import type { Phases } from "@millrace/shared/views";
+import type { Phases } from "@millrace/runtime/views";
 
 /** Splits one batch's time among its phases. Each moment counts for exactly one, so they add up to the whole. */
 export class PhaseTimer {

@@ -1,4 +1,5 @@
-import { operatorFailure, type ValueCodec, type VariableCell } from "@millrace/shared";
+import type { ValueCodec } from "@millrace/codec";
+import { operatorFailure, type VariableCell } from "@millrace/shared";
 import { variableField } from "./fields.js";
 
 /** A job's driver variables. Each try at a batch starts from the committed bytes, which is what rolls them back. */

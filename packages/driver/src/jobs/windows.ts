@@ -1,12 +1,6 @@
-import {
-  blobsOfKind,
-  type BlobInfo,
-  type CommitRecord,
-  type Named,
-  type NodeOf,
-  type PaneBlob,
-} from "@millrace/shared";
-import type { Calendar } from "../planner/calendar.js";
+import { blobsOfKind, type CommitRecord } from "@millrace/checkpoint";
+import type { BlobInfo, Named, NodeOf, PaneBlob } from "@millrace/shared";
+import type { NodeSchedule } from "../planner/node-schedule.js";
 import type { Ledger } from "./ledger.js";
 
 /** The batches that a job's windows hold in the store. */
@@ -33,10 +27,10 @@ export class Windows {
   }
 
   /** What the commit of the batch at `time` records, and the blobs that have then left their window. */
-  after(time: number, calendar: Calendar): { emissions: CommitRecord["emissions"]; expired: string[] } {
-    const horizons = new Map(this.nodes.map((node) => [node.name, calendar.horizon(node, time)]));
+  after(time: number, schedule: NodeSchedule): { emissions: CommitRecord["emissions"]; expired: string[] } {
+    const horizons = new Map(this.nodes.map((node) => [node.name, schedule.horizon(node, time)]));
     const emissions = new Map(this.ledger.commit?.emissions);
-    for (const { name, slideMs } of this.nodes) if (calendar.isDue(slideMs, time)) emissions.set(name, time);
+    for (const { name, slideMs } of this.nodes) if (schedule.isDue(slideMs, time)) emissions.set(name, time);
     // The batches of a window that the code no longer has are kept, as the state of such an operator is.
     const expired = this.panes.filter((pane) => pane.time <= (horizons.get(pane.operator) ?? -Infinity));
     return { emissions: [...emissions], expired: expired.map(({ name }) => name) };

@@ -1,6 +1,5 @@
 import { randomBytes } from "node:crypto";
 import type { ServerDuplexStream } from "@grpc/grpc-js";
-import { MillraceError, type Fault, type Logger } from "@millrace/shared";
 import {
   formatAddress,
   Heartbeat,
@@ -10,7 +9,9 @@ import {
   type Hello,
   type JobOutput,
   type ToExecutor,
-} from "@millrace/shared/rpc";
+} from "@millrace/runtime/rpc";
+import type { Logger } from "@millrace/runtime";
+import { MillraceError, type Fault } from "@millrace/shared";
 
 export type SessionStream = ServerDuplexStream<FromExecutor__Output, ToExecutor>;
 

@@ -1,7 +1,8 @@
 import { randomBytes } from "node:crypto";
 import { hostname } from "node:os";
 import { setTimeout } from "node:timers/promises";
-import { isKind, messageOf, MillraceError, type Logger } from "@millrace/shared";
+import type { Logger } from "@millrace/runtime";
+import { isKind, messageOf, MillraceError } from "@millrace/shared";
 import type { LeaseEnd, Store } from "@millrace/store";
 
 /**

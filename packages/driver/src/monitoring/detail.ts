@@ -1,5 +1,5 @@
+import type { BatchView, StageView } from "@millrace/runtime/views";
 import { labelOf, staticNodes, type Graph, type Step } from "@millrace/shared";
-import type { BatchView, StageView } from "@millrace/shared/views";
 import type { AttemptRecord, BatchSummary } from "../jobs/batches.js";
 
 /** What is too large to pass from a job's thread to its process with every batch. */

@@ -1,6 +1,6 @@
+import { Connection, isCluster, parseRedisUrl } from "@millrace/redis";
+import type { Finding } from "@millrace/runtime/rpc";
 import { messageOf } from "@millrace/shared";
-import { Connection, isCluster, parseRedisUrl } from "@millrace/shared/redis";
-import type { Finding } from "@millrace/shared/rpc";
 import type { Store } from "@millrace/store";
 import type { Executors } from "../membership/executors.js";
 

@@ -1,4 +1,4 @@
-import type { Sample } from "@millrace/shared/views";
+import type { Sample } from "@millrace/runtime/views";
 import type { BatchSummary } from "../jobs/batches.js";
 
 const SAMPLE_MS = 1000;

@@ -1,7 +1,7 @@
 import { randomBytes } from "node:crypto";
+import { chargeOf, notice } from "@millrace/runtime/output";
+import type { LogEntry } from "@millrace/runtime/rpc";
 import { limits } from "@millrace/shared";
-import { chargeOf, notice } from "@millrace/shared/output";
-import type { LogEntry } from "@millrace/shared/rpc";
 
 export interface LogSlice {
   readonly entries: LogEntry[];

@@ -1,7 +1,7 @@
+import { notice } from "@millrace/runtime/output";
+import type { JobOutput } from "@millrace/runtime/rpc";
+import type { JobError, ShardMove } from "@millrace/runtime/views";
 import type { Fault } from "@millrace/shared";
-import { notice } from "@millrace/shared/output";
-import type { JobOutput } from "@millrace/shared/rpc";
-import type { JobError, ShardMove } from "@millrace/shared/views";
 import type { RunStatus } from "../jobs/job-run-types.js";
 import type { Detail } from "./detail.js";
 import { History } from "./history.js";
@@ -20,7 +20,7 @@ export type Observation =
   | { readonly kind: "outline"; readonly outline: Outline }
   | { readonly kind: "detail"; readonly detail: Detail }
   | { readonly kind: "warning"; readonly message: string }
-  | { readonly kind: "try-failed"; readonly fault: Fault };
+  | { readonly kind: "attempt-failed"; readonly fault: Fault };
 
 const ERRORS = 20;
 const MOVES = 20;
@@ -54,7 +54,7 @@ export class JobWatch {
         return;
       case "warning":
         return this.log.add(notice(observation.message));
-      case "try-failed":
+      case "attempt-failed":
         this.tally.failedTries++;
         this.addError("retried", observation.fault.message);
     }

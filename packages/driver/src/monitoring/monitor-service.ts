@@ -1,4 +1,4 @@
-import { unary, type MonitorHandlers } from "@millrace/shared/rpc";
+import { unary, type MonitorHandlers } from "@millrace/runtime/rpc";
 import type { Monitor } from "./monitor.js";
 
 export function monitorService(monitor: Monitor, dashboardLink: () => string | undefined): MonitorHandlers {

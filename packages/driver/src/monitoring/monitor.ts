@@ -1,6 +1,7 @@
-import { checkJobName, commitOf, MillraceError } from "@millrace/shared";
-import { STANDBY, type Finding, type JobInfo, type LogPage } from "@millrace/shared/rpc";
-import type { ClusterView, ExecutorShare, JobView, KeyView, Sample } from "@millrace/shared/views";
+import { commitOf } from "@millrace/checkpoint";
+import { STANDBY, type Finding, type JobInfo, type LogPage } from "@millrace/runtime/rpc";
+import type { ClusterView, ExecutorShare, JobView, KeyView, Sample } from "@millrace/runtime/views";
+import { checkJobName, MillraceError } from "@millrace/shared";
 import type { Store } from "@millrace/store";
 import { noSuchJob } from "../jobs/job-record.js";
 import { describeJob, listExecutors, listJobs } from "../process/job-info.js";

@@ -1,4 +1,4 @@
-import type { Phases } from "@millrace/shared/views";
+import type { Phases } from "@millrace/runtime/views";
 import type { BatchSummary } from "../jobs/batches.js";
 
 export const DURATION_BOUNDS_MS = [2, 5, 10, 25, 50, 100, 250, 500, 1000, 2500, 5000, 10_000, 30_000, 60_000];

@@ -1,4 +1,5 @@
-import { asBuffer, operatorFailure, sinkBatchOf, type Dispatch, type Output, type Receipts } from "@millrace/shared";
+import { asBuffer } from "@millrace/codec";
+import { operatorFailure, sinkBatchOf, type Dispatch, type Output, type Receipts } from "@millrace/shared";
 
 /** Completes a batch of a sink, given what each executor answered when it had written its partitions. */
 export async function commitSink(

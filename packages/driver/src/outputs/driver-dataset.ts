@@ -1,6 +1,6 @@
+import { EncodedKey } from "@millrace/codec";
 import {
   asPair,
-  EncodedKey,
   foldResults,
   operatorFailure,
   preview,

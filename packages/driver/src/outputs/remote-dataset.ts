@@ -1,4 +1,5 @@
-import { asBuffer, SENT_AHEAD, type Dataset, type PartitionResult, type ValueCodec } from "@millrace/shared";
+import { asBuffer, type ValueCodec } from "@millrace/codec";
+import { SENT_AHEAD, type Dataset, type PartitionResult } from "@millrace/shared";
 import type { Queries } from "./queries.js";
 
 export type HeldPartition = PartitionResult & { readonly executor: string };

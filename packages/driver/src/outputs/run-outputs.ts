@@ -1,12 +1,6 @@
 import { setImmediate } from "node:timers/promises";
-import {
-  fromFault,
-  operatorFailure,
-  type BatchInfo,
-  type Dispatch,
-  type Output,
-  type ValueCodec,
-} from "@millrace/shared";
+import type { ValueCodec } from "@millrace/codec";
+import { fromFault, operatorFailure, type BatchInfo, type Dispatch, type Output } from "@millrace/shared";
 import { commitSink } from "./commit-sink.js";
 import { driverDataset } from "./driver-dataset.js";
 import type { Queries } from "./queries.js";

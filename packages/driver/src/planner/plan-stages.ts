@@ -13,13 +13,13 @@ import {
   type Step,
   type Task,
 } from "@millrace/shared";
-import type { Calendar } from "./calendar.js";
+import type { NodeSchedule } from "./node-schedule.js";
 
 export interface PlanRequest {
   readonly graph: Graph;
   /** The graph's `staticNodes`. */
   readonly nodes: readonly Node[];
-  readonly calendar: Calendar;
+  readonly schedule: NodeSchedule;
   readonly time: number;
   /** For each shard, its owner's index among the executors. */
   readonly owners: readonly number[];
@@ -56,20 +56,20 @@ const PANE_BYTES_PER_TASK = 1024 * 1024;
  * readers branches there, so it is computed once. Only `executor` in a task depends on the cluster.
  */
 export function planStages(request: PlanRequest): Plan {
-  const { graph, nodes, calendar, time } = request;
+  const { graph, nodes, schedule, time } = request;
   const transforms = nodes.flatMap((node, index) =>
-    node.kind === "transform" && calendar.runs(node, time) ? [index] : [],
+    node.kind === "transform" && schedule.runs(node, time) ? [index] : [],
   );
   const batch = batchNodes(graph, time, transforms);
   const planner = new Planner(request, batch);
 
   graph.outputs.forEach(({ parent, slideMs }, output) => {
-    if (calendar.isDue(slideMs, time)) planner.read(parent, (base) => ({ kind: "output", output, base }));
+    if (schedule.isDue(slideMs, time)) planner.read(parent, (base) => ({ kind: "output", output, base }));
   });
   // State and windows take in every batch, whether or not an output reads them in this one.
   for (const node of nodes) {
-    if (isStateful(node) && calendar.runs(node, time)) planner.segmentsOf(node);
-    if (node.kind === "panes" && calendar.runs(node, time)) planner.store(node);
+    if (isStateful(node) && schedule.runs(node, time)) planner.segmentsOf(node);
+    if (node.kind === "panes" && schedule.runs(node, time)) planner.store(node);
   }
   return {
     transforms,
@@ -101,8 +101,8 @@ class Planner {
   }
 
   store(panes: NodeOf<"panes">): void {
-    const { calendar, time } = this.request;
-    if (time <= calendar.horizon(panes, time)) return;
+    const { schedule, time } = this.request;
+    if (time <= schedule.horizon(panes, time)) return;
     this.read(panes.parents[0]!, (base) => ({ kind: "pane", node: this.ids.get(panes)!, base }));
   }
 

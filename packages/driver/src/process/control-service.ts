@@ -1,7 +1,6 @@
 import { randomUUID } from "node:crypto";
 import { Readable, type Writable } from "node:stream";
 import type { handleServerStreamingCall } from "@grpc/grpc-js";
-import { checkJobName, MillraceError } from "@millrace/shared";
 import {
   Reassembler,
   toPieces,
@@ -10,7 +9,8 @@ import {
   type ControlHandlers,
   type ImportChunk,
   type StateChunk,
-} from "@millrace/shared/rpc";
+} from "@millrace/runtime/rpc";
+import { checkJobName, MillraceError } from "@millrace/shared";
 import type { Store } from "@millrace/store";
 import { noSuchJob } from "../jobs/job-record.js";
 import { getState } from "../state/get-state.js";

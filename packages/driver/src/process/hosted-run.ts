@@ -1,8 +1,8 @@
 import { randomBytes } from "node:crypto";
+import { OutputRelay } from "@millrace/runtime/output";
+import { toPieces } from "@millrace/runtime/rpc";
+import { JobThread, type ThreadOptions } from "@millrace/runtime/threads";
 import { fromFault, type Fault, type Found } from "@millrace/shared";
-import { OutputRelay } from "@millrace/shared/output";
-import { toPieces } from "@millrace/shared/rpc";
-import { JobThread, type ThreadOptions } from "@millrace/shared/threads";
 import type { Outcome, RunStatus } from "../jobs/job-run-types.js";
 import type { Executors } from "../membership/executors.js";
 import type { JobWatch } from "../monitoring/job-watch.js";

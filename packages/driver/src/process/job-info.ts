@@ -1,5 +1,6 @@
-import { commitOf, isKind, toFault } from "@millrace/shared";
-import type { ExecutorInfo, JobInfo } from "@millrace/shared/rpc";
+import { commitOf } from "@millrace/checkpoint";
+import type { ExecutorInfo, JobInfo } from "@millrace/runtime/rpc";
+import { isKind, toFault } from "@millrace/shared";
 import type { Store } from "@millrace/store";
 import { recordOf } from "../jobs/job-record.js";
 import type { JobMemory } from "./job-supervisor.js";

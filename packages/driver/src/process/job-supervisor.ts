@@ -1,4 +1,6 @@
-import { checkBundle, MillraceError, toFault, type Fault, type Logger } from "@millrace/shared";
+import { checkBundle } from "@millrace/checkpoint";
+import type { Logger } from "@millrace/runtime";
+import { MillraceError, toFault, type Fault } from "@millrace/shared";
 import type { Store } from "@millrace/store";
 import { checkpointGone, noSuchJob, recordOf, statusField } from "../jobs/job-record.js";
 import type { Outcome, RunLimits, RunStatus } from "../jobs/job-run-types.js";

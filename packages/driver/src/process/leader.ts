@@ -1,6 +1,10 @@
 import { setTimeout } from "node:timers/promises";
+import { bundleName } from "@millrace/checkpoint";
+import type { EncodedKey } from "@millrace/codec";
+import type { LogLevel } from "@millrace/runtime";
+import type { ThreadOptions } from "@millrace/runtime/threads";
+import type { Logger } from "@millrace/runtime";
 import {
-  bundleName,
   checkJobName,
   formatBytes,
   fromFault,
@@ -8,12 +12,8 @@ import {
   limits,
   MillraceError,
   toFault,
-  type EncodedKey,
   type JobSpec,
-  type Logger,
-  type LogLevel,
 } from "@millrace/shared";
-import type { ThreadOptions } from "@millrace/shared/threads";
 import type { Store } from "@millrace/store";
 import { checkpointGone, noSuchJob, recordOf } from "../jobs/job-record.js";
 import type { Outcome, RunLimits } from "../jobs/job-run-types.js";

@@ -7,7 +7,7 @@ import {
   type Address,
   type DriverHandlers,
   type Security,
-} from "@millrace/shared/rpc";
+} from "@millrace/runtime/rpc";
 import { openDashboard, type Dashboard, type DashboardOptions } from "../http/dashboard.js";
 import { Lease } from "../membership/lease.js";
 import { monitorService } from "../monitoring/monitor-service.js";

@@ -1,5 +1,6 @@
-import type { Found, JobSpec, LogLevel } from "@millrace/shared";
-import type { OutputCells, OutputChunk } from "@millrace/shared/output";
+import type { LogLevel } from "@millrace/runtime";
+import type { OutputCells, OutputChunk } from "@millrace/runtime/output";
+import type { Found, JobSpec } from "@millrace/shared";
 import type { KeyQuestion, Outcome, RunLimits, RunStatus } from "../jobs/job-run-types.js";
 import type { Observation } from "../monitoring/job-watch.js";
 import type { MemberEvent } from "../scheduler/events.js";

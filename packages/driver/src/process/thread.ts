@@ -1,15 +1,7 @@
-import {
-  createLogger,
-  decodeMessage,
-  encodeMessage,
-  isStateful,
-  MillraceError,
-  staticNodes,
-  type GraphLoader,
-  type Report,
-} from "@millrace/shared";
-import { ThreadOutput } from "@millrace/shared/output";
-import { ThreadPort } from "@millrace/shared/threads";
+import { createLogger, decodeMessage, encodeMessage } from "@millrace/runtime";
+import { ThreadOutput } from "@millrace/runtime/output";
+import { ThreadPort } from "@millrace/runtime/threads";
+import { isStateful, MillraceError, staticNodes, type GraphLoader, type Report } from "@millrace/shared";
 import { openStore } from "@millrace/store";
 import { systemClock } from "../clock.js";
 import type { DriverHost } from "../jobs/job-run-types.js";
@@ -65,7 +57,7 @@ async function serve(port: Port, loadGraph: GraphLoader): Promise<void> {
     release: (executor) => port.post({ kind: "release", executor }),
     setBusy: (busy) => port.setBusy(busy),
     committed: (summary, attempt) => details.add(summary, attempt),
-    tryFailed: (fault) => observe({ kind: "try-failed", fault }),
+    attemptFailed: (fault) => observe({ kind: "attempt-failed", fault }),
   };
   const store = await openStore(port.data.store);
   const log = createLogger(

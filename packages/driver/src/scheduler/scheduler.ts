@@ -6,7 +6,7 @@ export interface SchedulerOptions {
   readonly shards: number;
   readonly firstBatchAt: number;
   /** How often a batch may fail through the job's own fault before the job fails. */
-  readonly tries: number;
+  readonly attempts: number;
 }
 
 interface Member {
@@ -207,7 +207,7 @@ export class Scheduler {
       if (!this.placement.owners.some(Boolean)) this.trouble = fault;
     } else {
       this.crashTimes = [...this.crashTimes.filter((time) => time > this.now - CRASH_MEMORY_MS), this.now];
-      if (fault.kind === "refused" || this.crashTimes.length >= this.options.tries) return this.finish(fault);
+      if (fault.kind === "refused" || this.crashTimes.length >= this.options.attempts) return this.finish(fault);
     }
     if (this.isComputing(executor)) this.failed(fault);
   }
@@ -224,7 +224,7 @@ export class Scheduler {
 
   private failed(fault: Fault): void {
     const hopeless = fault.kind === "corrupt" || fault.kind === "refused";
-    if (hopeless || (fault.kind !== "unavailable" && ++this.failures.job >= this.options.tries))
+    if (hopeless || (fault.kind !== "unavailable" && ++this.failures.job >= this.options.attempts))
       return this.finish(fault);
     this.retry(fault, Math.min(LONGEST_RETRY_MS, RETRY_MS * 2 ** this.failures.all));
   }

@@ -1,5 +1,5 @@
-import { hashKey, toFrame, wordsFor, type EncodedKey } from "@millrace/shared";
-import { BYTES, KIND, NUMBER, TIMED } from "@millrace/shared/state";
+import { hashKey, toFrame, wordsFor, type EncodedKey } from "@millrace/codec";
+import { BYTES, KIND, NUMBER, TIMED } from "@millrace/state";
 
 // Entries that carry their keys, as opaque runs of words, for dealing them out to shards. `blob-format.ts` has the layout.
 

@@ -1,4 +1,5 @@
-import { ForeignInstance, limits, messageOf, preview } from "@millrace/shared";
+import { ForeignInstance } from "@millrace/codec";
+import { limits, messageOf, preview } from "@millrace/shared";
 
 /** JSON that is no key or state. The message is a clause, which the catcher completes. */
 export class NotState extends Error {}

@@ -1,14 +1,6 @@
-import {
-  asBuffer,
-  chainOf,
-  EncodedKey,
-  MillraceError,
-  shardOf,
-  UnstorableError,
-  ValueCodec,
-  type Found,
-  type Json,
-} from "@millrace/shared";
+import { chainOf } from "@millrace/checkpoint";
+import { asBuffer, EncodedKey, shardOf, ValueCodec } from "@millrace/codec";
+import { MillraceError, UnstorableError, type Found, type Json } from "@millrace/shared";
 import type { Store } from "@millrace/store";
 import { fromJson, NotState, parseExactly } from "./from-json.js";
 import { loadShard } from "./shard-entries.js";

@@ -1,15 +1,6 @@
-import {
-  asBuffer,
-  blobsOfKind,
-  checkFormat,
-  checkJobName,
-  DEFAULT_PARTITIONS,
-  FORMAT_VERSION,
-  MillraceError,
-  openFrames,
-  type BlobInfo,
-  type CommitRecord,
-} from "@millrace/shared";
+import { blobsOfKind, checkFormat, DEFAULT_PARTITIONS, FORMAT_VERSION, type CommitRecord } from "@millrace/checkpoint";
+import { asBuffer, openFrames } from "@millrace/codec";
+import { checkJobName, MillraceError, type BlobInfo } from "@millrace/shared";
 import type { Store } from "@millrace/store";
 import { recordOf, specField, statusField } from "../jobs/job-record.js";
 import { Ledger, LedgerClosed, type Change } from "../jobs/ledger.js";

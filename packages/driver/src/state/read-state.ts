@@ -1,4 +1,5 @@
-import { bundleName, chainOf, lostBlob, openFrames } from "@millrace/shared";
+import { bundleName, chainOf, lostBlob } from "@millrace/checkpoint";
+import { openFrames } from "@millrace/codec";
 import type { Store } from "@millrace/store";
 import { readBlob } from "./shard-entries.js";
 import { Snapshot } from "./snapshot.js";

@@ -1,5 +1,7 @@
-import { lostBlob, openFrames, ValueCodec, type MillraceError, type Named, type StateBlob } from "@millrace/shared";
-import { applyBlob, encodeBase, StateTable } from "@millrace/shared/state";
+import { lostBlob } from "@millrace/checkpoint";
+import { openFrames, ValueCodec } from "@millrace/codec";
+import type { MillraceError, Named, StateBlob } from "@millrace/shared";
+import { applyBlob, encodeBase, StateTable } from "@millrace/state";
 import type { Store } from "@millrace/store";
 import { EntryReader } from "./entries.js";
 

@@ -1,14 +1,6 @@
 import { randomUUID } from "node:crypto";
-import {
-  blobsOfKind,
-  checkFormat,
-  checkJobName,
-  commitOf,
-  MillraceError,
-  type CommitRecord,
-  type Named,
-  type StateBlob,
-} from "@millrace/shared";
+import { blobsOfKind, checkFormat, commitOf, type CommitRecord } from "@millrace/checkpoint";
+import { checkJobName, MillraceError, type Named, type StateBlob } from "@millrace/shared";
 import type { Manifest, Store } from "@millrace/store";
 import { noSuchJob } from "../jobs/job-record.js";
 

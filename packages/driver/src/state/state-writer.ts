@@ -1,4 +1,5 @@
-import { shardOf, type StateBlob } from "@millrace/shared";
+import { shardOf } from "@millrace/codec";
+import type { StateBlob } from "@millrace/shared";
 import type { Ledger } from "../jobs/ledger.js";
 import { EntryBuffer, type EntryReader } from "./entries.js";
 

@@ -1,4 +1,5 @@
-import { ForeignInstance, type Json } from "@millrace/shared";
+import { ForeignInstance } from "@millrace/codec";
+import type { Json } from "@millrace/shared";
 
 /**
  * A key or state as JSON that loses nothing. What JSON has no form for is an object with one property whose name starts

@@ -1,4 +1,6 @@
-import { FORMAT_VERSION, type Graph, type JobSpec, type Logger } from "@millrace/shared";
+import { FORMAT_VERSION } from "@millrace/checkpoint";
+import type { Logger } from "@millrace/runtime";
+import type { Graph, JobSpec } from "@millrace/shared";
 import type { Store } from "@millrace/store";
 import { recordOf, specField } from "../jobs/job-record.js";
 import type { Change, Ledger } from "../jobs/ledger.js";

@@ -1,4 +1,5 @@
-import { commitOf, type BlobInfo, type CommitRecord } from "@millrace/shared";
+import { commitOf, type CommitRecord } from "@millrace/checkpoint";
+import type { BlobInfo } from "@millrace/shared";
 import { ownerOfField } from "../jobs/fields.js";
 import type { Change } from "../jobs/ledger.js";
 import type { Moves } from "./match-parts.js";

@@ -1,5 +1,6 @@
 import { createHash } from "node:crypto";
-import { commitOf, isStateful, staticNodes, type BlobInfo, type Graph, type Node } from "@millrace/shared";
+import { commitOf } from "@millrace/checkpoint";
+import { isStateful, staticNodes, type BlobInfo, type Graph, type Node } from "@millrace/shared";
 import { ownerOfField } from "../jobs/fields.js";
 
 export type Stored = Readonly<Record<"fields" | "blobs", ReadonlyMap<string, string>>>;

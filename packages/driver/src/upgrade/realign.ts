@@ -1,4 +1,4 @@
-import { blobsOfKind, commitOf, type CommitRecord } from "@millrace/shared";
+import { blobsOfKind, commitOf, type CommitRecord } from "@millrace/checkpoint";
 import type { Change } from "../jobs/ledger.js";
 import type { Stored } from "./parts.js";
 

@@ -1,4 +1,5 @@
-import { blobsOfKind, chainOf, type BlobInfo, type CommitRecord } from "@millrace/shared";
+import { blobsOfKind, chainOf, type CommitRecord } from "@millrace/checkpoint";
+import type { BlobInfo } from "@millrace/shared";
 import type { Store } from "@millrace/store";
 import type { Change, Ledger } from "../jobs/ledger.js";
 import { shardEntries } from "../state/shard-entries.js";

@@ -1,13 +1,7 @@
-import {
-  blobsOfKind,
-  checkAgreement,
-  decodeMessage,
-  MillraceError,
-  staticNodes,
-  type Graph,
-  type Report,
-} from "@millrace/shared";
-import type { ThreadPort } from "@millrace/shared/threads";
+import { blobsOfKind } from "@millrace/checkpoint";
+import { decodeMessage } from "@millrace/runtime";
+import type { ThreadPort } from "@millrace/runtime/threads";
+import { checkAgreement, MillraceError, staticNodes, type Graph, type Report } from "@millrace/shared";
 import { openStore } from "@millrace/store";
 import type { FromThread, ThreadData, ToThread } from "../process/thread-messages.js";
 import { movesFor } from "./adopt-checkpoint.js";

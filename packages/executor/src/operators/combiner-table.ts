@@ -1,5 +1,5 @@
-import { decodeKey, EncodedKey, hashKey, KeyTag, wordsFor } from "@millrace/shared";
-import { copyWords, grown, KeyTable, LOOKUP_KEYS } from "@millrace/shared/state";
+import { decodeKey, EncodedKey, hashKey, KeyTag, wordsFor } from "@millrace/codec";
+import { copyWords, grown, KeyTable, LOOKUP_KEYS } from "@millrace/state";
 import type { ShuffleWriter } from "../shuffle/shuffle-writer.js";
 
 /*

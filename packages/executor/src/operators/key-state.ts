@@ -1,5 +1,5 @@
 import { preview, type State } from "@millrace/shared";
-import { ABSENT, type StateTable } from "@millrace/shared/state";
+import { ABSENT, type StateTable } from "@millrace/state";
 
 type Phase = "open" | "removed" | "timing-out" | "ended";
 

@@ -1,4 +1,4 @@
-import { ENTRY_WORDS, type KeyTable } from "@millrace/shared/state";
+import { ENTRY_WORDS, type KeyTable } from "@millrace/state";
 import type { ShuffleWriter } from "../shuffle/shuffle-writer.js";
 import type { Scratch } from "./scratch.js";
 

@@ -1,4 +1,5 @@
-import { copyOf, operatorFailure, preview, promiseReturned, type NodeOf, type ValueCodec } from "@millrace/shared";
+import { copyOf, type ValueCodec } from "@millrace/codec";
+import { operatorFailure, preview, promiseReturned, type NodeOf } from "@millrace/shared";
 import type { CombinerTable } from "./combiner-table.js";
 import { compile } from "./compile.js";
 

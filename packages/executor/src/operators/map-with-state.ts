@@ -1,5 +1,5 @@
 import { operatorFailure, preview, promiseReturned, type NodeOf, type State } from "@millrace/shared";
-import type { StateTable } from "@millrace/shared/state";
+import type { StateTable } from "@millrace/state";
 import type { Block, BlockReader } from "../shuffle/block.js";
 import { compile } from "./compile.js";
 import { mayReadFirstArgument } from "./first-argument.js";

@@ -1,12 +1,6 @@
-import {
-  lostBlob,
-  openFrames,
-  operatorFailure,
-  preview,
-  toFrame,
-  type NodeOf,
-  type ValueCodec,
-} from "@millrace/shared";
+import { lostBlob } from "@millrace/checkpoint";
+import { openFrames, toFrame, type ValueCodec } from "@millrace/codec";
+import { operatorFailure, preview, type NodeOf } from "@millrace/shared";
 import type { Ending } from "./pipeline.js";
 import { CHUNK_RECORDS, type TaskContext } from "./task-context.js";
 

@@ -1,5 +1,5 @@
+import { copyOf } from "@millrace/codec";
 import {
-  copyOf,
   foldResults,
   operatorFailure,
   preview,

@@ -1,4 +1,4 @@
-import { wordsFor } from "@millrace/shared";
+import { wordsFor } from "@millrace/codec";
 import type { Block } from "../shuffle/block.js";
 
 const CELLS_PER_RECORD = 8;

@@ -1,4 +1,4 @@
-import { KeyTable } from "@millrace/shared/state";
+import { KeyTable } from "@millrace/state";
 import type { BlockBuilder } from "../shuffle/block-builder.js";
 import { CombinerTable } from "./combiner-table.js";
 

@@ -1,4 +1,5 @@
-import type { EncodedKey, Step } from "@millrace/shared";
+import type { EncodedKey } from "@millrace/codec";
+import type { Step } from "@millrace/shared";
 import type { BlockBuilder } from "../shuffle/block-builder.js";
 import { ShuffleWriter } from "../shuffle/shuffle-writer.js";
 import { MapSideCombiner } from "./map-side-combiner.js";

@@ -1,5 +1,6 @@
-import { copyOf, operatorFailure, preview, shardOf, type Stage, type StatefulNode, type Step } from "@millrace/shared";
-import { ABSENT, type StateTable } from "@millrace/shared/state";
+import { copyOf, shardOf } from "@millrace/codec";
+import { operatorFailure, preview, type Stage, type StatefulNode, type Step } from "@millrace/shared";
+import { ABSENT, type StateTable } from "@millrace/state";
 import type { Records } from "../collectors.js";
 import type { Block } from "../shuffle/block.js";
 import { mapWithState } from "./map-with-state.js";

@@ -1,4 +1,5 @@
-import type { BatchInfo, EncodedKey, Graph, Node, Origin, Plan, ValueCodec } from "@millrace/shared";
+import type { EncodedKey, ValueCodec } from "@millrace/codec";
+import type { BatchInfo, Graph, Node, Origin, Plan } from "@millrace/shared";
 import type { BlobWriter } from "../blob-writer.js";
 import type { Results } from "../results.js";
 import type { Outbox } from "../shuffle/exchange.js";

@@ -1,5 +1,5 @@
 import { operatorFailure, preview, promiseReturned, type NodeOf } from "@millrace/shared";
-import { ABSENT, grown, type StateTable } from "@millrace/shared/state";
+import { ABSENT, grown, type StateTable } from "@millrace/state";
 import type { Block } from "../shuffle/block.js";
 import type { TaskContext } from "./task-context.js";
 

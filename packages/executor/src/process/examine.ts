@@ -1,6 +1,5 @@
 import { existsSync } from "node:fs";
 import { isAbsolute } from "node:path";
-import { messageOf } from "@millrace/shared";
 import {
   callMetadata,
   connectionProblem,
@@ -9,7 +8,8 @@ import {
   services,
   type Peer,
   type Security,
-} from "@millrace/shared/rpc";
+} from "@millrace/runtime/rpc";
+import { messageOf } from "@millrace/shared";
 
 const GREET_MS = 4000;
 

@@ -1,7 +1,9 @@
-import type { Fault, JobSpec, Logger, LogLevel } from "@millrace/shared";
-import { OutputRelay } from "@millrace/shared/output";
-import type { JobOutput } from "@millrace/shared/rpc";
-import { JobThread, type ThreadOptions } from "@millrace/shared/threads";
+import type { LogLevel } from "@millrace/runtime";
+import { OutputRelay } from "@millrace/runtime/output";
+import type { JobOutput } from "@millrace/runtime/rpc";
+import { JobThread, type ThreadOptions } from "@millrace/runtime/threads";
+import type { Logger } from "@millrace/runtime";
+import type { Fault, JobSpec } from "@millrace/shared";
 import { holdMemory, sharedCell } from "./memory-budget.js";
 import { OutputForwarder } from "./output-forwarder.js";
 import type { FromThread, MemoryShare, ThreadData, ToThread } from "./thread-messages.js";

@@ -1,5 +1,4 @@
 import { Metadata, type ServerWritableStream } from "@grpc/grpc-js";
-import type { Fault } from "@millrace/shared";
 import {
   callMetadata,
   connectionProblem,
@@ -13,7 +12,8 @@ import {
   type Fragment__Output,
   type Peer,
   type Security,
-} from "@millrace/shared/rpc";
+} from "@millrace/runtime/rpc";
+import type { Fault } from "@millrace/shared";
 import { noteRelayed } from "./spent-buffers.js";
 
 export interface LinkListener {

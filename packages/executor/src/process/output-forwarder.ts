@@ -1,6 +1,6 @@
+import { chargeOf, notice } from "@millrace/runtime/output";
+import type { LogEntry } from "@millrace/runtime/rpc";
 import { formatBytes, limits } from "@millrace/shared";
-import { chargeOf, notice } from "@millrace/shared/output";
-import type { LogEntry } from "@millrace/shared/rpc";
 
 const GATHER_MS = 100;
 const NOTICE_MS = 1000;

@@ -1,6 +1,5 @@
 import { setTimeout } from "node:timers/promises";
-import { MillraceError } from "@millrace/shared";
-import { serveHttp, type HttpAddress, type Site } from "@millrace/shared/http";
+import { serveHttp, type HttpAddress, type Site } from "@millrace/runtime/http";
 import {
   addHealthService,
   createServer,
@@ -10,7 +9,8 @@ import {
   toStatus,
   type Address,
   type ShuffleHandlers,
-} from "@millrace/shared/rpc";
+} from "@millrace/runtime/rpc";
+import { MillraceError } from "@millrace/shared";
 import { Session, type SessionOptions } from "./session.js";
 
 export interface ExecutorOptions extends SessionOptions {

@@ -1,6 +1,5 @@
 import { hostname } from "node:os";
 import type { ClientDuplexStream } from "@grpc/grpc-js";
-import { MillraceError, type JobSpec, type Logger } from "@millrace/shared";
 import {
   callMetadata,
   connectionProblem,
@@ -16,7 +15,9 @@ import {
   type Security,
   type ToExecutor__Output,
   type Welcome,
-} from "@millrace/shared/rpc";
+} from "@millrace/runtime/rpc";
+import type { Logger } from "@millrace/runtime";
+import { MillraceError, type JobSpec } from "@millrace/shared";
 import { examine } from "./examine.js";
 import { JobThreads } from "./job-threads.js";
 import { Links } from "./links.js";

@@ -1,6 +1,6 @@
-import { reply, TOKEN_NEEDED, type Site } from "@millrace/shared/http";
-import { Scrape } from "@millrace/shared/metrics";
-import { bearsToken } from "@millrace/shared/rpc";
+import { reply, TOKEN_NEEDED, type Site } from "@millrace/runtime/http";
+import { Scrape } from "@millrace/runtime/metrics";
+import { bearsToken } from "@millrace/runtime/rpc";
 import type { Session, SessionOptions } from "./session.js";
 
 /** What an executor serves over HTTP beside its probes. The driver has the metrics of each job. */

@@ -1,4 +1,4 @@
-import { collectGarbage } from "@millrace/shared/threads";
+import { collectGarbage } from "@millrace/runtime/threads";
 
 const COLLECT_BYTES = 2 * 1024 * 1024;
 

@@ -1,5 +1,6 @@
-import type { Fault, JobSpec, LogLevel } from "@millrace/shared";
-import type { OutputCells, OutputChunk } from "@millrace/shared/output";
+import type { LogLevel } from "@millrace/runtime";
+import type { OutputCells, OutputChunk } from "@millrace/runtime/output";
+import type { Fault, JobSpec } from "@millrace/shared";
 
 export interface ThreadData {
   readonly executor: string;

@@ -1,13 +1,8 @@
-import {
-  checkBundle,
-  createLogger,
-  decodeMessage,
-  encodeMessage,
-  type Command,
-  type GraphLoader,
-} from "@millrace/shared";
-import { ThreadOutput } from "@millrace/shared/output";
-import { ThreadPort } from "@millrace/shared/threads";
+import { checkBundle } from "@millrace/checkpoint";
+import { createLogger, decodeMessage, encodeMessage } from "@millrace/runtime";
+import { ThreadOutput } from "@millrace/runtime/output";
+import { ThreadPort } from "@millrace/runtime/threads";
+import type { Command, GraphLoader } from "@millrace/shared";
 import { openStore } from "@millrace/store";
 import type { ExecutorHost } from "../executor-host.js";
 import { ExecutorJob } from "../executor-job.js";

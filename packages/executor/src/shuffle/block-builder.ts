@@ -1,5 +1,5 @@
-import { decodeKey, padded, wordsFor, type ValueCodec } from "@millrace/shared";
-import { copyWords, grown } from "@millrace/shared/state";
+import { decodeKey, padded, wordsFor, type ValueCodec } from "@millrace/codec";
+import { copyWords, grown } from "@millrace/state";
 import { Block, blockBytes, Header, HEADER_BYTES } from "./block.js";
 import type { Outbox } from "./exchange.js";
 

@@ -1,5 +1,5 @@
-import { KeyReader, padded, wordsFor, type ValueCodec } from "@millrace/shared";
-import { LOOKUP_KEYS, type KeyTable } from "@millrace/shared/state";
+import { KeyReader, padded, wordsFor, type ValueCodec } from "@millrace/codec";
+import { LOOKUP_KEYS, type KeyTable } from "@millrace/state";
 
 /*
  * A block is the records that one task sends to one partition, in columns, each padded to 8 bytes:

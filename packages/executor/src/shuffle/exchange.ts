@@ -1,4 +1,5 @@
-import { MillraceError, openFrames, toFrame, type Plan } from "@millrace/shared";
+import { openFrames, toFrame } from "@millrace/codec";
+import { MillraceError, type Plan } from "@millrace/shared";
 import { Block } from "./block.js";
 import { Slabs } from "./slabs.js";
 

@@ -1,4 +1,5 @@
-import { definitionError, operatorFailure, preview, shardOf, type Origin, type ValueCodec } from "@millrace/shared";
+import { shardOf, type ValueCodec } from "@millrace/codec";
+import { definitionError, operatorFailure, preview, type Origin } from "@millrace/shared";
 import { BlockBuilder, type BlockAddress } from "./block-builder.js";
 import type { Outbox } from "./exchange.js";
 

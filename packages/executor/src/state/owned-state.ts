@@ -1,15 +1,12 @@
+import { blobsOfKind, chainOf, commitOf } from "@millrace/checkpoint";
+import { wordsFor, type ValueCodec } from "@millrace/codec";
 import {
-  blobsOfKind,
-  chainOf,
-  commitOf,
   MillraceError,
-  wordsFor,
   type Found,
   type LookUp,
   type Named,
   type StateBlob,
   type StatefulNode,
-  type ValueCodec,
 } from "@millrace/shared";
 import type { Store } from "@millrace/store";
 import { Shard } from "./shard.js";
@@ -28,10 +25,10 @@ const PARALLEL_RESTORES = 4;
  */
 export class OwnedState {
   private readonly groups = new Map<number, ShardGroup>();
-  /** The shards that are at the commit `base`. The others may be behind it, or ahead of it. */
+  /** The shards that are at the commit `lastCommitId`. The others may be behind it, or ahead of it. */
   private readonly current = new Set<number>();
-  private base = "";
-  /** The token of the attempt whose changes the tables hold. */
+  private lastCommitId = "";
+  /** The id of the attempt whose changes the tables hold. */
   private pending: string | undefined;
 
   constructor(
@@ -45,9 +42,10 @@ export class OwnedState {
     return this.groups.get(index)!.get(operator)!;
   }
 
-  /** A key at the commit `base`, whatever an attempt has done to it since. `undefined` if memory does not tell. */
-  lookUp({ base, batch, operator, shard, key, hash }: LookUp): Found["answer"] {
-    const table = base === this.base && this.current.has(shard) && this.groups.get(shard)?.get(operator)?.table;
+  /** A key at the commit `lastCommitId`, whatever an attempt has done to it since. `undefined` if memory does not tell. */
+  lookUp({ lastCommitId, batch, operator, shard, key, hash }: LookUp): Found["answer"] {
+    const table =
+      lastCommitId === this.lastCommitId && this.current.has(shard) && this.groups.get(shard)?.get(operator)?.table;
     if (!table) return undefined;
     const words = new Int32Array(wordsFor(key.length));
     new Uint8Array(words.buffer).set(key);
@@ -64,20 +62,20 @@ export class OwnedState {
     return bytes;
   }
 
-  /** Keeps the last attempt's changes if they became the commit `base`, and otherwise undoes them. */
-  settle(base: string): void {
-    if (this.pending === base) {
+  /** Keeps the last attempt's changes if they became the commit `lastCommitId`, and otherwise undoes them. */
+  settle(lastCommitId: string): void {
+    if (this.pending === lastCommitId) {
       for (const shard of this.currentShards()) shard.commit();
     } else {
       if (this.pending !== undefined) for (const shard of this.currentShards()) shard.rollback();
-      if (this.base !== base) this.current.clear();
+      if (this.lastCommitId !== lastCommitId) this.current.clear();
     }
-    this.base = base;
+    this.lastCommitId = lastCommitId;
     this.pending = undefined;
   }
 
   /** Readies the `owned` shards for an attempt, after `settle`. Returns how many had to be read from the store. */
-  async begin(token: string, owned: readonly number[], moving: readonly number[]): Promise<number> {
+  async begin(attemptId: string, owned: readonly number[], moving: readonly number[]): Promise<number> {
     const ownedSet = new Set(owned);
     for (const index of this.groups.keys()) {
       if (ownedSet.has(index)) continue;
@@ -94,7 +92,7 @@ export class OwnedState {
         this.current.add(index);
       });
     }
-    this.pending = token;
+    this.pending = attemptId;
     return stale.length;
   }
 
@@ -113,7 +111,8 @@ export class OwnedState {
 
   private async committedBlobs(): Promise<Named<StateBlob>[]> {
     const manifest = await this.store.read(this.job);
-    if (manifest && (commitOf(manifest.fields)?.token ?? "") === this.base) return blobsOfKind(manifest.blobs, "state");
+    if (manifest && (commitOf(manifest.fields)?.token ?? "") === this.lastCommitId)
+      return blobsOfKind(manifest.blobs, "state");
     throw new MillraceError(
       "unavailable",
       `An executor does not find the driver's last commit in ${this.store.description}. ` +

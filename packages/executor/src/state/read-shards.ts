@@ -1,5 +1,6 @@
-import { lostBlob, type ValueCodec } from "@millrace/shared";
-import { ABSENT, applyBlob, StateTable } from "@millrace/shared/state";
+import { lostBlob } from "@millrace/checkpoint";
+import type { ValueCodec } from "@millrace/codec";
+import { ABSENT, applyBlob, StateTable } from "@millrace/state";
 
 interface ShardBlob {
   readonly shard: number;

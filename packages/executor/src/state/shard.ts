@@ -1,5 +1,7 @@
-import { joinBytes, lostBlob, openFrames, type Named, type StateBlob, type ValueCodec } from "@millrace/shared";
-import { applyBlob, encodeBase, encodeDelta, StateTable } from "@millrace/shared/state";
+import { lostBlob } from "@millrace/checkpoint";
+import { joinBytes, openFrames, type ValueCodec } from "@millrace/codec";
+import type { Named, StateBlob } from "@millrace/shared";
+import { applyBlob, encodeBase, encodeDelta, StateTable } from "@millrace/state";
 import { joinable, type CompactionBudget } from "./compaction.js";
 
 export type Chain = readonly Named<StateBlob>[];

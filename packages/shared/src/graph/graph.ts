@@ -1,7 +1,7 @@
 import type { Sink } from "../sink.js";
 import type { Source } from "../source.js";
 import type { Origin } from "../user-code.js";
-import type { RegisteredClass } from "../values/classes.js";
+import type { RegisteredClass } from "./registered-class.js";
 
 /** What evaluating a job gives. Every process builds its own, functions and all, and they must agree in shape. */
 export interface Graph {

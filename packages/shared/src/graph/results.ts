@@ -1,5 +1,4 @@
 import { operatorFailure, preview, type Origin } from "../user-code.js";
-import type { ValueCodec } from "../values/value-codec.js";
 import type { Fold, FoldContext } from "./graph.js";
 
 // Checks on what user functions return, which types cannot make for a job written in JavaScript.
@@ -39,10 +38,6 @@ export async function foldResults(origin: Origin, fold: Fold, context: FoldConte
   } catch (thrown) {
     throw operatorFailure(origin, thrown);
   }
-}
-
-export function copyOf(value: unknown, codec: ValueCodec): unknown {
-  return typeof value === "object" && value !== null ? codec.decode(codec.encode(value)) : value;
 }
 
 /** A fold that may change its first record in place. Other readers share that record, so the engine sets `copy`. */

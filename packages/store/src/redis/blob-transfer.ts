@@ -1,4 +1,4 @@
-import type { Client } from "@millrace/shared/redis";
+import type { Client } from "@millrace/redis";
 import type { JobKeys } from "./keys.js";
 import { scripts } from "./scripts.js";
 

@@ -1,5 +1,5 @@
+import { Connection, isCluster, type RedisAddress } from "@millrace/redis";
 import { messageOf } from "@millrace/shared";
-import { Connection, isCluster, type RedisAddress } from "@millrace/shared/redis";
 import { checkBlobNames } from "../blob-names.js";
 import { formatVersion, NewerFormatError } from "../format.js";
 import type { Leadership, Manifest, Store, Update, UpdateResult } from "../store.js";
@@ -7,7 +7,7 @@ import { readBlobs, writeBlobs } from "./blob-transfer.js";
 import { storeFailure } from "./failures.js";
 import { allJobKeys, jobKeys, jobListKey, storeKey } from "./keys.js";
 import { decodeManifest, encodeText, encodeUpdate, type ManifestReply } from "./manifest-codec.js";
-import { type Script, scripts } from "./scripts.js";
+import { scripts, type Script } from "./scripts.js";
 import { warningsFrom } from "./warnings.js";
 
 type LeadReply = ["leader", epoch: string] | ["taken", holder: string, at: number, inMs: number];

@@ -1,0 +1,2 @@
+export * from "./log.js";
+export * from "./message-codec.js";

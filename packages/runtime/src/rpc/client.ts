@@ -1,0 +1,38 @@
+import { credentials, Metadata, type ChannelCredentials, type ChannelOptions } from "@grpc/grpc-js";
+import { limits } from "@millrace/shared";
+import { PROTOCOL_VERSION } from "./contract.js";
+import type { Security } from "./security.js";
+
+const OPTIONS: ChannelOptions = {
+  "grpc.max_receive_message_length": limits.messageBytes,
+  "grpc-node.flow_control_window": 16 * 1024 * 1024,
+  // Without pings, a stream to a silent host hangs for ever.
+  "grpc.keepalive_time_ms": 2000,
+  "grpc.keepalive_timeout_ms": 6000,
+  // Callers retry with a new client, which must not inherit an earlier one's backoff.
+  "grpc.use_local_subchannel_pool": 1,
+  "grpc.per_rpc_retry_buffer_size": 0,
+  // A proxy in the environment would capture even loopback.
+  "grpc.enable_http_proxy": 0,
+  "grpc.service_config_disable_resolution": 1,
+};
+
+type ClientClass<Client> = new (address: string, credentials: ChannelCredentials, options?: ChannelOptions) => Client;
+
+export function dial<Client>(Service: ClientClass<Client>, address: string, { tls }: Security): Client {
+  // Naming the scheme keeps a host that is called `unix` from being read as one.
+  const target = `dns:${address}`;
+  if (!tls) return new Service(target, credentials.createInsecure(), OPTIONS);
+  const secured = credentials.createSsl(tls.ca, tls.identity?.key, tls.identity?.cert);
+  return new Service(target, secured, {
+    ...OPTIONS,
+    ...(tls.serverName && { "grpc.ssl_target_name_override": tls.serverName }),
+  });
+}
+
+export function callMetadata({ token }: Security): Metadata {
+  const metadata = new Metadata();
+  metadata.set("authorization", `Bearer ${token}`);
+  metadata.set("millrace-protocol", String(PROTOCOL_VERSION));
+  return metadata;
+}

@@ -1,0 +1,45 @@
+import { Metadata, status, type ServiceError, type StatusObject } from "@grpc/grpc-js";
+import { MillraceError, toFault, type ErrorKind } from "@millrace/shared";
+
+/** All that a driver answers while it does not lead. */
+export const STANDBY = "it is a standby";
+
+const KIND = "millrace-error";
+/** A status's own text travels in a header, where length and characters are limited. */
+const MESSAGE = "millrace-message-bin";
+const MESSAGE_BYTES = 6000;
+
+const CODES: Record<ErrorKind, status> = {
+  usage: status.INVALID_ARGUMENT,
+  job: status.ABORTED,
+  input: status.ABORTED,
+  unavailable: status.UNAVAILABLE,
+  refused: status.FAILED_PRECONDITION,
+  corrupt: status.DATA_LOSS,
+};
+
+export function toStatus(error: unknown, code?: status): StatusObject {
+  const { kind, message } = toFault(error);
+  const metadata = new Metadata();
+  metadata.set(KIND, kind);
+  metadata.set(MESSAGE, Buffer.from(message).subarray(0, MESSAGE_BYTES));
+  return { code: code ?? CODES[kind], details: message.slice(0, 200).toWellFormed(), metadata };
+}
+
+/** What the other side said, or `undefined` if it was never heard. */
+export function fromStatus(error: Error): MillraceError | undefined {
+  const { metadata } = error as Partial<ServiceError>;
+  const kind = metadata?.get(KIND)[0];
+  return kind === undefined ? undefined : new MillraceError(kind as ErrorKind, String(metadata!.get(MESSAGE)[0]));
+}
+
+/** Why a connection failed, in a few words. */
+export function connectionProblem(error: Error): string {
+  const text = (error as Partial<ServiceError>).details ?? error.message;
+  if (text.includes("ECONNREFUSED")) return "nothing listens there";
+  if (/name resolution failed|waiting for name resolution|ENOTFOUND/i.test(text)) return "the host name is not known";
+  if (/deadline/i.test(text)) return "it did not answer";
+  if (/certificate|SSL|TLS/i.test(text))
+    return `TLS failed: ${/Last error: (.*?)(\. Resolution|$)/s.exec(text)?.[1] ?? text}`;
+  return `the connection ended; if one side uses TLS, both must`;
+}

@@ -1,0 +1,106 @@
+import { randomUUID } from "node:crypto";
+import { Worker } from "node:worker_threads";
+import { codeOf, toFault, type Fault } from "@millrace/shared";
+import { notesFolder, takeAbort } from "./abort-notes.js";
+import { watchForAbort } from "./abort-watch.js";
+import { exited, outOfHeap, outOfTime } from "./faults.js";
+import { hardHeapMiB, watchHeap } from "./heap-watch.js";
+import { newPulse, Pulse, type Envelope } from "./pulse.js";
+
+export interface ThreadOptions {
+  /** The script that serves a job. */
+  readonly file: URL;
+  readonly taskTimeoutMs: number;
+  readonly heapBytes: number;
+  /** Without it, nobody learns that the thread aborted its process. */
+  readonly identity?: ThreadIdentity;
+}
+
+export interface ThreadIdentity {
+  /** The same for the thread that takes this one's work over in another process. It may hold secrets. */
+  readonly job: string;
+  /** A person has just asked for the job, so it runs whatever it did before. */
+  readonly pardoned?: boolean;
+}
+
+export interface ThreadListener<Out> {
+  message(message: Out): void;
+  /** The thread ended without being told to. Nothing follows. */
+  died(fault: Fault): void;
+}
+
+/** Records die within their chunk, so a small young generation is enough. On the sparse workload, 96 MB was no faster. */
+const YOUNG_GENERATION_MB = 24;
+const CHECK_MS = 250;
+const LONGEST_INSIST_MS = 60_000;
+
+/** A job's own thread, seen from its process. The process outlives all that the job's code does there but an abort. */
+export class JobThread<Data, In, Out> {
+  private readonly worker: Worker;
+  private readonly watches: readonly NodeJS.Timeout[];
+  private ended: Promise<void> | undefined;
+
+  constructor(options: ThreadOptions, data: Data, listener: ThreadListener<Out>) {
+    const { heapBytes, taskTimeoutMs, identity } = options;
+    const [pulse, threadName] = [newPulse(), randomUUID()];
+    const aborted = identity !== undefined && takeAbort(identity.job) && !identity.pardoned;
+    this.worker = new Worker(options.file, {
+      name: threadName,
+      workerData: { pulse, heapBytes, aborted, notes: identity && notesFolder(), data } satisfies Envelope<Data>,
+      resourceLimits: { maxOldGenerationSizeMb: hardHeapMiB(heapBytes), maxYoungGenerationSizeMb: YOUNG_GENERATION_MB },
+    });
+    const { threadId } = this.worker;
+    if (identity) this.worker.once("exit", watchForAbort({ threadId, threadName, pulse }, identity.job));
+    const die = (fault: Fault): void => {
+      if (this.ended) return;
+      void this.terminate();
+      listener.died(fault);
+    };
+    this.worker.on("message", (message: Out | { fatal: Fault }) => {
+      if (typeof message === "object" && message !== null && "fatal" in message) die(message.fatal);
+      else if (!this.ended) listener.message(message);
+    });
+    this.worker.on("error", (error) =>
+      die(codeOf(error) === "ERR_WORKER_OUT_OF_MEMORY" ? outOfHeap(heapBytes) : toFault(error)),
+    );
+    this.worker.on("exit", (code) => die(exited(code)));
+    this.watches = [
+      watchProgress(pulse, taskTimeoutMs, () => die(outOfTime(taskTimeoutMs))),
+      watchHeap(threadName, pulse, heapBytes),
+    ];
+  }
+
+  post(message: In, transfer?: ArrayBuffer): void {
+    this.worker.postMessage(message, transfer && [transfer]);
+  }
+
+  async terminate(): Promise<void> {
+    for (const watch of this.watches) clearInterval(watch);
+    await (this.ended ??= insistOnEnd(this.worker));
+  }
+}
+
+/** A termination that arrives while the thread is interrupted ends only the interrupt, so it is repeated. */
+async function insistOnEnd(worker: Worker): Promise<void> {
+  let timer: NodeJS.Timeout | undefined;
+  const insist = (delayMs: number): Promise<number> => {
+    timer = setTimeout(() => void insist(Math.min(2 * delayMs, LONGEST_INSIST_MS)), delayMs);
+    return worker.terminate();
+  };
+  worker.setMaxListeners(0);
+  await insist(1);
+  clearTimeout(timer);
+}
+
+/** Counts checks and not time, so that a process which was paused does not blame its jobs. */
+function watchProgress(pulse: Int32Array, timeoutMs: number, stuck: () => void): NodeJS.Timeout {
+  const cells = [Pulse.loop, Pulse.task].map((cell) => ({ cell, value: 0, stillMs: 0 }));
+  return setInterval(() => {
+    for (const watched of cells) {
+      const value = Atomics.load(pulse, watched.cell);
+      watched.stillMs = value !== 0 && value === watched.value ? watched.stillMs + CHECK_MS : 0;
+      watched.value = value;
+      if (watched.stillMs > timeoutMs) stuck();
+    }
+  }, CHECK_MS);
+}

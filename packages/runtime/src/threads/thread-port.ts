@@ -1,0 +1,78 @@
+import { parentPort, workerData } from "node:worker_threads";
+import { describeThrown, MillraceError, toFault, type Fault } from "@millrace/shared";
+import { noteHeapLimit } from "./abort-notes.js";
+import { abortedProcess } from "./faults.js";
+import { HeapCheck } from "./heap-check.js";
+import { HEAP_CHECK, LOOP_PULSE_MS, Pulse, type Envelope } from "./pulse.js";
+
+/** The inside of a `JobThread`. */
+export class ThreadPort<Data, In, Out> {
+  readonly data: Data;
+  private readonly pulse: Int32Array;
+  private readonly aborted: boolean;
+  private progress = 0;
+
+  constructor() {
+    const envelope = workerData as Envelope<Data>;
+    ({ data: this.data, pulse: this.pulse, aborted: this.aborted } = envelope);
+    if (envelope.notes) noteHeapLimit(envelope.notes);
+    const heap = new HeapCheck(envelope.heapBytes, this.pulse);
+    const checkHeap = (): void => {
+      const fault = heap.run();
+      if (!fault) return;
+      this.die(fault);
+      // Until the thread is ended, since the job's next allocation could abort the process.
+      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0);
+    };
+    Object.defineProperty(globalThis, Symbol.for(HEAP_CHECK), { value: checkHeap });
+    Atomics.store(this.pulse, Pulse.loop, 1);
+    setInterval(() => {
+      Atomics.add(this.pulse, Pulse.loop, 1);
+      checkHeap();
+    }, LOOP_PULSE_MS);
+    process.setSourceMapsEnabled(true);
+    process.on("uncaughtException", (thrown) => this.crash("An error was thrown outside any task", thrown));
+    process.on("unhandledRejection", (thrown) => this.crash("A promise was rejected, and nothing awaited it", thrown));
+  }
+
+  /** Takes one message ahead of `listen`. */
+  first(): Promise<In> {
+    return new Promise((resolve) => parentPort!.once("message", resolve));
+  }
+
+  /** Messages wait until this is called. A job that aborted a process fails here: it has started, and has not run. */
+  listen(listener: (message: In) => void): void {
+    if (this.aborted) this.die(abortedProcess());
+    else parentPort!.on("message", listener);
+  }
+
+  /** Bytes are copied: once a thread has transferred any buffer, V8 checks every typed array there for being detached. */
+  post(message: Out): void {
+    parentPort!.postMessage(message);
+  }
+
+  setBusy(busy: boolean): void {
+    this.progress = (this.progress % 0x7fff_ffff) + 1;
+    Atomics.store(this.pulse, Pulse.task, busy ? this.progress : 0);
+  }
+
+  fail(error: unknown): void {
+    this.die(toFault(error));
+  }
+
+  /** Ends at once, or the batch could be committed before the process has ended the thread. */
+  private crash(what: string, thrown: unknown): void {
+    this.die(escaped(what, thrown));
+    process.exit(1);
+  }
+
+  private die(fatal: Fault): void {
+    parentPort!.postMessage({ fatal });
+  }
+}
+
+function escaped(what: string, thrown: unknown): Fault {
+  return thrown instanceof MillraceError
+    ? toFault(thrown)
+    : { kind: "job", message: `${what}:\n${describeThrown(thrown)}` };
+}

@@ -1,0 +1,9 @@
+import { createHash } from "node:crypto";
+import type { SinkBatch } from "../sink.js";
+import type { Dispatch } from "./commands.js";
+
+/** What a sink is told of its batch. Sinks store the writer, so how it is made must never change. */
+export function sinkBatchOf(sink: string, { batch, identity, directory }: Dispatch): SinkBatch {
+  const writer = `${identity}-${createHash("sha256").update(sink).digest("hex").slice(0, 8)}`;
+  return { ...batch, writer, directory };
+}

@@ -1,0 +1,236 @@
+import { decodeKey, hashKey, KeyReader, wordsFor } from "@millrace/codec";
+import { DEAD, ENTRY_WORDS, INLINE_KEY_BYTES, KEY, LOOKUP_KEYS, META } from "./entry-layout.js";
+import { copyWords, grown } from "./growth.js";
+
+const FIRST_SLOTS = 16;
+/** A table this small is in the cache after a few lookups. */
+const CACHED_ENTRIES = 4096;
+const starts = new Int32Array(LOOKUP_KEYS + 1);
+
+/**
+ * Numbers encoded keys in the order in which they first arrive, in typed arrays off the V8 heap.
+ *
+ * The index is open addressing with linear probing. A slot holds the entry's id plus one in the bits of `mask`, and
+ * the rest of the key's hash above them, which spares most probes a look at the entry.
+ */
+export class KeyTable {
+  entries = new Int32Array(ENTRY_WORDS * 8);
+  /** `entries` seen as doubles: entry `id` has its value at `id * 4`. */
+  numbers = new Float64Array(this.entries.buffer);
+  /** Dead entries included. */
+  count = 0;
+  private entryBytes = Buffer.from(this.entries.buffer);
+  private overflow = new Int32Array(0);
+  private overflowBytes = Buffer.from(this.overflow.buffer);
+  private overflowEnd = 0;
+  private slots = new Int32Array(FIRST_SLOTS);
+  private mask = FIRST_SLOTS - 1;
+
+  get memoryBytes(): number {
+    return this.entries.byteLength + this.overflow.byteLength + this.slots.byteLength;
+  }
+
+  /** The key's id. A key that is not there gets the id `count`, and an entry with no flags. */
+  intern(words: Int32Array, at: number, length: number, hash: number): number {
+    const { slots, mask } = this;
+    const tag = hash & ~mask;
+    let position = hash & mask;
+    for (let slot = slots[position]!; slot !== 0; slot = slots[position]!) {
+      if ((slot & ~mask) === tag && this.holds((slot & mask) - 1, words, at, length)) return (slot & mask) - 1;
+      position = (position + 1) & mask;
+    }
+    const id = this.append(words, at, length);
+    slots[position] = tag | (id + 1);
+    if (this.count * 4 > slots.length * 3) this.reindex(slots.length * 2);
+    return id;
+  }
+
+  /** The key's id, or -1. */
+  find(words: Int32Array, at: number, length: number, hash: number): number {
+    const { slots, mask } = this;
+    for (let position = hash & mask; slots[position] !== 0; position = (position + 1) & mask) {
+      const id = (slots[position]! & mask) - 1;
+      if (this.holds(id, words, at, length)) return id;
+    }
+    return -1;
+  }
+
+  /**
+   * Interns the keys of a block's key column from `start` on, as many as `ids` has room for. Returns where it stopped.
+   *
+   * One lookup after another would wait for memory twice each. Here the slots are read first and then the entries, in
+   * loops where nothing depends on an earlier read, so the processor overlaps many.
+   */
+  internAll(words: Int32Array, start: number, end: number, ids: Int32Array): number {
+    const { slots, mask, entries } = this;
+    let count = 0;
+    let stop = start;
+    if (this.count < CACHED_ENTRIES) {
+      for (; stop < end && count < ids.length; stop += 2 + wordsFor(words[stop + 1]!))
+        ids[count++] = this.intern(words, stop + 2, words[stop + 1]!, words[stop]!);
+      return stop;
+    }
+    for (; stop < end && count < ids.length; stop += 2 + wordsFor(words[stop + 1]!)) {
+      starts[count] = stop;
+      ids[count++] = slots[words[stop]! & mask]!;
+    }
+    for (let i = 0; i < count; i++) {
+      const hash = words[starts[i]!]!;
+      let slot = ids[i]!;
+      for (let position = hash + 1; slot !== 0 && ((slot ^ hash) & ~mask) !== 0; position++)
+        slot = slots[position & mask]!;
+      ids[i] = (slot & mask) - 1;
+    }
+    let touched = 0;
+    for (let i = 0; i < count; i++) {
+      // An entry may straddle two cache lines. A new key leads to the first entry, which does no harm.
+      const base = (ids[i]! & ~(ids[i]! >> 31)) * ENTRY_WORDS;
+      touched ^= entries[base]! ^ entries[base + ENTRY_WORDS - 1]!;
+    }
+    // Stored, or the compiler would drop the loop.
+    starts[count] = touched;
+    for (let i = 0; i < count; i++) {
+      const at = starts[i]! + 2;
+      const length = words[at - 1]!;
+      if (ids[i]! < 0 || !this.holds(ids[i]!, words, at, length))
+        ids[i] = this.intern(words, at, length, words[at - 2]!);
+    }
+    return stop;
+  }
+
+  keyLength(id: number): number {
+    return this.entries[id * ENTRY_WORDS + META]! >>> 8;
+  }
+
+  /** The array that holds the key, from `keyStart(id)` on. */
+  keyWords(id: number): Int32Array {
+    return this.keyLength(id) <= INLINE_KEY_BYTES ? this.entries : this.overflow;
+  }
+
+  keyStart(id: number): number {
+    const at = id * ENTRY_WORDS + KEY;
+    return this.keyLength(id) <= INLINE_KEY_BYTES ? at : this.entries[at]!;
+  }
+
+  key(id: number): unknown {
+    const length = this.keyLength(id);
+    return decodeKey(length <= INLINE_KEY_BYTES ? this.entryBytes : this.overflowBytes, this.keyStart(id) * 4, length);
+  }
+
+  /** Decodes the keys of the ids from `from` up to `to`, for less than one by one. */
+  keysBetween(from: number, to: number): unknown[] {
+    const bytes = this.entryBytes.subarray(from * ENTRY_WORDS * 4, to * ENTRY_WORDS * 4);
+    const reader = new KeyReader(bytes, bytes.toString("latin1"));
+    // oxlint-disable-next-line unicorn/no-new-array -- growing it would cost as much as the decoding
+    const keys = new Array<unknown>(to - from);
+    for (let id = from; id < to; id++) {
+      const length = this.keyLength(id);
+      const at = ((id - from) * ENTRY_WORDS + KEY) * 4;
+      keys[id - from] = length <= INLINE_KEY_BYTES ? reader.keyAt(at, length) : this.key(id);
+    }
+    return keys;
+  }
+
+  /** Takes the key out of the index. Its entry stays, marked dead, until `vacuum`. */
+  kill(id: number): void {
+    const { slots, mask } = this;
+    let gap = this.hashOf(id) & mask;
+    while ((slots[gap]! & mask) !== id + 1) gap = (gap + 1) & mask;
+    // Later slots of the run move back into the gap unless that would put them before their home, so no tombstone stays.
+    for (let next = (gap + 1) & mask; slots[next] !== 0; next = (next + 1) & mask) {
+      const home = this.hashOf((slots[next]! & mask) - 1) & mask;
+      if (((next - home) & mask) < ((next - gap) & mask)) continue;
+      slots[gap] = slots[next]!;
+      gap = next;
+    }
+    slots[gap] = 0;
+    this.entries[id * ENTRY_WORDS + META]! |= DEAD;
+  }
+
+  /** Forgets the entries from `count` on, none of which may be dead. */
+  truncate(count: number): void {
+    while (this.count > count) {
+      const id = this.count - 1;
+      if (this.keyLength(id) > INLINE_KEY_BYTES) this.overflowEnd = this.keyStart(id);
+      this.kill(id);
+      this.count = id;
+    }
+  }
+
+  /** Empties the table, and keeps its memory for the next use. */
+  clear(): void {
+    if (this.count > 0) this.slots.fill(0);
+    this.count = 0;
+    this.overflowEnd = 0;
+  }
+
+  /** A table of the entries that are not dead, in the same order. */
+  vacuumed(): KeyTable {
+    const fresh = new KeyTable();
+    for (let id = 0; id < this.count; id++) {
+      if (this.isDead(id)) continue;
+      const moved = fresh.append(this.keyWords(id), this.keyStart(id), this.keyLength(id));
+      copyWords(this.entries, id * ENTRY_WORDS, fresh.entries, moved * ENTRY_WORDS, KEY);
+    }
+    fresh.reindex(Math.max(FIRST_SLOTS, 2 ** Math.ceil(Math.log2((fresh.count + 1) * 1.5))));
+    return fresh;
+  }
+
+  isDead(id: number): boolean {
+    return (this.entries[id * ENTRY_WORDS + META]! & DEAD) !== 0;
+  }
+
+  private hashOf(id: number): number {
+    return hashKey(this.keyWords(id), this.keyStart(id), this.keyLength(id));
+  }
+
+  private holds(id: number, words: Int32Array, at: number, length: number): boolean {
+    const { entries } = this;
+    const base = id * ENTRY_WORDS;
+    if (entries[base + META]! >>> 8 !== length) return false;
+    const held = length <= INLINE_KEY_BYTES ? entries : this.overflow;
+    const start = length <= INLINE_KEY_BYTES ? base + KEY : entries[base + KEY]!;
+    let difference = 0;
+    for (let i = wordsFor(length) - 1; i >= 0; i--) difference |= held[start + i]! ^ words[at + i]!;
+    return difference === 0;
+  }
+
+  private append(words: Int32Array, at: number, length: number): number {
+    const id = this.count++;
+    const base = id * ENTRY_WORDS;
+    if (base + ENTRY_WORDS > this.entries.length) this.growEntries(base + ENTRY_WORDS);
+    this.entries[base + META] = length << 8;
+    if (length <= INLINE_KEY_BYTES) copyWords(words, at, this.entries, base + KEY, wordsFor(length));
+    else this.entries[base + KEY] = this.appendOverflow(words, at, wordsFor(length));
+    return id;
+  }
+
+  private growEntries(needed: number): void {
+    this.entries = grown(this.entries, needed);
+    this.numbers = new Float64Array(this.entries.buffer);
+    this.entryBytes = Buffer.from(this.entries.buffer);
+  }
+
+  private appendOverflow(words: Int32Array, at: number, count: number): number {
+    const start = this.overflowEnd;
+    this.overflowEnd += count;
+    if (this.overflowEnd > this.overflow.length) {
+      this.overflow = grown(this.overflow, this.overflowEnd);
+      this.overflowBytes = Buffer.from(this.overflow.buffer);
+    }
+    copyWords(words, at, this.overflow, start, count);
+    return start;
+  }
+
+  private reindex(size: number): void {
+    const slots = (this.slots = new Int32Array(size));
+    const mask = (this.mask = size - 1);
+    for (let id = 0; id < this.count; id++) {
+      if (this.isDead(id)) continue;
+      const hash = this.hashOf(id);
+      let position = hash & mask;
+      while (slots[position] !== 0) position = (position + 1) & mask;
+      slots[position] = (hash & ~mask) | (id + 1);
+    }
+  }
+}

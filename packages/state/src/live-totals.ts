@@ -1,0 +1,26 @@
+import { wordsFor } from "@millrace/codec";
+import { ABSENT, BYTES } from "./entry-layout.js";
+
+/** How many of a table's keys have state, and the words that those keys, and their values in the heap, take. */
+export class LiveTotals {
+  keys = 0;
+  keyWords = 0;
+  heapWords = 0;
+  private committed = { keys: 0, keyWords: 0, heapWords: 0 };
+
+  /** Counts an entry in or out. */
+  count(kind: number, keyLength: number, valueLength: number, sign: 1 | -1): void {
+    if (kind === ABSENT) return;
+    this.keys += sign;
+    this.keyWords += sign * wordsFor(keyLength);
+    if (kind === BYTES) this.heapWords += sign * wordsFor(valueLength);
+  }
+
+  commit(): void {
+    this.committed = { keys: this.keys, keyWords: this.keyWords, heapWords: this.heapWords };
+  }
+
+  rollback(): void {
+    Object.assign(this, this.committed);
+  }
+}

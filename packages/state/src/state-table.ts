@@ -1,0 +1,305 @@
+import { wordsFor, type ValueCodec } from "@millrace/codec";
+import { kindOf, setKind } from "./entry-kind.js";
+import {
+  ABSENT,
+  BYTES,
+  CHANGED,
+  EMPTIED,
+  ENTRY_WORDS,
+  KIND,
+  LOOKUP_KEYS,
+  META,
+  NUMBER,
+  OBJECT,
+  TOUCHED,
+  UNSAVED,
+} from "./entry-layout.js";
+import { grown } from "./growth.js";
+import { KeyTable } from "./key-table.js";
+import { KeyTimers } from "./key-timers.js";
+import { LiveTotals } from "./live-totals.js";
+import { Sealer } from "./sealer.js";
+import { UndoLog } from "./undo-log.js";
+import { ValueHeap } from "./value-heap.js";
+
+let unsaved = new Int32Array(0);
+/** Takes what is read only to bring it into the cache. */
+const touched = new Int32Array(1);
+
+/**
+ * One shard of one operator's state. A batch goes: any reads and writes, `seal`, then `commit` or `rollback`.
+ *
+ * Keys keep the order in which they were added, through deletions, undos and restores, so that the order of a job's
+ * output does not depend on what happened to the cluster.
+ */
+export class StateTable {
+  keys = new KeyTable();
+  readonly heap = new ValueHeap();
+  timers: KeyTimers;
+  private readonly undo = new UndoLog();
+  private readonly live = new LiveTotals();
+  private readonly sealer: Sealer;
+  /** Where the keys and the heap ended at the last commit. */
+  private committed = { entries: 0, heapEnd: 0 };
+
+  constructor(
+    private readonly codec: ValueCodec,
+    defaultTimeoutMs?: number,
+  ) {
+    this.timers = new KeyTimers(defaultTimeoutMs);
+    this.sealer = new Sealer(this, this.undo, this.live, codec);
+  }
+
+  /** Keys that have state, as of the last `seal`. */
+  get size(): number {
+    return this.live.keys;
+  }
+
+  get memoryBytes(): number {
+    return this.keys.memoryBytes + this.heap.words.byteLength + this.timers.memoryBytes + this.undo.memoryBytes;
+  }
+
+  /** About the size of a base. */
+  get liveBytes(): number {
+    const { keys, keyWords, heapWords } = this.live;
+    return 4 * (3 * keys + keyWords + heapWords + 4 * this.timers.count);
+  }
+
+  /** The key's id, which holds until the next commit or rollback. A new key has no state yet. */
+  entry(words: Int32Array, at: number, length: number, hash: number): number {
+    return this.open(this.keys.intern(words, at, length, hash));
+  }
+
+  /** As `KeyTable.internAll`, and also pulls the keys' encoded values into the cache. `open` must follow for each key. */
+  internAll(words: Int32Array, start: number, end: number, ids: Int32Array): number {
+    const stop = this.keys.internAll(words, start, end, ids);
+    const { entries } = this.keys;
+    const held = this.heap.words;
+    for (let at = start, i = 0; this.holdsObjects && at < stop; at += 2 + wordsFor(words[at + 1]!)) {
+      touchValue(entries, ids[i++]! * ENTRY_WORDS, held);
+    }
+    return stop;
+  }
+
+  /** Notes an interned key, so that a new key which gets no state goes again. */
+  open(id: number): number {
+    if (id >= this.committed.entries) this.touch(id);
+    return id;
+  }
+
+  kind(id: number): number {
+    return kindOf(this.keys.entries, id);
+  }
+
+  /** The state for a function to work on. An object is decoded once in a batch, and saved if it is changed in place. */
+  read(id: number): unknown {
+    return this.kind(id) === NUMBER ? this.keys.numbers[id * 4] : this.readOther(id);
+  }
+
+  /** A copy of a sealed state, which its reader may do anything with. */
+  copy(id: number): unknown {
+    const kind = this.kind(id);
+    if (kind !== BYTES) return kind === NUMBER ? this.keys.numbers[id * 4] : undefined;
+    const { entries } = this.keys;
+    return this.heap.decode(entries[id * ENTRY_WORDS]!, entries[id * ENTRY_WORDS + 1]!, this.codec);
+  }
+
+  /** The key's state at the last commit, also in the middle of a batch: a number, or its encoded bytes. Changes nothing. */
+  committedState(words: Int32Array, length: number, hash: number): number | Uint8Array | undefined {
+    const { undo, keys } = this;
+    const id = keys.find(words, 0, length, hash);
+    if (id < 0) return undefined;
+    let index = 0;
+    while (index < undo.length && undo.id(index) !== id) index++;
+    const touched = index < undo.length;
+    const kind = touched ? undo.flags(index) & KIND : this.kind(id);
+    const value = touched
+      ? Int32Array.of(undo.first(index), undo.second(index))
+      : keys.entries.slice(id * ENTRY_WORDS, id * ENTRY_WORDS + 2);
+    if (kind === NUMBER) return new Float64Array(value.buffer)[0];
+    return kind === BYTES ? Buffer.from(this.heap.bytesAt(value[0]!, value[1]!)) : undefined;
+  }
+
+  /** Numbers have a path of their own, here and in `read`, that is short enough to be inlined into a user's function. */
+  write(id: number, state: unknown): void {
+    if (typeof state !== "number" || this.kind(id) !== NUMBER) return this.writeOther(id, state);
+    const { numbers } = this.keys;
+    if (Object.is(numbers[id * 4], state)) return;
+    this.touch(id);
+    numbers[id * 4] = state;
+  }
+
+  /**
+   * Says that the batch will not come back to the key. Its object is encoded now, and mostly sealed too, while it
+   * is in the cache, and does not live on through garbage collections.
+   */
+  leave(id: number): void {
+    if (this.kind(id) === OBJECT) this.sealer.encodeEarly(id);
+  }
+
+  get holdsObjects(): boolean {
+    return this.live.heapWords > 0;
+  }
+
+  remove(id: number): void {
+    this.setTime(id, 0, 0);
+    if (this.kind(id) === ABSENT) return;
+    this.touch(id);
+    setKind(this.keys.entries, id, ABSENT);
+  }
+
+  /** Notes that the key had a record. Only a key that has state and can time out keeps a time. */
+  markSeen(id: number, time: number, timeoutMs = this.timers.ownTimeoutMs(id)): void {
+    const timed = this.kind(id) !== ABSENT && (timeoutMs !== 0 || this.timers.defaultTimeoutMs !== undefined);
+    this.setTime(id, timed ? time : 0, timed ? timeoutMs : 0);
+  }
+
+  /** Starts the clock for keys that were stored before the operator had a timeout. */
+  timeAllKeys(time: number): void {
+    if (this.timers.defaultTimeoutMs === undefined || this.timers.count >= this.size) return;
+    for (let id = 0; id < this.keys.count; id++) if (this.timers.lastSeen(id) === 0) this.markSeen(id, time);
+  }
+
+  /** Turns the batch's objects into bytes, and finds what changed. `refuse` gets a state that cannot be stored. */
+  seal(refuse: (id: number, error: unknown) => never): void {
+    this.sealer.seal(refuse);
+  }
+
+  /** After `seal`: the keys whose state changed, in the order in which the batch first touched them. */
+  changedIds(): Int32Array {
+    return this.undo.flagged(CHANGED, new Int32Array(this.undo.length));
+  }
+
+  /** After `seal`: the keys that a delta must hold, until any table is asked again. */
+  unsavedIds(): Int32Array {
+    if (unsaved.length < this.undo.length) unsaved = grown(unsaved, this.undo.length);
+    return this.undo.flagged(UNSAVED, unsaved);
+  }
+
+  /** After `seal`: the end of the heap, if that is a new value for each of so many keys that had one, and no more. */
+  replacements(count: number): Buffer | undefined {
+    if (!this.sealer.onlyReplaced(count)) return undefined;
+    return this.heap.bytesAt(this.committed.heapEnd, 4 * (this.heap.end - this.committed.heapEnd));
+  }
+
+  /** After `seal`: the ids below this belong to keys that the store has, and are also their ranks among those keys. */
+  get rankedIds(): number {
+    return this.keys.count === this.size ? this.committed.entries : 0;
+  }
+
+  /** Makes every key's id its rank. Only for a restore, outside any batch. */
+  closeGaps(): void {
+    if (this.keys.count > this.size) this.vacuumKeys();
+  }
+
+  commit(): void {
+    for (let index = 0; this.sealer.emptied && index < this.undo.length; index++) {
+      if ((this.undo.flags(index) & EMPTIED) !== 0) this.keys.kill(this.undo.id(index));
+    }
+    this.undo.clear();
+    this.sealer.clear();
+    this.timers.commit();
+    if (this.keys.count > 1.5 * this.size + 16) this.vacuumKeys();
+    if (this.heap.end > 2.5 * this.live.heapWords + 256) this.vacuumHeap();
+    this.live.commit();
+    this.committed = { entries: this.keys.count, heapEnd: this.heap.end };
+  }
+
+  rollback(): void {
+    const { undo, committed } = this;
+    const { entries } = this.keys;
+    for (let index = undo.length - 1; index >= 0; index--) {
+      const base = undo.id(index) * ENTRY_WORDS;
+      entries[base] = undo.first(index);
+      entries[base + 1] = undo.second(index);
+      entries[base + META] = (entries[base + META]! & ~0xff) | (undo.flags(index) & KIND);
+    }
+    undo.clear();
+    this.timers.rollback();
+    this.keys.truncate(committed.entries);
+    this.heap.end = committed.heapEnd;
+    this.sealer.clear();
+    this.live.rollback();
+  }
+
+  /** Sets an entry from a blob, outside any batch. The caller ends a run of these with `commit`. */
+  restore(id: number, kind: number, first: number, second: number): void {
+    const { entries } = this.keys;
+    if (kind !== NUMBER || this.kind(id) !== NUMBER) {
+      const keyLength = this.keys.keyLength(id);
+      this.live.count(this.kind(id), keyLength, entries[id * ENTRY_WORDS + 1]!, -1);
+      this.live.count(kind, keyLength, second, 1);
+    }
+    entries[id * ENTRY_WORDS] = first;
+    entries[id * ENTRY_WORDS + 1] = second;
+    setKind(this.keys.entries, id, kind);
+    if (kind === ABSENT) this.keys.kill(id);
+  }
+
+  private readOther(id: number): unknown {
+    if (this.kind(id) === OBJECT) return this.sealer.objects[this.keys.entries[id * ENTRY_WORDS]!];
+    const state = this.copy(id);
+    if (typeof state === "object" && state !== null) this.writeOther(id, state);
+    return state;
+  }
+
+  private writeOther(id: number, state: unknown): void {
+    this.touch(id);
+    if (typeof state === "number") {
+      this.keys.numbers[id * 4] = state;
+      setKind(this.keys.entries, id, NUMBER);
+    } else if (this.kind(id) === OBJECT) {
+      this.sealer.objects[this.keys.entries[id * ENTRY_WORDS]!] = state;
+    } else {
+      this.keys.entries[id * ENTRY_WORDS] = this.sealer.objects.push(state) - 1;
+      this.keys.entries[id * ENTRY_WORDS + 1] = this.undo.length - 1;
+      setKind(this.keys.entries, id, OBJECT);
+    }
+  }
+
+  private touch(id: number): void {
+    const { entries } = this.keys;
+    const base = id * ENTRY_WORDS;
+    const meta = entries[base + META]!;
+    if ((meta & TOUCHED) !== 0) return;
+    this.undo.push(id, entries[base]!, entries[base + 1]!, meta & KIND);
+    entries[base + META] = meta | TOUCHED;
+  }
+
+  private setTime(id: number, lastSeen: number, timeoutMs: number): void {
+    if (this.timers.lastSeen(id) === lastSeen && this.timers.ownTimeoutMs(id) === timeoutMs) return;
+    this.touch(id);
+    this.keys.entries[id * ENTRY_WORDS + META]! |= UNSAVED;
+    this.timers.change(id, lastSeen, timeoutMs);
+  }
+
+  private vacuumKeys(): void {
+    const timers = new KeyTimers(this.timers.defaultTimeoutMs);
+    for (let id = 0, moved = 0; id < this.keys.count; id++) {
+      if (!this.keys.isDead(id)) timers.set(moved++, this.timers.lastSeen(id), this.timers.ownTimeoutMs(id));
+    }
+    this.timers = timers;
+    this.keys = this.keys.vacuumed();
+  }
+
+  private vacuumHeap(): void {
+    const { heap } = this;
+    const { entries, count } = this.keys;
+    // The room that a steady job is about to fill again, so that it does not grow there step by step.
+    const before = heap.renew(Math.min(heap.words.length, 3 * this.live.heapWords));
+    for (let start = 0; start < count; start += LOOKUP_KEYS) {
+      const end = Math.min(count, start + LOOKUP_KEYS) * ENTRY_WORDS;
+      for (let base = start * ENTRY_WORDS; base < end; base += ENTRY_WORDS) touchValue(entries, base, before);
+      for (let base = start * ENTRY_WORDS; base < end; base += ENTRY_WORDS) {
+        if ((entries[base + META]! & KIND) !== BYTES) continue;
+        entries[base] = heap.addWords(before, entries[base]!, wordsFor(entries[base + 1]!));
+      }
+    }
+  }
+}
+
+/** Reads both ends of an entry's value. In a short loop, the processor overlaps the cache misses. */
+function touchValue(entries: Int32Array, base: number, heap: Int32Array): void {
+  if ((entries[base + META]! & KIND) !== BYTES) return;
+  touched[0]! ^= heap[entries[base]!]! ^ heap[entries[base]! + wordsFor(entries[base + 1]!) - 1]!;
+}
