@@ -3,7 +3,7 @@ import type { ThreadOptions } from "@millrace/runtime/threads";
 import { createMemoryStore, type Store } from "@millrace/store";
 import { expect, it, vi } from "vitest";
 import { specField, statusField } from "../src/jobs/job-record.js";
-import { Ledger } from "../src/jobs/ledger.js";
+import { ManifestWriter } from "../src/jobs/manifest-writer.js";
 import { Leader } from "../src/process/leader.js";
 
 const leaderOf = (store: Store) => new Leader({ store, threads: {} as ThreadOptions, log: createLogger("silent") }, 1);
@@ -28,8 +28,8 @@ it("starts no job whose checkpoint is being removed, since it would then forget 
 it("takes a job that it has yet to resume for running, so that a submit cannot displace it", async () => {
   const store = createMemoryStore();
   const spec = { name: "job", params: {}, directory: "" };
-  const ledger = await Ledger.claim(store, "job", 1);
-  await ledger.write({ fields: [specField({ ...spec, bundle: "bundle-0" }), statusField({ state: "running" })] });
+  const manifest = await ManifestWriter.claim(store, "job", 1);
+  await manifest.write({ fields: [specField({ ...spec, bundle: "bundle-0" }), statusField({ state: "running" })] });
   // The job stays at fetching its code, and so needs no thread.
   vi.spyOn(store, "getBlobs").mockReturnValue(new Promise(() => {}));
   const leader = leaderOf(store);

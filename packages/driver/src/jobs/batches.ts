@@ -22,9 +22,9 @@ import type { NodeSchedule } from "../planner/node-schedule.js";
 import { planStages } from "../planner/plan-stages.js";
 import { BatchTimes, type BatchTime } from "../planner/batch-times.js";
 import type { Assignment } from "../scheduler/events.js";
-import { Inputs, rangeOf, type InputProgress, type Ranges, type SourceLag } from "./inputs.js";
-import type { Ledger } from "./ledger.js";
-import { PhaseTimer } from "./phases.js";
+import { JobSources, rangeOf, type InputProgress, type Ranges, type SourceLag } from "./sources/job-sources.js";
+import type { ManifestWriter } from "./manifest-writer.js";
+import { PhaseTimer } from "./batch/phase-timer.js";
 import { Variables } from "./variables.js";
 import { Windows } from "./windows.js";
 
@@ -59,7 +59,7 @@ export interface BatchSummary extends Counts {
 export class Batches {
   readonly nodes: readonly Node[];
   readonly partitions: number;
-  readonly inputs: Inputs;
+  readonly inputs: JobSources;
   readonly variables: Variables;
   /** Whether an output may have seen the recorded plan's batch, in this run or an earlier one. */
   exposed: boolean;
@@ -75,30 +75,30 @@ export class Batches {
 
   constructor(
     private readonly graph: Graph,
-    private readonly ledger: Ledger,
+    private readonly manifest: ManifestWriter,
     private readonly log: Logger,
     startedAt: number,
   ) {
     this.nodes = staticNodes(graph);
-    this.partitions = ledger.commit?.partitions ?? graph.partitions ?? DEFAULT_PARTITIONS;
+    this.partitions = manifest.commit?.partitions ?? graph.partitions ?? DEFAULT_PARTITIONS;
     this.codec = new ValueCodec(graph.classes);
-    this.inputs = new Inputs(ledger, graph.batchIntervalMs);
-    this.identity = ledger.fields.get("identity") ?? randomBytes(8).toString("hex");
-    this.variables = new Variables(graph.variables, this.codec, ledger.fields);
+    this.inputs = new JobSources(manifest, graph.batchIntervalMs);
+    this.identity = manifest.fields.get("identity") ?? randomBytes(8).toString("hex");
+    this.variables = new Variables(graph.variables, this.codec, manifest.fields);
     this.windows = new Windows(
       this.nodes.filter((node) => node.kind === "panes"),
-      ledger,
+      manifest,
     );
     this.batchTimes = new BatchTimes(graph, this.nodes, startedAt);
     this.backpressure = new Backpressure(graph.batchIntervalMs);
-    const recorded = ledger.fields.get("plan");
+    const recorded = manifest.fields.get("plan");
     this.planned = recorded === undefined ? undefined : (JSON.parse(recorded) as RecordedPlan);
     this.exposed = this.planned !== undefined;
   }
 
   /** A commit that an import made before any batch has no time to count from. */
   private get lastBatch(): CommitRecord | undefined {
-    return this.ledger.commit?.batch ? this.ledger.commit : undefined;
+    return this.manifest.commit?.batch ? this.manifest.commit : undefined;
   }
 
   next(now: number): BatchTime {
@@ -117,7 +117,7 @@ export class Batches {
     );
     this.timer.lap("planMs");
     const text = JSON.stringify({ time, takesInput, ranges } satisfies RecordedPlan);
-    await this.ledger.write({
+    await this.manifest.write({
       fields: [
         ["plan", text],
         ["identity", this.identity],
@@ -135,7 +135,7 @@ export class Batches {
     this.timer.lap("stalledMs");
     const { graph, nodes, windows } = this;
     const { time, ranges } = this.planned!;
-    const last = this.ledger.commit;
+    const last = this.manifest.commit;
     const schedule = this.batchTimes.scheduleAt(time, this.lastBatch);
     const indexes = new Map(executors.map((id, index) => [id, index]));
     const ownerIndexes = owners.map((owner) => indexes.get(owner)!);
@@ -154,7 +154,7 @@ export class Batches {
       attempt,
       batch: { id: (last?.batch ?? 0) + 1, time },
       lastCommitId: last?.token ?? "",
-      attemptId: `${this.ledger.id}-${attempt}`,
+      attemptId: `${this.manifest.id}-${attempt}`,
       peers: executors,
       owners: ownerIndexes,
       moving,
@@ -198,7 +198,7 @@ export class Batches {
   /** Advances sources, state, windows and variables in one update of the manifest. */
   async commit({ dispatch, schedule, reports, queries, variableChanges }: AttemptRecord): Promise<BatchSummary> {
     const { time, takesInput, ranges } = this.planned!;
-    const last = this.ledger.commit;
+    const last = this.manifest.commit;
     const { emissions, expired } = this.windows.after(time, schedule);
     const record: CommitRecord = {
       batch: dispatch.batch.id,
@@ -213,7 +213,7 @@ export class Batches {
     const sources = this.inputs.change(ranges, new Map([...reports.values()].flatMap((report) => report.cursors)));
     const added = [...reports.values()].flatMap((report) => report.added);
     const dropped = [...[...reports.values()].flatMap((report) => report.dropped), ...expired];
-    await this.ledger.write({
+    await this.manifest.write({
       fields: [["commit", JSON.stringify(record)], ["plan", null], ...sources.fields, ...variableChanges],
       blobs: [
         ...added.map(({ name, ...info }): [string, BlobInfo] => [name, info]),

@@ -10,7 +10,7 @@ import { adoptCheckpoint } from "../upgrade/adopt-checkpoint.js";
 import { Batches, type AttemptRecord, type BatchSummary } from "./batches.js";
 import { checkpointGone, recordOf, statusField } from "./job-record.js";
 import type { DriverHost, KeyQuestion, Outcome, RunLimits, RunTotals } from "./job-run-types.js";
-import { Ledger, LedgerClosed } from "./ledger.js";
+import { ManifestWriter, ManifestClosed } from "./manifest-writer.js";
 
 export interface RunOptions {
   readonly graph: Graph;
@@ -55,7 +55,7 @@ export class JobRun {
 
   private constructor(
     private readonly options: RunOptions,
-    private readonly ledger: Ledger,
+    private readonly manifest: ManifestWriter,
     private readonly batches: Batches,
   ) {
     this.ended = new Promise((resolve) => (this.resolveEnded = resolve));
@@ -65,7 +65,7 @@ export class JobRun {
       firstBatchAt,
       attempts: options.limits.attempts ?? DEFAULT_ATTEMPTS,
     });
-    ledger.onOutage = (reason) => {
+    manifest.onOutage = (reason) => {
       this.outage = reason;
       if (this.inSource) options.host.setBusy(reason === undefined);
       this.publish();
@@ -80,17 +80,17 @@ export class JobRun {
   /** Claims the job, records it as running and opens its sources. Nothing runs until an executor is ready. */
   static async start(options: RunOptions): Promise<JobRun> {
     const { graph, spec, store, log } = options;
-    const ledger = await Ledger.claim(store, graph.name, options.epoch);
-    if (options.resuming && !recordOf(ledger.fields)) throw checkpointGone(graph.name, store.description);
-    await adoptCheckpoint(ledger, options);
-    const batches = new Batches(graph, ledger, log, options.clock.now());
-    const run = new JobRun(options, ledger, batches);
+    const manifest = await ManifestWriter.claim(store, graph.name, options.epoch);
+    if (options.resuming && !recordOf(manifest.fields)) throw checkpointGone(graph.name, store.description);
+    await adoptCheckpoint(manifest, options);
+    const batches = new Batches(graph, manifest, log, options.clock.now());
+    const run = new JobRun(options, manifest, batches);
     try {
       await batches.inputs.open(
         batches.nodes.filter((node) => node.kind === "source"),
         spec.directory,
         log,
-        () => ledger.write({ fields: [statusField({ state: "running" })] }),
+        () => manifest.write({ fields: [statusField({ state: "running" })] }),
       );
     } catch (error) {
       await batches.close();
@@ -102,7 +102,7 @@ export class JobRun {
 
   /** The last batch that is committed, or 0. */
   get batch(): number {
-    return this.ledger.commit?.batch ?? 0;
+    return this.manifest.commit?.batch ?? 0;
   }
 
   member(event: MemberEvent): void {
@@ -149,7 +149,7 @@ export class JobRun {
 
   /** Asks the key's owner. Commands arrive in order, so it hears of this commit before the question, and of no later one. */
   lookUp(question: KeyQuestion): void {
-    const { commit } = this.ledger;
+    const { commit } = this.manifest;
     const shard = shardOf(question.hash, this.batches.partitions);
     const owner = this.scheduler.owners[shard];
     if (owner && commit?.operators.includes(question.operator))
@@ -164,7 +164,7 @@ export class JobRun {
 
   /** Ends at once, and writes nothing more. */
   halt(): void {
-    this.ledger.halt();
+    this.manifest.halt();
     void this.end({ kind: "deposed" });
   }
 
@@ -200,7 +200,7 @@ export class JobRun {
           this.attempt = batches.begin(effect, (executor, command) => host.send([executor], command));
           const { attempt } = this;
           // What failed tries wrote may be what fills the store. The first retry does not wait: most follow a death.
-          if (this.failedAttemptsOfBatch > 1) await this.ledger.collectNow();
+          if (this.failedAttemptsOfBatch > 1) await this.manifest.collectNow();
           if (this.attempt !== attempt) return;
           host.send(effect.executors, attempt.dispatch);
           batches.timer.lap("dispatchMs");
@@ -220,7 +220,7 @@ export class JobRun {
         return host.send(effect.executors, {
           kind: "settle",
           attempt: effect.attempt,
-          lastCommitId: this.ledger.commit?.token ?? "",
+          lastCommitId: this.manifest.commit?.token ?? "",
         });
       case "prepare":
         return host.send([effect.executor], { kind: "prepare", shards: effect.shards });
@@ -237,7 +237,7 @@ export class JobRun {
 
   private step(attempt: number, work: () => void | Promise<void>): void {
     (async () => work())().catch((error: unknown) => {
-      if (error instanceof LedgerClosed) void this.end(error);
+      if (error instanceof ManifestClosed) void this.end(error);
       else this.feed({ kind: "step-failed", attempt, fault: toFault(error) });
     });
   }
@@ -268,13 +268,13 @@ export class JobRun {
     this.totals.failedTries++;
     this.collectAt = 0;
     // If the cause is that the store lost commits, only a write finds out.
-    this.step(-1, () => this.ledger.write({}));
+    this.step(-1, () => this.manifest.write({}));
   }
 
   private async collectIfDue(): Promise<void> {
     if (performance.now() < this.collectAt) return;
     this.collectAt = performance.now() + COLLECT_EVERY_MS;
-    await this.ledger.collect();
+    await this.manifest.collect();
   }
 
   private publish(): void {
@@ -286,7 +286,7 @@ export class JobRun {
         this.waitNotice = setTimeout(() => this.options.log.warn(`Waiting. ${obstacle}`), WAIT_NOTICE_MS).unref();
     }
     this.obstacle = obstacle;
-    const { batch = 0, time = 0 } = this.ledger.commit ?? {};
+    const { batch = 0, time = 0 } = this.manifest.commit ?? {};
     this.options.host.publish({
       batch,
       time,
@@ -297,7 +297,7 @@ export class JobRun {
     });
   }
 
-  private async end(cause: Outcome | LedgerClosed): Promise<void> {
+  private async end(cause: Outcome | ManifestClosed): Promise<void> {
     if (this.ending) return;
     this.ending = true;
     this.cancelAlarm();
@@ -305,13 +305,13 @@ export class JobRun {
     this.publish();
     let outcome: Outcome;
     try {
-      if (cause instanceof LedgerClosed) throw cause;
+      if (cause instanceof ManifestClosed) throw cause;
       await this.record(cause);
       outcome = cause;
     } catch (error) {
-      outcome = error instanceof LedgerClosed ? await this.explain(error) : { kind: "failed", fault: toFault(error) };
+      outcome = error instanceof ManifestClosed ? await this.explain(error) : { kind: "failed", fault: toFault(error) };
     }
-    this.ledger.halt();
+    this.manifest.halt();
     await this.batches.close();
     this.resolveEnded(outcome);
   }
@@ -320,26 +320,26 @@ export class JobRun {
     if (outcome.kind !== "stopped" && outcome.kind !== "failed") return;
     await this.batches.inputs.stopReceiving();
     if (outcome.kind === "stopped") {
-      await this.ledger.write({ fields: [statusField({ state: this.stopAs ?? "stopped" })] });
+      await this.manifest.write({ fields: [statusField({ state: this.stopAs ?? "stopped" })] });
     } else {
       // The plan is kept so that outputs see the same batch again, unless none has seen it or it cannot be read again.
       const replan = !this.batches.exposed || outcome.fault.kind === "input";
       const status = statusField({ state: "failed", fault: outcome.fault });
-      await this.ledger.write({ fields: replan ? [status, ["plan", null]] : [status] });
+      await this.manifest.write({ fields: replan ? [status, ["plan", null]] : [status] });
     }
-    await this.ledger.collect();
+    await this.manifest.collect();
   }
 
-  private async explain({ reason }: LedgerClosed): Promise<Outcome> {
+  private async explain({ reason }: ManifestClosed): Promise<Outcome> {
     const { store, graph, log } = this.options;
     if (reason !== "diverged") return { kind: "deposed" };
-    const manifest = await store.read(graph.name).catch(() => "unknown" as const);
-    if (manifest === "unknown") {
+    const stored = await store.read(graph.name).catch(() => "unknown" as const);
+    if (stored === "unknown") {
       log.warn(`${store.description} lost its latest writes. The job goes back from batch ${this.batch}.`);
       return { kind: "rewound" };
     }
-    if (manifest && recordOf(manifest.fields)) {
-      const batch = commitOf(manifest.fields)?.batch ?? 0;
+    if (stored && recordOf(stored.fields)) {
+      const batch = commitOf(stored.fields)?.batch ?? 0;
       log.warn(
         `${store.description} lost its latest writes. The job goes back from batch ${this.batch} to batch ${batch}.`,
       );

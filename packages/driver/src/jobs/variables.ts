@@ -1,6 +1,6 @@
 import type { ValueCodec } from "@millrace/codec";
 import { operatorFailure, type VariableCell } from "@millrace/shared";
-import { variableField } from "./fields.js";
+import { variableField } from "./manifest-fields.js";
 
 /** A job's driver variables. Each try at a batch starts from the committed bytes, which is what rolls them back. */
 export class Variables {

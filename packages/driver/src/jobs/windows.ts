@@ -1,7 +1,7 @@
 import { blobsOfKind, type CommitRecord } from "@millrace/checkpoint";
 import type { BlobInfo, Named, NodeOf, PaneBlob } from "@millrace/shared";
 import type { NodeSchedule } from "../planner/node-schedule.js";
-import type { Ledger } from "./ledger.js";
+import type { ManifestWriter } from "./manifest-writer.js";
 
 /** The batches that a job's windows hold in the store. */
 export class Windows {
@@ -9,9 +9,9 @@ export class Windows {
 
   constructor(
     private readonly nodes: readonly NodeOf<"panes">[],
-    private readonly ledger: Ledger,
+    private readonly manifest: ManifestWriter,
   ) {
-    this.committed(blobsOfKind(ledger.blobs, "pane"));
+    this.committed(blobsOfKind(manifest.blobs, "pane"));
   }
 
   panesOf(window: string): Named<PaneBlob>[] {
@@ -23,13 +23,13 @@ export class Windows {
   }
 
   lastEmissionOf(window: string): number {
-    return this.ledger.commit?.emissions.find(([name]) => name === window)?.[1] ?? 0;
+    return this.manifest.commit?.emissions.find(([name]) => name === window)?.[1] ?? 0;
   }
 
   /** What the commit of the batch at `time` records, and the blobs that have then left their window. */
   after(time: number, schedule: NodeSchedule): { emissions: CommitRecord["emissions"]; expired: string[] } {
     const horizons = new Map(this.nodes.map((node) => [node.name, schedule.horizon(node, time)]));
-    const emissions = new Map(this.ledger.commit?.emissions);
+    const emissions = new Map(this.manifest.commit?.emissions);
     for (const { name, slideMs } of this.nodes) if (schedule.isDue(slideMs, time)) emissions.set(name, time);
     // The batches of a window that the code no longer has are kept, as the state of such an operator is.
     const expired = this.panes.filter((pane) => pane.time <= (horizons.get(pane.operator) ?? -Infinity));
@@ -40,6 +40,6 @@ export class Windows {
     const fresh = added
       .filter((blob) => blob.kind === "pane")
       .sort((a, b) => a.time - b.time || a.partition - b.partition);
-    this.panes = [...this.panes.filter(({ name }) => this.ledger.blobs.has(name)), ...fresh];
+    this.panes = [...this.panes.filter(({ name }) => this.manifest.blobs.has(name)), ...fresh];
   }
 }

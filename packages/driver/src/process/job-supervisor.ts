@@ -4,7 +4,7 @@ import { MillraceError, toFault, type Fault } from "@millrace/shared";
 import type { Store } from "@millrace/store";
 import { checkpointGone, noSuchJob, recordOf, statusField } from "../jobs/job-record.js";
 import type { Outcome, RunLimits, RunStatus } from "../jobs/job-run-types.js";
-import { Ledger } from "../jobs/ledger.js";
+import { ManifestWriter } from "../jobs/manifest-writer.js";
 import type { JobWatch } from "../monitoring/job-watch.js";
 import type { HostedRun } from "./hosted-run.js";
 import type { ThreadData } from "./thread-messages.js";
@@ -121,7 +121,7 @@ export class JobSupervisor {
       // Claiming the job also fences any write that the dead thread left on its way.
       const fields = [statusField({ state: "failed", fault: outcome.fault })];
       const record = async (): Promise<void> =>
-        (await Ledger.claim(term.store, this.name, term.epoch)).write({ fields });
+        (await ManifestWriter.claim(term.store, this.name, term.epoch)).write({ fields });
       await Promise.race([term.patiently(record).catch(() => {}), term.closing]);
       outcome = { kind: "failed", fault: outcome.fault };
     }

@@ -6,7 +6,7 @@ import { openStore } from "@millrace/store";
 import { systemClock } from "../clock.js";
 import type { DriverHost } from "../jobs/job-run-types.js";
 import { JobRun } from "../jobs/job-run.js";
-import { LedgerClosed } from "../jobs/ledger.js";
+import { ManifestClosed } from "../jobs/manifest-writer.js";
 import { DetailSampler } from "../monitoring/detail.js";
 import type { Observation } from "../monitoring/job-watch.js";
 import { serveTrial } from "../upgrade/trial.js";
@@ -18,7 +18,7 @@ type Port = ThreadPort<ThreadSetup, ToThread, FromThread>;
 export function serveDriverThread(loadGraph: GraphLoader): void {
   const port: Port = new ThreadPort();
   serve(port, loadGraph).catch((error: unknown) => {
-    if (!(error instanceof LedgerClosed)) return port.fail(error);
+    if (!(error instanceof ManifestClosed)) return port.fail(error);
     // The store lost the claim before the job was recorded, or a later driver has the job.
     if (error.reason === "diverged") port.fail(new MillraceError("unavailable", "The store lost a write. Try again."));
     else port.fail(new MillraceError("refused", "Another driver has taken the job over."));

@@ -3,7 +3,7 @@ import { asBuffer, openFrames } from "@millrace/codec";
 import { checkJobName, MillraceError, type BlobInfo } from "@millrace/shared";
 import type { Store } from "@millrace/store";
 import { recordOf, specField, statusField } from "../jobs/job-record.js";
-import { Ledger, LedgerClosed, type Change } from "../jobs/ledger.js";
+import { ManifestWriter, ManifestClosed, type ManifestChange } from "../jobs/manifest-writer.js";
 import { EntryReader } from "./entries.js";
 import { isIntact, type CheckpointIndex } from "./read-state.js";
 import { StateWriter } from "./state-writer.js";
@@ -25,23 +25,29 @@ export interface ImportRequest {
 export async function importState(store: Store, epoch: number, request: ImportRequest): Promise<number> {
   const { job, operator } = request;
   checkJobName(job);
-  const ledger = await Ledger.claim(store, job, epoch).catch(explain);
+  const manifest = await ManifestWriter.claim(store, job, epoch).catch(explain);
   try {
-    await ledger.write(await (operator === undefined ? wholeJob(ledger, request) : keysOf(operator, ledger, request)));
-    return ledger.commit?.batch ?? 0;
+    await manifest.write(
+      await (operator === undefined ? wholeJob(manifest, request) : keysOf(operator, manifest, request)),
+    );
+    return manifest.commit?.batch ?? 0;
   } catch (error) {
     // Claiming made a manifest, if the job had none.
-    if (ledger.fields.size > 0) await ledger.collectNow();
-    else if (!(error instanceof LedgerClosed)) await store.remove(job, epoch).catch(() => {});
+    if (manifest.fields.size > 0) await manifest.collectNow();
+    else if (!(error instanceof ManifestClosed)) await store.remove(job, epoch).catch(() => {});
     return explain(error);
   }
 }
 
-async function keysOf(operator: string, ledger: Ledger, { job, clear, items }: ImportRequest): Promise<Change> {
-  const { partitions, batch, operators, ...rest } = ledger.commit ?? BEFORE_ANY_BATCH;
-  const chains = blobsOfKind(ledger.blobs, "state").filter((blob) => blob.operator === operator);
+async function keysOf(
+  operator: string,
+  manifest: ManifestWriter,
+  { job, clear, items }: ImportRequest,
+): Promise<ManifestChange> {
+  const { partitions, batch, operators, ...rest } = manifest.commit ?? BEFORE_ANY_BATCH;
+  const chains = blobsOfKind(manifest.blobs, "state").filter((blob) => blob.operator === operator);
   const firstPart = chains.reduce((next, { part }) => Math.max(next, part + 1), 0);
-  const writer = new StateWriter(ledger, { operator, partitions, batch, firstPart });
+  const writer = new StateWriter(manifest, { operator, partitions, batch, firstPart });
   for await (const blob of items) {
     const readers = openFrames(blob)?.map((payload) => new EntryReader(payload));
     for (const reader of readers ?? []) await writer.add(reader);
@@ -51,9 +57,9 @@ async function keysOf(operator: string, ledger: Ledger, { job, clear, items }: I
   const commit: CommitRecord = {
     ...{ ...rest, partitions, batch },
     operators: [...new Set([...operators, operator])],
-    token: `${ledger.id}-import`,
+    token: `${manifest.id}-import`,
   };
-  const record = recordOf(ledger.fields)
+  const record = recordOf(manifest.fields)
     ? []
     : [specField({ name: job, params: {}, directory: "" }), statusField({ state: "stopped" })];
   return {
@@ -70,8 +76,8 @@ const BEFORE_ANY_BATCH: CommitRecord = {
 /** Few requests for many small blobs, and little memory for large ones. */
 const PUT_BYTES = 8 * 1024 * 1024;
 
-async function wholeJob(ledger: Ledger, { job, items }: ImportRequest): Promise<Change> {
-  if (ledger.fields.size > 0) {
+async function wholeJob(manifest: ManifestWriter, { job, items }: ImportRequest): Promise<ManifestChange> {
+  if (manifest.fields.size > 0) {
     const cure = `To put the file in its place, first delete it with \`millrace rm ${job}\`, or choose another store.`;
     throw new MillraceError("refused", `Job "${job}" already has a checkpoint there. ${cure}`);
   }
@@ -88,11 +94,11 @@ async function wholeJob(ledger: Ledger, { job, items }: ImportRequest): Promise<
     if (name === undefined || !isIntact(name, item)) throw damaged(`blob ${count}`);
     held.set(name, item);
     if ((heldBytes += item.length) < PUT_BYTES) continue;
-    await ledger.putBlobs(held);
+    await manifest.putBlobs(held);
     [held, heldBytes] = [new Map<string, Uint8Array>(), 0];
   }
   if (!index || count < index.blobs.length) throw damaged("the end");
-  await ledger.putBlobs(held);
+  await manifest.putBlobs(held);
   // The original may still be running, and a driver must not start a second one unasked.
   const failed = recordOf(new Map(index.fields))?.status.state === "failed";
   return {
@@ -116,7 +122,7 @@ function damaged(what: string): MillraceError {
 }
 
 function explain(error: unknown): never {
-  if (!(error instanceof LedgerClosed)) throw error;
+  if (!(error instanceof ManifestClosed)) throw error;
   throw new MillraceError(
     "refused",
     "Another driver took the job over during the import, or the store lost a write. Import the file again.",

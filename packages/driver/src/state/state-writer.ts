@@ -1,6 +1,6 @@
 import { shardOf } from "@millrace/codec";
 import type { StateBlob } from "@millrace/shared";
-import type { Ledger } from "../jobs/ledger.js";
+import type { ManifestWriter } from "../jobs/manifest-writer.js";
 import { EntryBuffer, type EntryReader } from "./entries.js";
 
 /** Where the new blobs go in their shards' chains. */
@@ -29,7 +29,7 @@ export class StateWriter {
   private heldBytes = 0;
 
   constructor(
-    private readonly ledger: Ledger,
+    private readonly manifest: ManifestWriter,
     private readonly to: Destination,
   ) {
     this.shards = Array.from({ length: to.partitions }, () => new EntryBuffer());
@@ -56,10 +56,10 @@ export class StateWriter {
     this.shards.forEach((buffer, shard) => {
       if (buffer.bytes < leastBytes) return;
       this.heldBytes -= buffer.bytes;
-      const [name, blob, part] = [this.ledger.newBlobName(), buffer.take(), firstPart + this.written.length];
+      const [name, blob, part] = [this.manifest.newBlobName(), buffer.take(), firstPart + this.written.length];
       blobs.set(name, blob);
       this.written.push([name, { kind: "state", operator, shard, batch, part, level: BASE, bytes: blob.length }]);
     });
-    if (blobs.size > 0) await this.ledger.putBlobs(blobs);
+    if (blobs.size > 0) await this.manifest.putBlobs(blobs);
   }
 }

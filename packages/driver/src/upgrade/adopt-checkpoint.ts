@@ -3,7 +3,7 @@ import type { Logger } from "@millrace/runtime";
 import type { Graph, JobSpec } from "@millrace/shared";
 import type { Store } from "@millrace/store";
 import { recordOf, specField } from "../jobs/job-record.js";
-import type { Change, Ledger } from "../jobs/ledger.js";
+import type { ManifestChange, ManifestWriter } from "../jobs/manifest-writer.js";
 import { matchParts, type Moves } from "./match-parts.js";
 import { changeFor } from "./moves.js";
 import { idOf, partsOf, storedParts, type Stored } from "./parts.js";
@@ -23,16 +23,19 @@ export interface Adopter {
  * Fits a checkpoint to the code that is about to run on it, or throws. All of that is staged together with the code
  * itself, so that after a crash the store has either the old code and the old checkpoint, or the new and the new.
  */
-export async function adoptCheckpoint(ledger: Ledger, { graph, spec, bundle, store, log }: Adopter): Promise<void> {
-  const before = storedParts(ledger);
-  const moves = movesFor(graph, spec, ledger);
-  if (moves.size > 0) ledger.stage(changeFor(moves, ledger));
-  ledger.stage(realign(graph.batchIntervalMs, ledger));
+export async function adoptCheckpoint(
+  manifest: ManifestWriter,
+  { graph, spec, bundle, store, log }: Adopter,
+): Promise<void> {
+  const before = storedParts(manifest);
+  const moves = movesFor(graph, spec, manifest);
+  if (moves.size > 0) manifest.stage(changeFor(moves, manifest));
+  manifest.stage(realign(graph.batchIntervalMs, manifest));
 
-  const [from, to] = [ledger.commit?.partitions, graph.partitions];
+  const [from, to] = [manifest.commit?.partitions, graph.partitions];
   if (from !== undefined && to !== undefined && from !== to) {
     log.info(`Rewriting the state from ${from} partitions to ${to}`);
-    ledger.stage(await repartition(store, ledger, to));
+    manifest.stage(await repartition(store, manifest, to));
   }
 
   const parts = partsOf(graph);
@@ -40,8 +43,8 @@ export async function adoptCheckpoint(ledger: Ledger, { graph, spec, bundle, sto
   const left = before.filter((part) => part.holds !== "nothing" && !ids.has(idOf(part)) && !moves.has(idOf(part)));
   for (const { kind, name } of left.filter((part) => part.kind !== "source"))
     log.warn(`The checkpoint holds the ${kind} "${name}", which the job no longer has. It is kept, and not used.`);
-  ledger.stage({ fields: [["parts", JSON.stringify([...parts, ...left.map(({ holds, ...part }) => part)])]] });
-  ledger.stage(registration(ledger, spec, bundle));
+  manifest.stage({ fields: [["parts", JSON.stringify([...parts, ...left.map(({ holds, ...part }) => part)])]] });
+  manifest.stage(registration(manifest, spec, bundle));
 }
 
 /** Code that was accepted before, or that runs inside a program and so has no flags to answer with, moves nothing. */
@@ -51,9 +54,9 @@ export function movesFor(graph: Graph, { submission }: JobSpec, stored: Stored):
 }
 
 /** Records the job, with its code in place of any earlier code. */
-function registration(ledger: Ledger, spec: JobSpec, bundle: Uint8Array | undefined): Change {
+function registration(manifest: ManifestWriter, spec: JobSpec, bundle: Uint8Array | undefined): ManifestChange {
   const fields = [["format", String(FORMAT_VERSION)] as const, specField(spec)];
-  const earlier = recordOf(ledger.fields)?.spec.bundle;
+  const earlier = recordOf(manifest.fields)?.spec.bundle;
   const blobs = new Map<string, { kind: "bundle" } | null>(earlier === undefined ? [] : [[earlier, null]]);
   if (spec.bundle === undefined) return { fields, blobs };
   return { fields, blobs: blobs.set(spec.bundle, { kind: "bundle" }), contents: new Map([[spec.bundle, bundle!]]) };

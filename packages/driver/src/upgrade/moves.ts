@@ -1,12 +1,12 @@
 import { commitOf, type CommitRecord } from "@millrace/checkpoint";
 import type { BlobInfo } from "@millrace/shared";
-import { ownerOfField } from "../jobs/fields.js";
-import type { Change } from "../jobs/ledger.js";
+import { ownerOfField } from "../jobs/manifest-fields.js";
+import type { ManifestChange } from "../jobs/manifest-writer.js";
 import type { Moves } from "./match-parts.js";
 import type { Space, Stored } from "./parts.js";
 
 /** Renames and deletes parts in the manifest. Blobs do not hold their owner's name, so none is rewritten. */
-export function changeFor(moves: Moves, { fields, blobs }: Stored): Change {
+export function changeFor(moves: Moves, { fields, blobs }: Stored): ManifestChange {
   const nameOf = (space: Space, name: string): string | null => {
     const moved = moves.get(`${space}/${name}`);
     return moved === undefined ? name : moved;

@@ -1,7 +1,7 @@
 import { createHash } from "node:crypto";
 import { commitOf } from "@millrace/checkpoint";
 import { isStateful, staticNodes, type BlobInfo, type Graph, type Node } from "@millrace/shared";
-import { ownerOfField } from "../jobs/fields.js";
+import { ownerOfField } from "../jobs/manifest-fields.js";
 
 export type Stored = Readonly<Record<"fields" | "blobs", ReadonlyMap<string, string>>>;
 

@@ -1,5 +1,5 @@
 import { blobsOfKind, commitOf, type CommitRecord } from "@millrace/checkpoint";
-import type { Change } from "../jobs/ledger.js";
+import type { ManifestChange } from "../jobs/manifest-writer.js";
 import type { Stored } from "./parts.js";
 
 /**
@@ -7,7 +7,7 @@ import type { Stored } from "./parts.js";
  * batch would skip what a window holds, or emit it twice. So the windows' whole past moves forward to the next tick,
  * by less than one interval, and each stored batch is still emitted as often as it would have been.
  */
-export function realign(intervalMs: number, { fields, blobs }: Stored): Change {
+export function realign(intervalMs: number, { fields, blobs }: Stored): ManifestChange {
   const commit = commitOf(fields);
   const panes = blobsOfKind(blobs, "pane");
   const shiftMs = commit ? Math.ceil(commit.zeroTime / intervalMs) * intervalMs - commit.zeroTime : 0;

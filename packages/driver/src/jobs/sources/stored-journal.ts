@@ -1,16 +1,16 @@
 import { toFrame } from "@millrace/codec";
 import type { Journal, JournalBlob, JournalBlock, Named } from "@millrace/shared";
-import type { Ledger } from "./ledger.js";
+import type { ManifestWriter } from "../manifest-writer.js";
 
 /** Keeps a receiver's blocks as blobs of the job, each one frame. */
-export class LedgerJournal implements Journal {
+export class StoredJournal implements Journal {
   private static appended = 0;
   private readonly held: Map<string, number>;
   private sequence: number;
   private gate: Promise<void> | undefined;
 
   constructor(
-    private readonly ledger: Ledger,
+    private readonly manifest: ManifestWriter,
     private readonly source: string,
     stored: readonly Named<JournalBlob>[],
   ) {
@@ -28,11 +28,11 @@ export class LedgerJournal implements Journal {
   }
 
   async append(bytes: Uint8Array): Promise<void> {
-    const name = `${this.ledger.id}-in-${++LedgerJournal.appended}`;
+    const name = `${this.manifest.id}-in-${++StoredJournal.appended}`;
     const info: JournalBlob = { kind: "journal", source: this.source, sequence: ++this.sequence, bytes: bytes.length };
     const contents = new Map([[name, toFrame([bytes])]]);
     await this.gate;
-    await this.ledger.write({ blobs: [[name, info]], contents });
+    await this.manifest.write({ blobs: [[name, info]], contents });
     this.held.set(name, info.bytes);
   }
 

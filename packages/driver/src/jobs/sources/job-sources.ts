@@ -1,7 +1,7 @@
 import type { Logger } from "@millrace/runtime";
 import { messageOf, type Cursor, type NodeOf } from "@millrace/shared";
-import { Input, type InputStep } from "./input.js";
-import type { Change, Ledger } from "./ledger.js";
+import { SourceTracker, type InputStep } from "./source-tracker.js";
+import type { ManifestChange, ManifestWriter } from "../manifest-writer.js";
 import { RateCap, type PlannedRange } from "./rate-cap.js";
 
 /** What each source gives to one batch, by the source's name. */
@@ -22,21 +22,21 @@ export interface InputProgress {
 }
 
 /** The sources' part of a commit. `applied` is called once that is in the store. */
-export interface InputChange extends Required<Omit<Change, "contents">> {
+export interface InputChange extends Required<Omit<ManifestChange, "contents">> {
   applied(): InputProgress;
 }
 
 /** A job's sources on the driver. */
-export class Inputs {
+export class JobSources {
   directory = "";
   /** Called before and after a source opens or plans. */
   onBusy: (busy: boolean) => void = () => {};
-  private readonly inputs: Input[] = [];
+  private readonly inputs: SourceTracker[] = [];
   private stopped: Promise<unknown> | undefined;
   private log: Logger | undefined;
 
   constructor(
-    private readonly ledger: Ledger,
+    private readonly manifest: ManifestWriter,
     private readonly intervalMs: number,
   ) {}
 
@@ -54,13 +54,13 @@ export class Inputs {
     try {
       for (const node of nodes) {
         const cap = node.maxRate === undefined ? undefined : new RateCap(node.maxRate, this.intervalMs);
-        const input = new Input(node, cap, this.ledger, directory, log);
+        const input = new SourceTracker(node, cap, this.manifest, directory, log);
         this.inputs.push(input);
         await this.watched(() => input.open(started));
       }
       await record();
     } catch (error) {
-      this.ledger.halt();
+      this.manifest.halt();
       throw error;
     } finally {
       release();
@@ -74,7 +74,7 @@ export class Inputs {
 
   /** Each source may take an equal share of what is left. Those with a backlog go last, and get what others spare. */
   async plan(time: number, budgetBytes: number, runs: (node: NodeOf<"source">) => boolean): Promise<Ranges> {
-    const batch = (this.ledger.commit?.batch ?? 0) + 1;
+    const batch = (this.manifest.commit?.batch ?? 0) + 1;
     const running = this.inputs.filter(({ node }) => runs(node)).sort((a, b) => a.lagBytes - b.lagBytes);
     const ranges: [string, PlannedRange][] = [];
     let left = budgetBytes;
@@ -89,7 +89,7 @@ export class Inputs {
 
   /** Moves the sources past these ranges, or for capped ones up to their cursors. */
   change(ranges: Ranges, cursors: ReadonlyMap<string, Cursor>): InputChange {
-    const steps = this.inputs.flatMap((input): { input: Input; range: PlannedRange; step: InputStep }[] => {
+    const steps = this.inputs.flatMap((input): { input: SourceTracker; range: PlannedRange; step: InputStep }[] => {
       const range = rangeOf(ranges, input.node.name);
       return range ? [{ input, range, step: input.stepOf(range, cursors.get(input.node.name)) }] : [];
     });
@@ -123,8 +123,8 @@ export class Inputs {
   }
 
   /** The job is ending, so one source's failure is only told, and keeps no other from its turn. */
-  private async each(verb: string, call: (input: Input) => Promise<void>): Promise<void> {
-    const warn = (input: Input, error: unknown): void =>
+  private async each(verb: string, call: (input: SourceTracker) => Promise<void>): Promise<void> {
+    const warn = (input: SourceTracker, error: unknown): void =>
       this.log?.warn({ source: input.node.name }, `The source did not ${verb} cleanly: ${messageOf(error)}`);
     await Promise.all(this.inputs.map((input) => call(input).catch((error: unknown) => warn(input, error))));
   }

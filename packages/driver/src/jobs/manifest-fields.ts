@@ -4,7 +4,7 @@ export function positionField(source: string, key: string): string {
   return `position/${JSON.stringify(source)}/${key}`;
 }
 
-export function restField(source: string): string {
+export function remainderField(source: string): string {
   return `rest/${JSON.stringify(source)}`;
 }
 
@@ -24,6 +24,6 @@ export function ownerOfField(field: string): FieldOwner | undefined {
   if (variable !== undefined) return { space: "variable", name: variable, under: variableField };
   const [, quoted, key] = /^(?:position|rest)\/("(?:[^"\\]|\\.)*")(?:\/(.*))?$/s.exec(field) ?? [];
   if (quoted === undefined) return undefined;
-  const under = (name: string): string => (key === undefined ? restField(name) : positionField(name, key));
+  const under = (name: string): string => (key === undefined ? remainderField(name) : positionField(name, key));
   return { space: "source", name: JSON.parse(quoted) as string, under };
 }

@@ -4,15 +4,15 @@ import { checkFormat, commitOf, type CommitRecord } from "@millrace/checkpoint";
 import { isKind, MillraceError, type BlobInfo } from "@millrace/shared";
 import type { Manifest, Store } from "@millrace/store";
 
-export interface Change {
+export interface ManifestChange {
   readonly fields?: Iterable<readonly [string, string | null]>;
   readonly blobs?: Iterable<readonly [string, BlobInfo | null]>;
   /** The bytes of those of `blobs` that are not in the store yet. */
   readonly contents?: ReadonlyMap<string, Uint8Array>;
 }
 
-/** The ledger can no longer be written: another driver has the job, or the store has lost what was written. */
-export class LedgerClosed extends Error {
+/** The manifest can no longer be written: another driver has the job, or the store has lost what was written. */
+export class ManifestClosed extends Error {
   constructor(readonly reason: "fenced" | "diverged" | "halted") {
     super(`The job's manifest can no longer be written (${reason}).`);
   }
@@ -33,7 +33,7 @@ const LONGEST_RETRY_MS = 1000;
  * While the store is away a change is repeated until its outcome is known, so the copy never runs behind, nor
  * ahead by more than what is staged.
  */
-export class Ledger {
+export class ManifestWriter {
   commit: CommitRecord | undefined;
   /** Called with the reason while the store is away, and without one when it is back. */
   onOutage: (reason: string | undefined) => void = () => {};
@@ -42,7 +42,7 @@ export class Ledger {
   private blobNames = 0;
   private staged: Edits | undefined;
   private queue: Promise<unknown> = Promise.resolve();
-  private closed: LedgerClosed | undefined;
+  private closed: ManifestClosed | undefined;
 
   private constructor(
     private readonly store: Store,
@@ -50,37 +50,37 @@ export class Ledger {
     private readonly epoch: number,
     /** Unique to this claim, and so the start of every name that must never be used twice. */
     readonly id: string,
-    private readonly manifest: Manifest,
+    private readonly copy: Manifest,
   ) {
-    this.revision = manifest.revision;
-    this.commit = commitOf(manifest.fields);
+    this.revision = copy.revision;
+    this.commit = commitOf(copy.fields);
   }
 
-  static async claim(store: Store, job: string, epoch: number): Promise<Ledger> {
+  static async claim(store: Store, job: string, epoch: number): Promise<ManifestWriter> {
     const id = randomBytes(6).toString("hex");
     const manifest = await store.claim(job, epoch, `${id}-0`);
-    if (manifest === "fenced") throw new LedgerClosed("fenced");
+    if (manifest === "fenced") throw new ManifestClosed("fenced");
     checkFormat(job, manifest.fields);
-    return new Ledger(store, job, epoch, id, manifest);
+    return new ManifestWriter(store, job, epoch, id, manifest);
   }
 
   get fields(): ReadonlyMap<string, string> {
-    return this.manifest.fields;
+    return this.copy.fields;
   }
 
   get blobs(): ReadonlyMap<string, string> {
-    return this.manifest.blobs;
+    return this.copy.blobs;
   }
 
   /** Changes the copy at once, and the store together with the next `write`. For use before the first write. */
-  stage(change: Change): void {
+  stage(change: ManifestChange): void {
     const edits = editsOf(change);
     this.staged = this.staged ? merged(this.staged, edits) : edits;
     this.apply(edits);
   }
 
   /** An empty change still proves that the store is where this driver left it. */
-  write(change: Change): Promise<void> {
+  write(change: ManifestChange): Promise<void> {
     const edits = editsOf(change);
     return this.inTurn(async () => {
       const { fields, blobs, contents } = this.staged ? merged(this.staged, edits) : edits;
@@ -92,7 +92,7 @@ export class Ledger {
         return outcome;
       });
       if (result.kind === "missing-blob") throw vanished(result.name);
-      if (result.kind !== "applied") throw (this.closed = new LedgerClosed(result.kind));
+      if (result.kind !== "applied") throw (this.closed = new ManifestClosed(result.kind));
       this.revision = update.to;
       this.staged = undefined;
       this.apply(edits);
@@ -125,13 +125,13 @@ export class Ledger {
 
   /** Makes waiting and later writes give up. */
   halt(): void {
-    this.closed ??= new LedgerClosed("halted");
+    this.closed ??= new ManifestClosed("halted");
   }
 
   private apply({ fields, blobs }: Edits): void {
-    patch(this.manifest.fields, fields);
-    patch(this.manifest.blobs, blobs);
-    if (fields.has("commit")) this.commit = commitOf(this.manifest.fields);
+    patch(this.copy.fields, fields);
+    patch(this.copy.blobs, blobs);
+    if (fields.has("commit")) this.commit = commitOf(this.copy.fields);
   }
 
   private inTurn(work: () => Promise<void>): Promise<void> {
@@ -156,7 +156,7 @@ export class Ledger {
   }
 }
 
-function editsOf({ fields, blobs = [], contents }: Change): Edits {
+function editsOf({ fields, blobs = [], contents }: ManifestChange): Edits {
   const described = [...blobs].map(([name, info]) => [name, info && JSON.stringify(info)] as const);
   return { fields: new Map(fields), blobs: new Map(described), contents: new Map(contents) };
 }

@@ -12,10 +12,10 @@ import {
   type SourcePlanner,
   type SourceRange,
 } from "@millrace/shared";
-import { positionField, restField } from "./fields.js";
-import { recordOf } from "./job-record.js";
-import { LedgerJournal } from "./ledger-journal.js";
-import type { Ledger } from "./ledger.js";
+import { positionField, remainderField } from "../manifest-fields.js";
+import { recordOf } from "../job-record.js";
+import { StoredJournal } from "./stored-journal.js";
+import type { ManifestWriter } from "../manifest-writer.js";
 import { pruned, restOf, type PlannedRange, type RateCap } from "./rate-cap.js";
 
 /** What a commit does to one source. */
@@ -29,12 +29,12 @@ export interface InputStep {
 }
 
 /** One source on the driver: its planner, its journal and what is committed of it. */
-export class Input {
+export class SourceTracker {
   /** As of the last batch. */
   lagBytes = 0;
   private planner: (SourcePlanner & Partial<PruningPlanner>) | undefined;
   private readonly context: SourceContext;
-  private readonly journal: LedgerJournal;
+  private readonly journal: StoredJournal;
   private readonly positions: Map<string, Json>;
   private rest: PlannedRange | undefined;
   private stopping = false;
@@ -43,20 +43,20 @@ export class Input {
   constructor(
     readonly node: NodeOf<"source">,
     private readonly cap: RateCap | undefined,
-    ledger: Ledger,
+    manifest: ManifestWriter,
     directory: string,
     log: Logger,
   ) {
     const prefix = positionField(node.name, "");
-    const stored = [...ledger.fields].filter(([field]) => field.startsWith(prefix));
+    const stored = [...manifest.fields].filter(([field]) => field.startsWith(prefix));
     this.positions = new Map(stored.map(([field, json]) => [field.slice(prefix.length), JSON.parse(json) as Json]));
-    const rest = ledger.fields.get(restField(node.name));
+    const rest = manifest.fields.get(remainderField(node.name));
     this.rest = rest === undefined ? undefined : (JSON.parse(rest) as PlannedRange);
-    const status = recordOf(ledger.fields)?.status;
+    const status = recordOf(manifest.fields)?.status;
     this.failedOnInput = status?.state === "failed" && status.fault.kind === "input";
-    const received = blobsOfKind(ledger.blobs, "journal").filter(({ source }) => source === node.name);
-    this.journal = new LedgerJournal(
-      ledger,
+    const received = blobsOfKind(manifest.blobs, "journal").filter(({ source }) => source === node.name);
+    this.journal = new StoredJournal(
+      manifest,
       node.name,
       received.sort((a, b) => a.sequence - b.sequence),
     );
@@ -102,7 +102,7 @@ export class Input {
     const { name } = this.node;
     const text = (value: unknown): string | null => (value === null ? null : JSON.stringify(value));
     const fields = advance.map(([key, position]) => [positionField(name, key), text(position)] as const);
-    return rest || this.rest ? [...fields, [restField(name), text(rest ?? null)]] : fields;
+    return rest || this.rest ? [...fields, [remainderField(name), text(rest ?? null)]] : fields;
   }
 
   committed(range: PlannedRange, { advance, consumes, rest, records }: InputStep): void {
