@@ -9,8 +9,11 @@ import { decodeSources } from "./source-encoding.js";
 const EXTENSIONS = [".ts", ".mts", ".cts", ".js", ".mjs", ".cjs"];
 const SHOWN_ERRORS = 3;
 
-/** `millrace` is the one that runs the job, so a job file needs no `node_modules` and cannot bring another version. */
-const useRuntime: Plugin = {
+/**
+ * Leaves `millrace` out of the bundle, and takes it from the process that runs the job. So a job file works without
+ * `node_modules`, and never runs with a version other than the engine's.
+ */
+const useRunningMillrace: Plugin = {
   name: "millrace",
   setup(bundler) {
     bundler.onResolve({ filter: /^millrace(\/|$)/ }, ({ path }) =>
@@ -24,7 +27,7 @@ const useRuntime: Plugin = {
   },
 };
 
-/** The job file and all that it imports, as one module with a source map. */
+/** Compiles the job file and everything it imports into one module, with a source map. */
 export async function bundleJob(file: string): Promise<Uint8Array> {
   const path = resolve(file);
   await checkJobFile(file, path);
@@ -37,8 +40,8 @@ export async function bundleJob(file: string): Promise<Uint8Array> {
     format: "esm",
     target: "node20",
     logLevel: "silent",
-    plugins: [useRuntime, decodeSources],
-    // The bundle runs from a temporary file, so its sources are named from the root.
+    plugins: [useRunningMillrace, decodeSources],
+    // The bundle runs from a temporary file, so the source map must name its sources by absolute paths.
     outfile: "/job.mjs",
     sourcemap: "inline",
     sourceRoot: "file:///",
@@ -48,7 +51,7 @@ export async function bundleJob(file: string): Promise<Uint8Array> {
       js: `import { createRequire as __millraceRequire } from "node:module"; const require = __millraceRequire(${url});`,
     },
   })
-    .catch((failure: unknown) => explain(file, failure))
+    .catch((failure: unknown) => throwCompileError(file, failure))
     .finally(stop);
   const bundle = outputFiles[0]!.contents;
   if (bundle.length <= limits.bundleBytes) return bundle;
@@ -72,10 +75,10 @@ async function checkJobFile(file: string, path: string): Promise<void> {
   );
 }
 
-async function explain(file: string, failure: unknown): Promise<never> {
+async function throwCompileError(file: string, failure: unknown): Promise<never> {
   const { errors } = failure as Partial<BuildFailure>;
   if (!errors) throw failure;
-  // The notes advise on esbuild's own options, which are not the user's to set.
+  // esbuild's notes suggest options of its own that a user cannot set, so they are left out.
   const shown = await formatMessages(
     errors.slice(0, SHOWN_ERRORS).map((error) => ({ ...error, notes: [] })),
     { kind: "error" },

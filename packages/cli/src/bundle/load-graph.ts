@@ -18,7 +18,7 @@ export async function loadGraph(bundle: Uint8Array, spec: Pick<JobSpec, "params"
   throw new MillraceError("job", `The job file's default export is not a job. Add: ${cure}`);
 }
 
-/** Node applies source maps only to modules that it loads from files. */
+/** Imports the bundle from a temporary file, because Node applies source maps only to modules that are files. */
 async function evaluate(bundle: Uint8Array): Promise<Record<string, unknown>> {
   const folder = await mkdtemp(join(tmpdir(), "millrace-job-"));
   try {

@@ -2,7 +2,7 @@ import * as millrace from "@millrace/millrace";
 import * as kafka from "@millrace/millrace/kafka";
 import * as redis from "@millrace/millrace/redis";
 
-/** Where a bundle finds `millrace`. Stored bundles run under later releases, so the name never changes. */
+/** The global symbol under which a bundle finds `millrace`. Stored bundles contain this name, so it must never change. */
 export const RUNTIME_SYMBOL = "millrace.runtime";
 
 /** What a job file can import. The clients of Redis and Kafka are loaded only when a connector first connects. */

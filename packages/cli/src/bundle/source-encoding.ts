@@ -4,8 +4,8 @@ import { extname } from "node:path";
 import type { Loader, Plugin } from "esbuild";
 
 /**
- * esbuild reads every file as UTF-8, and replaces what is not. This decodes UTF-16, which some Windows tools write, and
- * refuses anything else, since a job whose strings had silently changed would count the wrong things.
+ * esbuild reads every file as UTF-8, and silently replaces invalid bytes, which would change a job's strings. This
+ * plugin decodes UTF-16, which some Windows tools write, and refuses every other encoding.
  */
 export const decodeSources: Plugin = {
   name: "source-encoding",
