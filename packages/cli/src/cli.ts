@@ -12,14 +12,14 @@ async function main(): Promise<number> {
     await (await createProgram(process.argv.slice(2))).parseAsync();
     return 0;
   } catch (error) {
-    // Commander has said what it had to say.
+    // Commander has already printed its message or the help.
     if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : WRONG_USAGE;
     say(`${paint("red", "error:", process.stderr)} ${toFault(error).message}`);
     return isKind(error, "usage") ? WRONG_USAGE : FAILURE;
   }
 }
 
-// A reader such as `head` has seen enough. Ending here is as safe as a crash.
+// EPIPE means that a reader such as `head` has closed the pipe. Exiting here is safe, since a batch is all or nothing.
 process.stdout.on("error", (error) => process.exit(codeOf(error) === "EPIPE" ? 0 : FAILURE));
 
 const code = await main();

@@ -2,7 +2,7 @@ import type { Option } from "commander";
 
 /** What a file in `commands/` exports as `command`. Its name, arguments and summary are its line in `program.ts`. */
 export interface CommandSpec {
-  /** In place of the usage that follows from its line there. */
+  /** Overrides the usage line that commander derives from the command's entry in `program.ts`. */
   readonly usage?: string;
   /** Shown in its help, after the flags. */
   readonly details?: string;

@@ -16,7 +16,7 @@ import type { ClientFlags } from "./flags.js";
 import { findToken, readTls } from "./security.js";
 
 const PROBE_MS = 3000;
-/** A standby that answers will lead within this long, if the leader is gone. */
+/** If only a standby answers, wait this long for it to take over. */
 const TAKEOVER_MS = 10_000;
 const RETRY_MS = 250;
 

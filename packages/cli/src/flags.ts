@@ -12,7 +12,7 @@ export const DEFAULT_HEAP_BYTES = 4 * 1024 ** 3;
 export function flag(syntax: string, description: string): Option {
   const option = new Option(syntax, description);
   const variable = `MILLRACE_${option.name().toUpperCase().replaceAll("-", "_")}`;
-  // Commander would take any value of a switch's variable, even "false", for on.
+  // Commander treats any value of a boolean flag's variable as true, even "false". So unset those that mean off.
   const off = option.isBoolean() ? ["", "0", "false"] : [""];
   if (off.includes(process.env[variable] ?? "")) delete process.env[variable];
   return option.env(variable);

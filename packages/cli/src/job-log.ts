@@ -16,7 +16,7 @@ const PATIENCE_MS = 60_000;
 export async function showLog(control: Control, job: string): Promise<void> {
   const printer = new LogPrinter();
   let cursor = "";
-  // The driver keeps only a few pages, so any beyond these would be new, and a job could write them without end.
+  // The driver keeps fewer pages than this. The limit ends the loop for a job that prints as fast as we read.
   for (let pages = 0; pages < 16; pages++) {
     const page = await readPage(control, { job, cursor });
     await printer.show(page.entries);
@@ -69,7 +69,7 @@ async function reconnect(flags: ClientFlags): Promise<Control> {
 
 /** The driver's output appears as it was written. Each line from an executor starts with that executor's id. */
 class LogPrinter {
-  /** For each of our streams, who has begun a line there and not ended it. */
+  /** For stdout and stderr, the prefix of the writer whose last line there is still unfinished. */
   private readonly open = new Map<NodeJS.WriteStream, string>();
 
   async show(entries: readonly LogEntry[]): Promise<void> {

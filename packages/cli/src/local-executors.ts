@@ -4,11 +4,11 @@ import { fileURLToPath } from "node:url";
 import { MillraceError } from "@millrace/shared";
 import { cliFile } from "./files.js";
 
-/** An executor that keeps dying is not helped by starting it again. */
+/** How often executors are restarted, in total, before the run gives up. */
 const RESTARTS = 10;
 const EXIT_MS = 3000;
 
-/** Tells a child that its driver's address comes as a message. */
+/** Set for a child process, to tell it that the driver's address will arrive as an IPC message. */
 const CHILD_VARIABLE = "MILLRACE_RUN_CHILD";
 
 /** In a child of `millrace run`, waits for the address of its driver. */
@@ -24,8 +24,8 @@ export async function driverOfParent(): Promise<string | undefined> {
 }
 
 /**
- * The executor processes of `millrace run`. They start before their driver, and load while it does. Each ends by itself
- * when this process does, however that happens.
+ * The executor processes of `millrace run`. They are started before the driver, so that all load at the same time. Each
+ * exits by itself when this process ends, even if this one is killed.
  */
 export class LocalExecutors {
   /** Rejects if they cannot be kept running. */
@@ -60,7 +60,9 @@ export class LocalExecutors {
     clearTimeout(impatience);
   }
 
-  /** A child that has died by now is started again, and gets its own message. */
+  /**
+   * Sends the driver's address to a child. A failure is ignored: a dead child is restarted, and its successor is told.
+   */
   private direct(child: ChildProcess): void {
     if (this.driver !== undefined && child.connected) child.send(this.driver, () => {});
   }
@@ -71,7 +73,7 @@ export class LocalExecutors {
     const child = spawn(process.execPath, [...process.execArgv, fileURLToPath(cliFile), "executor", ...this.flags], {
       env: { ...Object.fromEntries(inherited), MILLRACE_TOKEN: this.token, [CHILD_VARIABLE]: "1" },
       stdio: ["ignore", "inherit", "inherit", "ipc"],
-      // In a group of its own it does not get the terminal's Ctrl-C, and so is there for the last batch.
+      // A detached child does not receive the terminal's Ctrl-C, so it stays alive to finish the last batch.
       detached: true,
     });
     const exited = new Promise((resolve) => child.once("exit", resolve).once("error", resolve));

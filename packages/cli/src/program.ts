@@ -4,7 +4,7 @@ import type { CommandSpec } from "./command.js";
 import { packageFile } from "./files.js";
 import { hasColour, paint } from "./terminal.js";
 
-/** The summary is here so that listing the commands loads none of them. */
+/** A command's entry. It includes the summary, so that `--help` can list the commands without loading any. */
 type Listing = readonly [syntax: string, summary: string, load: () => Promise<{ readonly command: CommandSpec }>];
 
 // prettier-ignore

@@ -30,7 +30,8 @@ export class Meter {
     const newest = this.readings.at(-1);
     if (!reading || reading.bytesLeft === 0 || reading.count < (newest?.count ?? 0)) this.readings = [];
     if (!reading || reading.bytesLeft === 0) return "";
-    // A job's figures move once a batch, and a rate that counted the wait for the next would sag and jump.
+    // Keep a reading only if the count has changed. A job's figures change once a batch, so including the wait for the
+    // next batch would make the rate fall and jump.
     if (reading.count !== this.readings.at(-1)?.count) this.readings.push({ ...reading, at });
     while (this.readings.length > 2 && this.readings[1]!.at < at - WINDOW_MS) this.readings.shift();
 
@@ -49,7 +50,9 @@ export class Meter {
   }
 }
 
-/** Keeps a progress line at the foot of the terminal, if standard error is one, until the function it gives is called. */
+/**
+ * Shows a progress line at the bottom of the terminal, if standard error is one. Returns a function that removes it.
+ */
 export function showProgress(title: string, unit: string | undefined, read: Read<Reading>): () => void {
   const { stdout, stderr } = process;
   if (!stderr.isTTY || process.env["TERM"] === "dumb") return () => {};
@@ -61,7 +64,7 @@ export function showProgress(title: string, unit: string | undefined, read: Read
     shown = false;
   };
 
-  // Other output takes the line's place, and the next drawing puts it below that.
+  // Erase the progress line before any other output. The next drawing puts it back, below that output.
   const restorers = [stdout, stderr]
     .filter((stream) => stream.isTTY)
     .map((stream) => {
@@ -81,7 +84,7 @@ export function showProgress(title: string, unit: string | undefined, read: Read
     const line = meter.line(reading, performance.now()).slice(0, (stderr.columns || 80) - 1);
     if (line === "") erase();
     else if (!midLine) {
-      // With the cursor at its start, what another process prints goes over the line and not behind it.
+      // Leave the cursor at the start of the line, so that output from another process overwrites it.
       writeRaw(`${CLEAR_LINE}${paint("dim", line, stderr)}\r`);
       shown = true;
     }
@@ -97,7 +100,7 @@ export function showProgress(title: string, unit: string | undefined, read: Read
   };
 }
 
-/** The line for a job that has input waiting. `records` is its running total. */
+/** Shows a progress line while a job works through a backlog. `records` is the total that it has read so far. */
 export function showBacklog(read: Read<{ readonly lagBytes: number; readonly records: number }>): () => void {
   return showProgress("Catching up", "records", async () => {
     const job = await read();

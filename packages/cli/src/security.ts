@@ -15,7 +15,10 @@ export function tokenFileOf(flags: SecurityFlags): string {
   return flags.tokenFile ?? join(process.env["XDG_CONFIG_HOME"] || join(homedir(), ".config"), "millrace", "token");
 }
 
-/** From the environment or the token file. There is no flag for it, since other users can read a process's arguments. */
+/**
+ * Reads the token from the environment or the token file. No flag takes it, since other users can see a process's
+ * arguments.
+ */
 export async function findToken(flags: SecurityFlags): Promise<string | undefined> {
   const file = tokenFileOf(flags);
   const fromEnvironment = process.env["MILLRACE_TOKEN"];
@@ -35,7 +38,10 @@ export async function findToken(flags: SecurityFlags): Promise<string | undefine
   );
 }
 
-/** For a driver: makes the token file if there is no token. Of two drivers that race, both end up with the winner's. */
+/**
+ * Returns the token, and creates the token file first if there is none. If two drivers create it at once, both use the
+ * file of whichever was first.
+ */
 export async function ensureToken(flags: SecurityFlags): Promise<string> {
   const found = await findToken(flags);
   if (found !== undefined) return found;

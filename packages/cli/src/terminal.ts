@@ -1,7 +1,7 @@
 import { once } from "node:events";
 import { inspect, stripVTControlCharacters } from "node:util";
 
-/** A remark to the person. Standard output is kept for what was asked for. */
+/** Writes a message for the user to standard error. Standard output is reserved for a command's result. */
 export function say(text: string): void {
   process.stderr.write(`${text}\n`);
 }
@@ -30,7 +30,7 @@ const STATE_STYLES: Readonly<Record<string, Style>> = {
   failed: "red",
 };
 
-/** The state of a job or an executor. */
+/** Colours the state of a job or an executor. */
 export function paintState(state: string): string {
   return paint(STATE_STYLES[state] ?? "dim", state);
 }
@@ -51,7 +51,7 @@ export function formatDuration(ms: number): string {
 
 const FIGURE = /^(-|[\d,.]+( ?[A-Za-z%/]+)?)$/;
 
-/** Columns of figures, with or without a unit, line up on the right. The first column names the row. */
+/** Formats a table. Columns of numbers, with or without a unit, are aligned right, except for the first column. */
 export function formatTable(header: readonly string[], rows: readonly (readonly (string | number)[])[]): string {
   const cells = [header, ...rows].map((row) => row.map(String));
   const plain = cells.map((row) => row.map(stripVTControlCharacters));

@@ -11,7 +11,10 @@ export const DEFAULT_UI = "127.0.0.1:7180";
 
 export const uiFlag = (description: string): Option => flag("--ui <host:port>", description);
 
-/** An address that was asked for must be had. The default one gives way, so that a machine can run several drivers. */
+/**
+ * The address for the HTTP server, if there is to be one. A port that the user chose must be available. If the default
+ * port is taken, any free one is used, so that a machine can run several drivers.
+ */
 export function uiAddress({ ui }: UiFlags, byDefault: boolean): HttpAddress | undefined {
   if (ui === "off" || (ui === undefined && !byDefault)) return undefined;
   return { ...parseAddress(ui ?? DEFAULT_UI), anyPort: ui === undefined };

@@ -6,7 +6,7 @@ import { Sidebar } from "./sidebar.js";
 import { useTheme } from "./theme.js";
 import { Standby, Welcome } from "./welcome.js";
 
-/** A job's name has no character that an address would escape. */
+/** Job names contain no character that a URL escapes, so the fragment needs no decoding. */
 const chosenJob = (): string => location.hash.slice(1);
 
 export function App(): VNode {

@@ -2,7 +2,7 @@ import type { ComponentChildren, VNode } from "preact";
 
 interface CardProps {
   readonly title: string;
-  /** Names its place in the page's grid. */
+  /** The name of the card's area in the page's CSS grid. */
   readonly area: string;
   /** Shown opposite the title. */
   readonly aside?: ComponentChildren;
@@ -21,7 +21,7 @@ export function Card({ title, area, aside, children }: CardProps): VNode {
   );
 }
 
-/** Says what is missing, and what would bring it. */
+/** The placeholder for a card with nothing to show. It says what is missing, and how to get it. */
 export function Empty({ title, children }: { readonly title: string; readonly children?: ComponentChildren }): VNode {
   return (
     <div class="empty">

@@ -1,7 +1,7 @@
 import type { RefObject } from "preact";
 import { useLayoutEffect, useRef, useState } from "preact/hooks";
 
-/** For drawings, which CSS cannot fit to their box. The width is 0 until the element has been laid out. */
+/** Measures an element, for drawings that need their width in pixels. It is 0 until the element has been laid out. */
 export function useWidth(): [box: RefObject<HTMLDivElement>, width: number] {
   const box = useRef<HTMLDivElement>(null);
   const [width, setWidth] = useState(0);

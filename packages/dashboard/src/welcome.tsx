@@ -2,7 +2,7 @@ import type { ClusterView } from "@millrace/runtime/views";
 import type { VNode } from "preact";
 import { plural } from "./format.js";
 
-/** In place of a job. `missing` is the name that the address asks for, if any. */
+/** Shown when there is no job to show. `missing` is the job name in the URL, if there is one. */
 export function Welcome({ cluster, missing }: { readonly cluster: ClusterView; readonly missing: string }): VNode {
   const executors = cluster.executors.length;
   if (missing && cluster.jobs.length > 0) {

@@ -43,7 +43,12 @@ const forms = {
 
 const tlsOptions = ["ca", "cert", "key"];
 
-/** `URL` cannot parse a list of hosts, and its errors repeat their input, password included. Files start at `directory`. */
+/**
+ * Parses a Redis URL. Relative paths of TLS files are resolved against `directory`.
+ *
+ * Node's `URL` is not used, because it cannot parse a list of hosts, and because its errors quote the whole input,
+ * including the password.
+ */
 export function parseRedisUrl(url: string, directory = "."): RedisAddress {
   const parts = /^(redis(s)?(?:\+(sentinel|cluster))?):\/\/(?:([^/?#]*)@)?([^/?#@]*)([^?#@]*)(?:\?([^#@]*))?$/i.exec(
     url,
@@ -103,7 +108,7 @@ function parseEndpoint(text: string, defaultPort: number, cure: string): Endpoin
   return { host, port };
 }
 
-/** As for `redis-cli -u`, text without a colon is the password. */
+/** Reads `USER:PASSWORD`. Text without a colon is a password alone, as it is for `redis-cli -u`. */
 function parseCredentials(text: string): Credentials {
   const colon = text.indexOf(":");
   return { username: colon > 0 ? decode(text.slice(0, colon)) : undefined, password: decode(text.slice(colon + 1)) };

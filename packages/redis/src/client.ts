@@ -8,12 +8,13 @@ import { patienceMs } from "./silence.js";
 export type Client = Redis | Cluster;
 
 const connectTimeoutMs = 3000;
-/** For each Sentinel or Cluster node that is asked the way, so that a silent one leaves time for the next. */
+/** How long one Sentinel or Cluster node gets to say where the master is, before the next one is asked. */
 const discoveryTimeoutMs = 1500;
 
 /**
- * Makes a client that is not yet connected, and that never reconnects: ioredis would send again what was in flight, and
- * send late what was queued. Once its connection ends, every command has been rejected and the client is spent.
+ * Makes a client that is not connected yet, and that never reconnects. When ioredis reconnects, it resends commands
+ * that were in flight or queued, possibly long after the caller gave up on them. Here a lost connection rejects every
+ * command, and the caller makes a new client.
  */
 export async function createClient(address: RedisAddress): Promise<Client> {
   const { Redis, Cluster } = (await import("ioredis")).default;
@@ -25,7 +26,7 @@ export async function createClient(address: RedisAddress): Promise<Client> {
     connectTimeout: connectTimeoutMs,
     disconnectTimeout: 0,
     disableClientInfo: true,
-    // The check waits for as long as Redis loads its data. Without it, a command says so at once.
+    // The ready check would wait until Redis has loaded its data. Without it, a command fails at once with LOADING.
     enableReadyCheck: false,
   };
   if (topology.kind === "cluster") {
@@ -37,7 +38,7 @@ export async function createClient(address: RedisAddress): Promise<Client> {
       retryDelayOnFailover: 0,
       retryDelayOnClusterDown: 0,
       slotsRefreshTimeout: discoveryTimeoutMs,
-      // Certificates are checked against the name, which the default lookup replaces with an address.
+      // The default lookup replaces the host name with an IP address, but the certificate is checked against the name.
       dnsLookup: (name, done) => done(null, name),
     });
   }
@@ -60,9 +61,10 @@ export async function createClient(address: RedisAddress): Promise<Client> {
     sentinelCommandTimeout: discoveryTimeoutMs,
     sentinelRetryStrategy: () => null,
     sentinelReconnectStrategy: () => 1000,
-    // A deposed master accepts writes for a while, and then loses them.
+    // Disconnect as soon as the Sentinels announce a failover. The old master still accepts writes for a while, and
+    // they would be lost.
     failoverDetector: true,
-    // Here the check also proves that the server is a master.
+    // With Sentinels the ready check is needed, because it also confirms that the server is a master.
     enableReadyCheck: true,
   });
 }

@@ -6,17 +6,21 @@ import { unlessSilent, watchForSilence } from "./silence.js";
 
 interface Link {
   readonly client: Client;
-  /** Why the connection broke. Commands are only told that it did. */
+  /** The error that broke the connection. The commands themselves fail only with "Connection is closed." */
   readonly cause: () => Error | undefined;
   readonly drop: () => void;
 }
 
-/** Connects when a request finds no connection. Nothing retries in the background, so nothing runs late. */
+/**
+ * A connection to Redis that is opened by the first request, and again by the first request after it broke. Nothing is
+ * retried in the background, so a command that has failed cannot take effect later. `Subject` is whatever the caller
+ * needs to word an error, such as a job's name.
+ */
 export class Connection<Subject> {
   private link: Promise<Link> | undefined;
   private closed = false;
 
-  /** `interpret` explains the replies whose meaning depends on what a request was about. */
+  /** `interpret` turns an error reply that only the caller understands into an error, or returns `undefined`. */
   constructor(
     private readonly address: RedisAddress,
     private readonly interpret: (message: string, where: string, subject: Subject) => MillraceError | undefined,
@@ -35,7 +39,7 @@ export class Connection<Subject> {
       if (link && isCluster(link.client)) {
         if (broken || message.startsWith("CLUSTERDOWN")) link.client.refreshSlotsCache();
       } else if (message.startsWith("READONLY")) {
-        // After a failover, the same name or Sentinel leads to the new master.
+        // This server has become a replica. A new connection, by the same name or Sentinel, reaches the new master.
         link?.drop();
       }
       throw explain((broken && link?.cause()) || error, this.address, (reply, where) =>

@@ -39,7 +39,10 @@ const known: readonly (readonly [pattern: RegExp, kind: ErrorKind, problem: stri
   [/^All sentinels are/, "unavailable", "has no Sentinel that answers", "Check that they run at those hosts and ports"],
 ];
 
-/** The original error is not kept as the cause, because ioredis attaches the command's arguments to it. */
+/**
+ * Turns an error from ioredis into one that states the cause and the cure. The original is not kept as `cause`, because
+ * ioredis attaches the command's arguments to it, and they may include a password.
+ */
 export function explain(
   error: unknown,
   address: RedisAddress,

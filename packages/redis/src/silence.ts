@@ -1,10 +1,11 @@
 import type { Redis } from "ioredis";
 
-// Time is counted in ticks of a timer, not read from a clock: while our own thread is busy, a reply can lie unread, and
-// that must not count against Redis.
+// Waiting time is measured by counting timer ticks, not by reading a clock. While this thread is busy, a reply may have
+// arrived without being read, and that time must not count as silence from Redis.
 const tickMs = 250;
+/** How long Redis may send nothing while a command waits for its reply. */
 export const patienceMs = 4000;
-/** An upload is answered only at its end, so it gets time to travel: a second for each 8 MiB, up to four. */
+/** Redis replies to an upload only once it has all of it. So allow one more second for each 8 MiB, up to four. */
 const uploadBytesPerMs = 8 * 1024;
 const uploadAllowanceMs = 4000;
 
@@ -14,7 +15,10 @@ export class SilenceError extends Error {
   }
 }
 
-/** Cuts the connection to any node that owes a reply and sends nothing, which rejects its commands. Returns a stop. */
+/**
+ * Closes the connection to any node that stays silent while a command waits, which rejects that node's commands.
+ * Returns a function that stops watching.
+ */
 export function watchForSilence(nodes: () => Redis[]): () => void {
   const seen = new WeakMap<Redis, { readonly bytesRead: number; readonly silentMs: number }>();
   const timer = setInterval(() => {

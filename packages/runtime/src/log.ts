@@ -7,11 +7,11 @@ export type { Logger };
 export const logLevels = ["debug", "info", "warn", "error", "silent"] as const;
 export type LogLevel = (typeof logLevels)[number];
 
-/** For the log of a job's thread. */
+/** What the logger of a job's thread needs to know about the job. */
 export interface LogContext {
-  /** The batch under way or last run, or 0. Every line carries it. */
+  /** The id of the running or latest batch, or 0 before the first. It is added to every line. */
   batch(): number;
-  /** Hears the message of each warning and error that is logged. */
+  /** Called with the message of each warning and error that is logged. */
   warned?(message: string): void;
 }
 

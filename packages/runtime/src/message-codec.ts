@@ -2,7 +2,7 @@ import { asBuffer, joinBytes } from "@millrace/codec";
 import type { Command, Report } from "@millrace/shared";
 import { Packr } from "msgpackr";
 
-/** With records, msgpackr would compile a reader for each kind of object again in every message. */
+/** msgpackr's "records" are off, because it would compile a new reader for each shape of object in every message. */
 const packr = new Packr({ useRecords: false });
 
 export function encodeMessage(message: Command | Report): Buffer<ArrayBuffer> {

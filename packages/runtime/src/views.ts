@@ -13,12 +13,12 @@ export interface Phases {
   executorsMs: number;
   outputsMs: number;
   commitMs: number;
-  /** In steps that failed, between tries, and without an executor. */
+  /** Time lost in steps that failed, between attempts, and while no executor was available. */
   stalledMs: number;
 }
 
 export interface ClusterView {
-  /** By the driver's clock, as all times here are. */
+  /** The current time. Every time in these views is read from the driver's clock. */
   readonly time: number;
   /** The checkpoint's location, without its password. */
   readonly store: string;
@@ -32,7 +32,7 @@ export interface JobView extends JobInfo {
   /** The names of the stateful operators. */
   readonly operators: readonly string[];
   readonly executors: readonly ExecutorShare[];
-  /** A recent batch that had input, if any had. */
+  /** A recent batch. One that had input is preferred. */
   readonly recentBatch: BatchView | null;
   /** Newest first. */
   readonly moves: readonly ShardMove[];
@@ -47,7 +47,7 @@ export interface ExecutorShare {
   readonly shards: readonly { readonly shard: number; readonly keys: number }[];
   readonly keys: number;
   readonly stateBytes: number;
-  /** In `recentBatch`. */
+  /** How long it worked on the job's `recentBatch`. */
   readonly busyMs: number;
 }
 
@@ -56,13 +56,13 @@ export interface BatchView {
   readonly records: number;
   readonly durationMs: number;
   readonly phases: Phases;
-  /** Each follows those that feed it. */
+  /** Each stage is listed after the stages that feed it. */
   readonly stages: readonly StageView[];
 }
 
 export interface StageView {
   readonly operators: readonly string[];
-  /** The stages that it feeds. `local` records are in their partition already, and cross no network. */
+  /** The stages that read its output. `local` means that the records stay on their executor, with no shuffle. */
   readonly feeds: readonly { readonly stage: number; readonly local: boolean }[];
   readonly tasks: number;
   /** On the executor that took longest. */
@@ -80,14 +80,16 @@ export interface ShardMove {
 export interface JobError {
   readonly time: number;
   readonly batch: number;
-  /** What came of it: the batch ran again, the record was dropped, an executor's thread restarted, or the job ended. */
+  /**
+   * What happened next: the batch ran again, the record was dropped, an executor's thread restarted, or the job ended.
+   */
   readonly outcome: "retried" | "skipped" | "crashed" | "failed";
   /** With the stack, if the job's code threw. */
   readonly message: string;
   readonly count: number;
 }
 
-/** The batches of one second, or one batch if they are further apart. */
+/** One point in a job's charts. It sums up the batches of one second, or one batch if they are further apart. */
 export interface Sample {
   /** When the second began. */
   readonly time: number;

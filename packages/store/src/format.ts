@@ -3,7 +3,7 @@ import { MillraceError } from "@millrace/shared";
 /** The version of both stored layouts, which `docs/stores.md` describes. The Lua scripts repeat it. */
 export const formatVersion = 1;
 
-/** Unlike damage, this is no ground for deleting anything. */
+/** The store was written by a newer release. It is not damaged, so callers must not delete anything because of this. */
 export class NewerFormatError extends MillraceError {
   constructor(where: string, version: number) {
     super(

@@ -5,7 +5,7 @@ import { MillraceError } from "@millrace/shared";
 export type Location =
   { readonly kind: "directory"; readonly path: string } | { readonly kind: "redis"; readonly address: RedisAddress };
 
-/** Errors quote no more than the scheme: in a location that does not parse, any other part may be a password. */
+/** Errors quote only the scheme, because in a location that does not parse, any other part might be a password. */
 export function parseLocation(location: string): Location {
   if (/^\s*rediss?(\+\w+)?:/i.test(location)) return { kind: "redis", address: parseRedisUrl(location.trim()) };
   const scheme = schemeOf(location);

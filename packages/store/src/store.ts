@@ -13,24 +13,25 @@ export interface Store {
   /** The location without secrets, for messages. */
   readonly description: string;
 
-  /** Settings under which the store could lose commits, each with its cure. */
+  /** Describes each of the store's settings under which it could lose commits, and how to change it. */
   warnings(): Promise<string[]>;
 
   /**
-   * Takes or renews the one lease on the store. The epoch rises whenever the holder changes. A holder whose lease ran
-   * out, or was lost with the store's data, keeps the epoch that it passes as `held` if nobody took over meanwhile.
-   * A `patient` caller leaves another's lease alone, even if it has run out.
+   * Takes or renews the store's lease, which makes `holder` the leading driver. The epoch rises whenever the holder
+   * changes. A caller whose lease expired, or was lost with the store's data, passes its old epoch as `held`, and keeps
+   * that epoch if nobody else has led since. With `leaveExpired`, the caller does not take another holder's lease even
+   * if it has expired.
    */
   lead(holder: string, ttlMs: number, held?: number, patient?: boolean): Promise<Leadership>;
   /** Gives the lease up, if `holder` has it. */
   resign(holder: string): Promise<void>;
 
   listJobs(): Promise<string[]>;
-  /** One whole revision of the job's manifest. Needs no lease, and changes nothing. */
+  /** Reads one consistent revision of the job's manifest. It needs no lease, and changes nothing. */
   read(job: string): Promise<Manifest | undefined>;
   /**
-   * Makes the caller the job's only writer, creating an empty manifest if there is none: records `epoch` and moves the
-   * manifest to `revision`, so that no update of an earlier claimant applies.
+   * Makes the caller the job's only writer, its claimant, and creates an empty manifest if there is none. It records
+   * `epoch` and moves the manifest to `revision`, so that any update from an earlier claimant is rejected.
    */
   claim(job: string, epoch: number, revision: string): Promise<Manifest | "fenced">;
   /** Applies all of the update, durably, or none of it. Repeating the last applied update gives `applied` again. */
@@ -38,16 +39,22 @@ export interface Store {
   /** Deletes the manifest and every blob. */
   remove(job: string, epoch: number): Promise<"removed" | "fenced">;
 
-  /** Writes blobs durably. They count for nothing until an update names them, and are not kept for an unknown job. */
+  /**
+   * Writes blobs durably. They become part of the checkpoint only when an update names them. Blobs for an unknown job
+   * are discarded.
+   */
   putBlobs(job: string, blobs: ReadonlyMap<string, Uint8Array>): Promise<void>;
   /** The blobs in the order asked, with `undefined` for one that is missing. */
   getBlobs(job: string, names: readonly string[]): Promise<(Uint8Array | undefined)[]>;
   /**
-   * Deletes the blobs that the manifest does not name, and returns how many. Does nothing while the job is pinned, or
-   * unless the manifest is at `revision`. The claimant calls it only while it awaits no blobs.
+   * Deletes the blobs that the manifest does not name, and returns how many. It does nothing while the job is pinned,
+   * or if the manifest is not at `revision`. Do not call it while blobs are being written for a coming update.
    */
   collect(job: string, revision: string): Promise<number>;
-  /** Keeps the job's blobs from being deleted for `ttlMs`, so that a reader can finish. Renews; 0 lifts the pin. */
+  /**
+   * Keeps the job's blobs from being deleted for `ttlMs`, so that a reader can finish. Call it again to renew the pin,
+   * or with 0 to remove it.
+   */
   pin(job: string, reader: string, ttlMs: number): Promise<void>;
 
   close(): Promise<void>;
@@ -55,11 +62,11 @@ export interface Store {
 
 export type Leadership =
   | { readonly kind: "leader"; readonly epoch: number }
-  /** A lock on a folder has no `end`: it lasts as long as its process. */
+  /** A folder's lease has no `end`, because it lasts as long as the holder's process. */
   | { readonly kind: "taken"; readonly holder: string; readonly end?: LeaseEnd };
 
 export interface LeaseEnd {
-  /** On the store's clock. Each renewal changes it. */
+  /** When the lease expires, by the store's clock. Each renewal changes it. */
   readonly at: number;
   /** Negative once the lease has run out. */
   readonly inMs: number;
@@ -67,9 +74,9 @@ export interface LeaseEnd {
 
 export interface Manifest {
   readonly revision: string;
-  /** Any text to any text. */
+  /** Named text values, whose meaning is up to the caller. */
   readonly fields: Map<string, string>;
-  /** The name of each blob that counts, with its description. Names match `[a-z0-9-]{1,100}`. */
+  /** The blobs that belong to the checkpoint, each with a description. Their names match `[a-z0-9-]{1,100}`. */
   readonly blobs: Map<string, string>;
 }
 
@@ -81,7 +88,10 @@ export interface Update {
   readonly to: string;
   /** `null` deletes a field. */
   readonly fields: ReadonlyMap<string, string | null>;
-  /** Blobs to name, which must exist, or with `null` to drop. Dropped blobs are deleted unless the job is pinned. */
+  /**
+   * Blobs to add with their descriptions, or with `null` to drop. An added blob must already be stored. A dropped blob
+   * is deleted, unless the job is pinned.
+   */
   readonly blobs: ReadonlyMap<string, string | null>;
 }
 

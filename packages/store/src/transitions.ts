@@ -21,12 +21,14 @@ export function emptyJob(): JobState {
   return { epoch: 0, revision: "", fields: new Map(), blobs: new Map() };
 }
 
-/** A copy, which later changes leave alone. */
+/** Returns a copy, which later changes to the state do not affect. */
 export function manifestOf({ revision, fields, blobs }: JobState): Manifest {
   return { revision, fields: new Map(fields), blobs: new Map(blobs) };
 }
 
-/** The answer to an update that must not be applied, or `undefined` for one that is next in line. */
+/**
+ * Returns `undefined` if the update should be applied now. Otherwise returns the result that the caller gets instead.
+ */
 export function verdictOn(update: Update, state: JobState): UpdateResult | undefined {
   if (state.epoch > update.epoch) return { kind: "fenced" };
   if (state.revision === update.to) return { kind: "applied" };
@@ -59,7 +61,10 @@ function edit(entries: Map<string, string>, edits: Edits): void {
   }
 }
 
-/** The epoch for one who takes a free lease. New epochs follow the clock, so that they rise even after data loss. */
+/**
+ * The epoch for a caller that takes a free lease. A new epoch is at least the current time, so that epochs keep rising
+ * even if the store has lost its data.
+ */
 export function nextEpoch(previous: number, held: number | undefined): number {
   return held !== undefined && held >= previous ? held : Math.max(previous + 1, Date.now());
 }

@@ -70,7 +70,7 @@ function cannotWrite(folder: string, error: unknown): MillraceError {
   return new MillraceError("refused", `No project can be made in ${resolve(folder)} (${messageOf(error)}). ${cure}`);
 }
 
-/** As one word for a shell. */
+/** Quotes text, if needed, so that a shell reads it as one word. */
 function quoted(text: string): string {
   return /^[\w./-]+$/.test(text) ? text : `'${text.replaceAll("'", `'\\''`)}'`;
 }

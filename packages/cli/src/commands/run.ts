@@ -53,19 +53,19 @@ interface RunFlags extends JobFlags, ProcessFlags, UiFlags {
 }
 
 const JOIN_POLL_MS = 5;
-/** The token that signs the link ends with this process, so the link need not end sooner. */
+/** The link is signed with a token that only this process has, so it stops working when the process ends anyway. */
 const LINK_MS = 365 * 24 * 60 * 60_000;
 
 /** This process is the driver, and the executors are its children. */
 async function run(file: string, flags: RunFlags): Promise<void> {
-  // A run that ends by itself, with no terminal, is a step in a script, and nobody is there to look.
+  // By default there is no dashboard for a run that ends by itself and has no terminal, such as a step in a script.
   const address = uiAddress(flags, process.stderr.isTTY || !(flags.untilIdle || flags.batches));
   const token = newToken();
   const executors = new LocalExecutors(flags.executors, executorFlags(flags), token);
   let store: Store | undefined;
   let driver: Driver | undefined;
   try {
-    // Loaded only now, while the executors load too.
+    // These are imported only now, so that they load while the executor processes are starting.
     const { prepareJob } = await import("../bundle/prepare-job.js");
     const [job, server] = await Promise.all([prepareJob(file, flags), import("@millrace/driver/server")]);
     store = await openStore(flags.checkpoint);

@@ -27,7 +27,7 @@ async function status(name: string, flags: ClientFlags): Promise<void> {
 const counted = (count: number, one: string, many = `${one}s`): string =>
   `${formatCount(count)} ${count === 1 ? one : many}`;
 
-/** Many stages take less than a millisecond. */
+/** Shows a decimal for short durations, because many stages take less than a millisecond. */
 const formatFine = (ms: number): string => (ms < 10 ? `${ms.toFixed(1)} ms` : formatDuration(ms));
 
 function summary(job: JobView): string {

@@ -17,8 +17,8 @@ export async function readOwnManifest(): Promise<OwnManifest> {
 }
 
 /**
- * The running package as a tarball. A project cannot depend on it by name, which on the npm registry is someone else's,
- * nor by path, which may be in a container or in npx's cache.
+ * Packs the running Millrace as a tarball. A new project cannot depend on it by name, because that name belongs to
+ * another package on the npm registry. Nor can it use this path, which may be inside a container or in npx's cache.
  */
 export async function packOwnPackage(manifest: OwnManifest): Promise<Buffer> {
   const stage = await mkdtemp(join(tmpdir(), "millrace-init-"));

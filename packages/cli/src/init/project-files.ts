@@ -44,7 +44,9 @@ export const SCRIPTS = { start: "millrace run src/job.ts", test: "tsc && tsx --t
 
 export const TOOLS = ["@types/node", "tsx", "typescript"] as const;
 
-/** The files that a folder may well have already. `millrace` is where npm finds the package. */
+/**
+ * A project's configuration files, which an existing folder may already have. `millrace` is the dependency's specifier.
+ */
 export function settingsFiles(millrace: string, versions: Readonly<Record<string, string>>): Record<string, string> {
   const json = (value: unknown): string => `${JSON.stringify(value, undefined, 2)}\n`;
   return {

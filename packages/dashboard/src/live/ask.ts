@@ -9,7 +9,7 @@ interface Answers {
   key: KeyView;
 }
 
-/** The driver answered, and said why it could not tell. */
+/** The driver answered with an error. The message is the driver's own. */
 export class Refusal extends Error {}
 
 const TIMEOUT_MS = 15_000;
@@ -20,7 +20,7 @@ export async function ask<Route extends keyof Answers>(
 ): Promise<Answers[Route]> {
   const query = new URLSearchParams(parameters).toString();
   const response = await fetch(`api/${route}?${query}`, { signal: AbortSignal.timeout(TIMEOUT_MS) });
-  // The session is over, and the same address now gives the page that signs in.
+  // The session has expired. Reloading shows the sign-in page.
   if (response.status === 401) location.reload();
   if (!response.ok) throw new Refusal((await response.text()) || response.statusText);
   return (await response.json()) as Answers[Route];

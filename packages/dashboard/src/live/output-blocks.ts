@@ -8,7 +8,7 @@ export interface OutputBlock extends LogEntry {
 const BLOCKS = 200;
 const CHARACTERS = 64 * 1024;
 
-/** Adds the entries, and lets go of the oldest text beyond what the page keeps. */
+/** Appends the entries, and drops the oldest text once there is more than the page keeps. */
 export function appendOutput(earlier: readonly OutputBlock[], entries: readonly LogEntry[]): OutputBlock[] {
   const blocks = [...earlier];
   for (const entry of entries) {

@@ -13,14 +13,14 @@ export interface LiveJob {
 export interface Live {
   readonly cluster?: ClusterView;
   readonly job?: LiveJob;
-  /** Why the rest is not up to date. `refused` means that the driver answers, and these are its words. */
+  /** Set if the last refresh failed. `refused` means that the driver answered with an error, which is in `message`. */
   readonly trouble?: { readonly refused: boolean; readonly message: string };
 }
 
 const POLL_MS = 1000;
 const SAMPLES = 900;
 
-/** The cluster and the chosen job, or else the first job, fetched anew each second while the page can be seen. */
+/** Fetches the cluster and the chosen job (by default the first) once a second, while the page is visible. */
 export function useLive(chosen: string): Live {
   const [live, setLive] = useState<Live>({});
   useEffect(() => {

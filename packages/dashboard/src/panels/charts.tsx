@@ -9,9 +9,9 @@ interface ChartSpec {
   readonly title: string;
   readonly area: string;
   readonly format: (value: number) => string;
-  /** The first gives the chart's large figure. */
+  /** The first line's value is also shown as the large number above the chart. */
   readonly lines: readonly (Line & { read(sample: Sample, intervalMs: number): number })[];
-  /** Follows that figure. */
+  /** The text after that number. */
   remark(sample: Sample, intervalMs: number): string;
 }
 
@@ -68,7 +68,7 @@ interface ChartsProps {
   readonly spanMs: number;
 }
 
-/** What all of a job's charts show. A point without a sample breaks the line. */
+/** The data and time range that all of a job's charts share. A point without a sample makes a gap in the line. */
 interface Frame {
   readonly points: readonly { readonly time: number; readonly sample?: Sample }[];
   readonly from: number;
@@ -78,7 +78,7 @@ interface Frame {
 
 export function Charts({ view, samples, now, spanMs }: ChartsProps): VNode {
   const newest = samples.at(-1)?.time ?? now;
-  // The time axis runs on while a job waits, which shows for how long it has.
+  // While a job waits, the time axis keeps moving, so that the gap shows how long it has waited.
   const to = view.state === "waiting" ? Math.max(now, newest) : newest;
   const from = Math.min(to - SHORTEST_SPAN_MS, Math.max(to - spanMs, samples[0]?.time ?? to));
   const frame = { points: pointsOf(samples, from, view.intervalMs), from, to, intervalMs: view.intervalMs || 1000 };
@@ -94,7 +94,7 @@ export function Charts({ view, samples, now, spanMs }: ChartsProps): VNode {
 
 function pointsOf(samples: readonly Sample[], from: number, intervalMs: number): Frame["points"] {
   const inside = samples.findIndex(({ time }) => time > from);
-  // The one before the frame leads the line in from its edge.
+  // Include the last sample before the range, so that the line starts at the chart's left edge.
   const shown = samples.slice(inside < 0 ? -1 : Math.max(0, inside - 1));
   return shown.flatMap((sample, index) => {
     const { time, longestMs } = sample;

@@ -5,7 +5,7 @@ import { Card, Empty } from "../card.js";
 import { formatCount } from "../format.js";
 import { ask, Refusal } from "../live/ask.js";
 
-/** A value can be many megabytes, which a page lays out slowly. */
+/** A value can have many megabytes, and the browser would be slow to lay all of it out. */
 const SHOWN_CHARACTERS = 20_000;
 
 export function Lookup({ view: { name, operators } }: { readonly view: JobView }): VNode {

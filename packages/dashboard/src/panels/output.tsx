@@ -9,7 +9,7 @@ const COLOURS = /\u001b\[[\d;]*m/g;
 
 export function Output({ blocks: latest }: { readonly blocks: readonly OutputBlock[] }): VNode {
   const box = useRef<HTMLDivElement>(null);
-  // Scrolling up holds the text still, or a busy job would pull it away from under the reader.
+  // While the reader has scrolled up, new output is held back, so that the text does not move as they read it.
   const [held, setHeld] = useState<readonly OutputBlock[]>();
   const lastTop = useRef(0);
   const blocks = held ?? latest;
@@ -18,7 +18,7 @@ export function Output({ blocks: latest }: { readonly blocks: readonly OutputBlo
   });
   const scrolled = ({ scrollTop, clientHeight, scrollHeight }: HTMLElement): void => {
     if (scrollTop + clientHeight > scrollHeight - 8) setHeld(undefined);
-    // Text that wraps anew also leaves the end, but does not move up.
+    // Pause only if the reader scrolled up. A resize that rewraps the text also moves the view away from the end.
     else if (scrollTop < lastTop.current) setHeld(blocks);
     lastTop.current = scrollTop;
   };

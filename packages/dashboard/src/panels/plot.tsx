@@ -11,7 +11,7 @@ export interface Line {
 }
 
 export interface PlotProps {
-  /** These three must not change. */
+  /** `lines`, `format` and `binary` are read once, and must not change. */
   readonly lines: readonly Line[];
   readonly format: (value: number) => string;
   /** Ticks fall on powers of two. */
@@ -20,7 +20,7 @@ export interface PlotProps {
   readonly data: uPlot.AlignedData;
   readonly from: number;
   readonly to: number;
-  /** With the index of the point under the pointer, in this plot or another. */
+  /** Called with the index of the point under the pointer, whichever of the job's plots the pointer is over. */
   readonly onPoint: (index: number | undefined) => void;
 }
 
@@ -28,7 +28,7 @@ const HEIGHT = 112;
 const LABEL_MARGIN = 22;
 const POWERS_OF_TWO = Array.from({ length: 50 }, (_, power) => 2 ** power);
 
-/** Read at each drawing, so that a change of theme needs only a redraw. */
+/** Returns a getter for a CSS variable. uPlot calls it at each drawing, so a change of theme needs only a redraw. */
 const variable = (name: string) => (): string => getComputedStyle(document.body).getPropertyValue(name).trim();
 
 export function Plot(props: PlotProps): VNode {
@@ -75,7 +75,7 @@ function optionsOf(props: { readonly current: PlotProps }): uPlot.Options {
         space: 22,
         ...(binary && { incrs: POWERS_OF_TWO }),
         grid: { stroke: variable("--line"), width: 1 },
-        // A line that stays at zero has no scale to speak of.
+        // If all values are zero, the axis has the made-up range 0 to 1. Label only the zero then.
         values: ({ scales }, ticks) => ticks.map((tick) => (tick > 0 && scales["y"]!.max === 1 ? "" : format(tick))),
       },
     ],
@@ -83,7 +83,7 @@ function optionsOf(props: { readonly current: PlotProps }): uPlot.Options {
   };
 }
 
-/** A label at either end would be cut off, or run into the other axis. */
+/** Leaves out labels near either end of the axis, which would be cut off or overlap the other axis. */
 function clockLabels(plot: uPlot, times: number[]): string[] {
   const width = plot.bbox.width / uPlot.pxRatio;
   const fits = (x: number): boolean => x > LABEL_MARGIN && x < width - LABEL_MARGIN;

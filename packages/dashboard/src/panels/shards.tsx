@@ -94,7 +94,7 @@ function Owner({ executor, fullest, moved }: { executor: ExecutorShare; fullest:
   );
 }
 
-/** Makes each tile within the element glide from where it was at the last drawing. */
+/** Animates each shard's tile from its position in the previous render, so that a moved shard is seen to move. */
 function useGliding(): { current: HTMLDivElement | null } {
   const box = useRef<HTMLDivElement>(null);
   const places = useRef(new Map<string | undefined, readonly [number, number]>());

@@ -31,7 +31,10 @@ export function Stages({ view: { recentBatch: batch } }: { readonly view: JobVie
   );
 }
 
-/** A stage stands one column past the last that feeds it, in the first free row from that of the first. */
+/**
+ * Places each stage in a grid. Its column is one after the last column of the stages that feed it. Its row is the first
+ * free one, starting from the row of the first stage that feeds it.
+ */
 function layOut(stages: readonly StageView[]): { column: number; row: number }[] {
   const cells: { column: number; row: number }[] = [];
   for (const index of stages.keys()) {
@@ -44,7 +47,7 @@ function layOut(stages: readonly StageView[]): { column: number; row: number }[]
   return cells;
 }
 
-/** A box is too narrow for `counts (updateStateByKey)`, so the name takes the first line alone. */
+/** Splits a label such as `counts (updateStateByKey)` in two, because it is too wide for the first line of a box. */
 function captionOf([first = "", ...rest]: readonly string[]): string[] {
   return [...(/^(.*) \((\w+)\)$/s.exec(first)?.slice(1) ?? [first]), ...rest];
 }

@@ -6,21 +6,21 @@ import { Passes } from "./passes.js";
 
 export interface DashboardOptions {
   readonly address: HttpAddress;
-  /** Where its built files are. */
+  /** The folder with the dashboard's built files. */
   readonly folder: URL;
-  /** Opens it as the driver's own token does. */
+  /** A second token that is accepted here, in addition to the driver's own. */
   readonly otherToken?: string;
 }
 
 export interface Dashboard {
-  /** A link that signs in, for so long. */
+  /** Returns a link that signs a browser in, and that is valid for `lifetimeMs`. */
   link(lifetimeMs?: number): string;
   close(): void;
 }
 
 const LINK_MS = 15 * 60_000;
 
-/** Opens the driver's HTTP port. What serves the pages and the metrics is loaded when someone asks for them. */
+/** Opens the driver's HTTP port. The code for the pages and the metrics is loaded at the first request for them. */
 export async function openDashboard(
   { address, folder, otherToken }: DashboardOptions,
   driver: { security: Security; log: Logger; monitor: Monitor; whyNotReady: Readiness },

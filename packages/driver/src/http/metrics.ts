@@ -7,7 +7,7 @@ import { DURATION_BOUNDS_MS, Tally } from "../monitoring/tally.js";
 import { recalledJob } from "../process/job-info.js";
 
 interface Watched {
-  /** Prometheus keeps the label `job` for the name of the scrape. */
+  /** The job is labelled `job_name`, because Prometheus reserves the label `job` for the name of the scrape. */
   readonly labels: Labels;
   readonly info: JobInfo;
   readonly tally: Tally;
@@ -17,7 +17,7 @@ interface Watched {
 
 const STATES = ["running", "waiting", "stopped", "failed"];
 
-/** All of it comes from memory, so it is there when it is needed most: while the store is away. */
+/** Answers `/metrics` from memory alone, so that it also works while the store is unavailable. */
 export async function sendMetrics(response: ServerResponse, monitor: Monitor): Promise<void> {
   const scrape = new Scrape();
   const leader = monitor.leaderIfAny();

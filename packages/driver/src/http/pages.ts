@@ -5,7 +5,7 @@ import { reply } from "@millrace/runtime/http";
 
 const HTML = "text/html; charset=utf-8";
 
-/** By path. Nothing else is read from the folder, so no request can name a file. */
+/** The only files that are served, by URL path. No part of a request is ever used as a file name. */
 const FILES = new Map<string, readonly [file: string, type: string]>([
   ["/", ["index.html", HTML]],
   ["/app.js", ["app.js", "text/javascript; charset=utf-8"]],
@@ -30,7 +30,7 @@ export class Pages {
     reply(response, 200, content, { "content-type": type, "content-security-policy": APP_POLICY });
   }
 
-  /** The one page for strangers. It carries its own style, since they get no other file. */
+  /** Sends the only page that needs no token. Its styles are inline, because the style sheet does need the token. */
   async sendSignIn(response: ServerResponse, refused: boolean): Promise<void> {
     const page = await readFile(new URL("sign-in.html", this.folder), "utf8");
     const style = createHash("sha256")

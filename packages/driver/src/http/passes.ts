@@ -4,8 +4,9 @@ import { isSecret } from "@millrace/runtime/rpc";
 type Purpose = "link" | "session";
 
 /**
- * What a browser holds in place of the token: a time of expiry, signed with the token. A pass opens only the dashboard,
- * which changes nothing. None is stored, so each outlasts a restart of the driver, and a new token ends them all.
+ * Issues and checks passes. A pass is what a browser holds instead of the token: an expiry time, signed with the token.
+ * It opens only the dashboard, which is read-only. Passes are not stored, so they stay valid when the driver restarts,
+ * and changing the token revokes them all.
  */
 export class Passes {
   constructor(private readonly token: string) {}

@@ -5,7 +5,7 @@ import { bearsToken, isSecret } from "@millrace/runtime/rpc";
 import type { Passes } from "./passes.js";
 
 const SESSION_MS = 7 * 24 * 60 * 60_000;
-/** A token has up to 1,000 characters, each of which a form may write as three. */
+/** A token has up to 1,000 characters, and URL encoding may turn each into three. */
 const FORM_BYTES = 4096;
 
 /** Decides who may see the dashboard and the metrics. */
@@ -22,7 +22,7 @@ export class SignIn {
     return cookie !== undefined && this.passes.accepts("session", cookie.slice(prefix.length));
   }
 
-  /** Whether a request to sign in has a link's pass, or the token in its form. */
+  /** Whether a sign-in request is valid: a link with a pass, or a posted form with the token. */
   async accepts(request: IncomingMessage, url: URL): Promise<boolean> {
     if (request.method !== "POST") return this.passes.accepts("link", url.searchParams.get("pass") ?? "");
     if (!(Number(request.headers["content-length"]) <= FORM_BYTES)) return false;
@@ -30,13 +30,14 @@ export class SignIn {
     return this.tokens.some((token) => isSecret(form.get("token")?.trim() ?? "", token));
   }
 
-  /** Starts a session, and sends the browser on, so that the pass does not stay in its address bar. */
+  /** Sets the session cookie, and redirects, so that the link's pass does not stay in the browser's address bar. */
   welcome(request: IncomingMessage, response: ServerResponse): void {
     const cookie = [
       `${cookieName(request)}=${this.passes.issue("session", SESSION_MS)}`,
       `Max-Age=${SESSION_MS / 1000}`,
       "HttpOnly",
-      // A strict cookie would be left out after a click on the link in another site. No route here changes anything.
+      // With Strict, the browser would not send the cookie after following a link from another site. Lax is safe,
+      // because no route changes anything.
       "SameSite=Lax",
       ...((request.socket as Partial<TLSSocket>).encrypted ? ["Secure"] : []),
     ];
@@ -44,7 +45,7 @@ export class SignIn {
   }
 }
 
-/** Cookies are not kept apart by port, and one machine may have several dashboards. */
+/** The name includes the port, because browsers share cookies between ports, and a host may have several dashboards. */
 function cookieName(request: IncomingMessage): string {
   return `millrace-${/:(\d+)$/.exec(request.headers.host ?? "")?.[1] ?? "session"}`;
 }

@@ -7,7 +7,7 @@ import type { Passes } from "./passes.js";
 import { SignIn } from "./sign-in.js";
 
 export interface SiteOptions {
-  /** Any of them opens every route. */
+  /** Each of these tokens is accepted on every route. */
   readonly tokens: readonly string[];
   readonly passes: Passes;
   readonly folder: URL;

@@ -26,7 +26,7 @@ export interface Member {
 }
 
 export interface MembershipListener {
-  /** `jobs` are those that it ran when it lost its last driver. */
+  /** `jobs` are those that the executor was running when it lost its previous driver. */
   joined(executor: string, jobs: readonly string[]): void;
   lost(executor: string): void;
   draining(executor: string): void;
@@ -38,12 +38,14 @@ export interface MembershipListener {
 interface Connection {
   readonly member: Member;
   readonly stream: SessionStream;
-  /** Those who wait for its next `examined`. */
+  /** Callbacks that wait for the executor's next `examined` message. */
   readonly examiners: ((problems: string[]) => void)[];
   end(why: string): void;
 }
 
-/** The executors that are connected to the leading driver. A member is a session: it never comes back under its id. */
+/**
+ * The executors that are connected to the leading driver. An executor that reconnects is a new member, with a new id.
+ */
 export class Executors {
   private readonly connections = new Map<string, Connection>();
 
@@ -107,7 +109,7 @@ export class Executors {
     for (const executor of this.connections.keys()) this.send(executor, message);
   }
 
-  /** What a member cannot reach, each with its cure. */
+  /** Asks an executor to check its connections. Resolves with the problems that it found, each with its cure. */
   examine(executor: string): Promise<string[]> {
     const { member, examiners } = this.connections.get(executor)!;
     this.send(executor, { examine: {} });

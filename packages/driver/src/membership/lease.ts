@@ -6,28 +6,33 @@ import { isKind, messageOf, MillraceError } from "@millrace/shared";
 import type { LeaseEnd, Store } from "@millrace/store";
 
 /**
- * A standby takes over this long after the leader's last renewal. That is most of a takeover, and leaves 7 of its 10 s
- * for threads to start and shards to load. A leader that merely stalls this long loses only its lease.
+ * A standby takes over this long after the leader's last renewal. A takeover should finish within 10 s, so this leaves
+ * 7 s for threads to start and shards to load. If the leader was only stalled, it loses its lease but no data.
  */
 const LEASE_MS = 3000;
 const RENEW_MS = 500;
 const POLL_MS = 250;
-/** The most that one answer counts for, so that a store which stalls cannot use up the lease. */
+/**
+ * The most that the time between two answers from the store counts for, so that a stalled store cannot expire a lease.
+ */
 const LONGEST_STEP_MS = 2 * POLL_MS;
-/** The least that a newcomer waits, since a lease may have run out only because the store was away. */
+/**
+ * The least time that a new driver waits. A lease may have expired only because the store was unavailable, and its
+ * holder then needs a moment to renew it.
+ */
 const SHORTEST_WAIT_MS = 2 * RENEW_MS;
 
 /**
- * Another's lease, as a driver that waits for it sees it. While the store is stalled or away the holder cannot renew,
- * so only time in which the store answers counts against it.
+ * Tells a waiting driver when another driver's lease has expired. The holder cannot renew while the store is stalled or
+ * unavailable, so only time during which the store answers is counted.
  */
 class Countdown {
-  /** All the time that has counted. */
+  /** The time that has been counted so far. */
   watchedMs = 0;
   private endsAtMs = Infinity;
   private last: { readonly end: number; readonly seenAt: number } | undefined;
 
-  /** Whether the lease will have run out after one more pause. */
+  /** Whether the lease will have expired by the next poll. */
   get isOver(): boolean {
     return this.watchedMs + POLL_MS >= this.endsAtMs;
   }
@@ -46,8 +51,8 @@ class Countdown {
 }
 
 /**
- * A driver's right to run the jobs of a store. The lease only keeps two drivers from getting in each other's way. What
- * keeps a deposed one from committing is its epoch, which the store checks in every update.
+ * A driver's right to run the jobs of a store. The lease only keeps two drivers from working at the same time. Safety
+ * does not depend on it: a driver that has lost it cannot commit, because the store checks the epoch in every update.
  */
 export class Lease {
   private readonly holder = `${hostname()} pid ${process.pid} (${randomBytes(4).toString("hex")})`;
@@ -60,8 +65,9 @@ export class Lease {
   ) {}
 
   /**
-   * Resolves with the epoch once this process leads, or with `undefined` if it was released first. A `standby` waits
-   * for as long as it takes; anyone else waits only for a dead holder's lease to run out.
+   * Resolves with the epoch once this process leads, or with `undefined` if `release` was called first. A `standby`
+   * waits without limit. Any other caller waits only until a dead holder's lease expires, and is refused if the holder
+   * lives.
    */
   async acquire(standby: boolean): Promise<number | undefined> {
     const countdown = new Countdown();
@@ -89,8 +95,8 @@ export class Lease {
   }
 
   /**
-   * Keeps the lease, also through an outage of the store. Resolves if it is lost to another driver, or released.
-   * `unsure` is called for each renewal that fails.
+   * Keeps renewing the lease, even while the store is unavailable. Resolves when the lease is lost to another driver,
+   * or released. `renewalFailed` is called for each renewal that fails.
    */
   hold(epoch: number, unsure: () => void = () => {}): Promise<void> {
     return (this.renewing = this.renew(epoch, unsure));

@@ -2,15 +2,15 @@ import type { BatchView, StageView } from "@millrace/runtime/views";
 import { labelOf, staticNodes, type Graph, type Step } from "@millrace/shared";
 import type { AttemptRecord, BatchSummary } from "../jobs/batches.js";
 
-/** What is too large to pass from a job's thread to its process with every batch. */
+/** Monitoring data that is too large to send from a job's thread to the main thread with every batch. */
 export interface Detail {
   readonly recentBatch: BatchView;
-  /** By executor, in that batch. */
+  /** How long each executor worked on `recentBatch`. */
   readonly busyMs: ReadonlyMap<string, number>;
-  /** These two are as of the last batch. */
+  /** The number of keys in each shard, and the memory on each executor, as of the last batch. */
   readonly shardKeys: readonly number[];
   readonly stateBytes: ReadonlyMap<string, number>;
-  /** Some of the failures on records that were skipped since the last detail. */
+  /** A few of the errors for records that were skipped since the previous `Detail`. */
   readonly skipped: readonly { readonly batch: number; readonly message: string }[];
 }
 
@@ -22,10 +22,13 @@ interface Committed {
 const EVERY_MS = 500;
 const SKIP_SAMPLES = 3;
 
-/** On the job's thread. A batch costs it a few assignments, and a detail is made at most twice a second. */
+/** Runs on the job's thread, and sends a `Detail` at most twice a second. Other batches cost only a few assignments. */
 export class DetailSampler {
   private last: Committed | undefined;
-  /** A batch without input has no source stage, and would make the picture of a quiet job flicker. */
+  /**
+   * The batch whose stages are shown: the latest that had input. A batch without input has no source stage, so showing
+   * every batch would make the graph of a quiet job flicker.
+   */
   private shown: Committed | undefined;
   private skipping: Committed | undefined;
   private resting: NodeJS.Timeout | undefined;
@@ -75,7 +78,7 @@ function stagesOf(graph: Graph, attempt: AttemptRecord): StageView[] {
       step.kind === "shuffle" ? [] : step.kind === "output" ? graph.outputs[step.output]!.label : labels[step.node]!,
     );
     return {
-      // One call of the API often makes several nodes in a row.
+      // One call of the API often makes several nodes in a row with the same label. Show that label once.
       operators: [labels[stage.node]!, ...named].filter((label, at, all) => label !== all[at - 1]),
       feeds: steps.flatMap((step) => (step.kind === "shuffle" ? { stage: step.stage, local: step.local } : [])),
       tasks: stage.tasks.length,

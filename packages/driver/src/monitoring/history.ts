@@ -14,7 +14,7 @@ interface Sums {
   checkpointBytes: number;
 }
 
-/** The points of a job's charts. Batches of the same second share one, so a fast job has as long a past as any. */
+/** The points of a job's charts. Batches in the same second share a point, so even a fast job keeps 15 minutes. */
 export class History {
   private readonly samples: Sample[] = [];
   private sums!: Sums;
@@ -22,13 +22,15 @@ export class History {
 
   add(batch: BatchSummary, intervalMs: number): void {
     const time = batch.time - (batch.time % SAMPLE_MS);
-    // A job that has gone back to an older commit repeats times, and the charts need them in order.
+    // A job that has gone back to an older commit repeats batch times. Such a batch joins the newest point, because the
+    // charts need their points in order.
     const open = this.samples.length > 0 && time <= this.samples.at(-1)!.time ? this.samples.pop() : undefined;
     if (!open) this.sums = { batches: 0, records: 0, spanMs: 0, durationMs: 0, longestMs: 0, checkpointBytes: 0 };
     const { sums } = this;
     sums.batches++;
     sums.records += batch.records;
-    // A batch holds what arrived since the one before it. A backlog, though, comes in only as fast as it is worked off.
+    // The rate is records divided by this span. It is normally the time since the previous batch. For a backlog it is
+    // the time that the batch took, since the records did not all arrive in one interval.
     sums.spanMs += Math.max(intervalMs, batch.time - (this.lastTime ?? batch.time), batch.durationMs);
     sums.durationMs += batch.durationMs;
     sums.longestMs = Math.max(sums.longestMs, batch.durationMs);
@@ -47,7 +49,7 @@ export class History {
     if (this.samples.length > SAMPLES) this.samples.shift();
   }
 
-  /** From that time on. The newest sample may still change. */
+  /** The points from `time` on. The newest one may still change. */
   since(time: number): Sample[] {
     return this.samples.filter((sample) => sample.time >= time);
   }

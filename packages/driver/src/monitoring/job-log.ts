@@ -11,9 +11,9 @@ export interface LogSlice {
 
 const PAGE_BYTES = 512 * 1024;
 
-/** The latest of a job's output, from the driver and the executors. Entries are numbered in order of arrival. */
+/** A job's most recent output, from the driver and the executors. Entries are numbered in order of arrival. */
 export class JobLog {
-  /** Tells this log's cursors from those of an earlier driver. */
+  /** Part of every cursor, so that a cursor from an earlier driver's log is recognized and ignored. */
   private readonly id = randomBytes(4).toString("hex");
   private readonly entries = new Map<number, LogEntry>();
   private oldest = 0;
@@ -32,7 +32,7 @@ export class JobLog {
     this.startedAt = this.next;
   }
 
-  /** What follows the cursor. Without one of this log's, `from` says where to begin. */
+  /** Returns the page after `cursor`. If the cursor is empty or from another log, `from` says where to begin. */
   read(cursor: string, from: "oldest" | "start" | { readonly lastBytes: number }): LogSlice {
     const wanted = this.positionOf(cursor) ?? (from === "start" ? this.startedAt : this.oldest);
     const missed = wanted < this.oldest && typeof from === "string";

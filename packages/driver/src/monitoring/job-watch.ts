@@ -8,15 +8,15 @@ import { History } from "./history.js";
 import { JobLog } from "./job-log.js";
 import { Tally } from "./tally.js";
 
-/** What only a job's code can tell. */
+/** Facts about a job that are known only once its code has been evaluated. */
 export interface Outline {
   readonly intervalMs: number;
   readonly operators: readonly string[];
 }
 
-/** What a job's thread tells for the sake of those who watch. */
+/** What a job's thread reports to the main thread for monitoring. */
 export type Observation =
-  /** Once, as a run starts. */
+  /** Sent once, when a run starts. */
   | { readonly kind: "outline"; readonly outline: Outline }
   | { readonly kind: "detail"; readonly detail: Detail }
   | { readonly kind: "warning"; readonly message: string }
@@ -26,7 +26,7 @@ const ERRORS = 20;
 const MOVES = 20;
 const MESSAGE_LENGTH = 8000;
 
-/** What the leader remembers of a job for those who watch it, over all of its runs. Every part is bounded. */
+/** The leader's monitoring data for one job, kept over all of its runs. Every part has a size limit. */
 export class JobWatch {
   readonly log = new JobLog();
   readonly history = new History();
@@ -38,7 +38,7 @@ export class JobWatch {
   moves: ShardMove[] = [];
   private countedBatches = 0;
   private lastCommit = 0;
-  /** The last owner that each shard had, also while it has none. */
+  /** The latest owner of each shard. It is kept while the shard has no owner, so that its next move can be shown. */
   private owners: (string | undefined)[] = [];
 
   observe(observation: Observation): void {
@@ -76,7 +76,7 @@ export class JobWatch {
   }
 
   addError(outcome: JobError["outcome"], text: string, batch = this.lastCommit + 1): void {
-    // A slice would keep all of a long text alive.
+    // The text is copied through a buffer, because in V8 a slice keeps the whole original string in memory.
     const message = text.length > MESSAGE_LENGTH ? `${Buffer.from(text.slice(0, MESSAGE_LENGTH)).toString()}…` : text;
     const same = this.errors.find((error) => error.message === message);
     const latest = { time: Date.now(), batch, outcome, message, count: (same?.count ?? 0) + 1 };

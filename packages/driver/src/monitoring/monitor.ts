@@ -10,7 +10,7 @@ import { getState } from "../state/get-state.js";
 import { examineCluster } from "./examine.js";
 import type { JobLog } from "./job-log.js";
 
-/** The questions that the command line and the dashboard ask. */
+/** Answers the read-only questions of the command line and the dashboard. */
 export class Monitor {
   constructor(
     readonly leaderIfAny: () => Leader | undefined,
@@ -52,7 +52,7 @@ export class Monitor {
   }
 
   async log(name: string, cursor: string, from: Parameters<JobLog["read"]>[1]): Promise<LogPage> {
-    // In this order, a page that says that the job has ended also has its last words.
+    // Read the state before the log. A page that says that the job has ended then also has the job's last output.
     const { state, reason } = await this.info(name);
     const slice = this.leader().jobs.get(name)?.watch?.log.read(cursor, from);
     return { entries: [], cursor: "", more: false, ...slice, state, reason };
@@ -62,7 +62,7 @@ export class Monitor {
     return getState(this.leader(), name, operator, text);
   }
 
-  /** The executors that the job's run uses. */
+  /** What each executor of the job's current run holds of it. */
   shares(name: string): ExecutorShare[] {
     const { jobs, executors } = this.leader();
     const { run, watch } = jobs.get(name) ?? {};
@@ -86,7 +86,7 @@ export class Monitor {
     return info;
   }
 
-  /** If the checkpoint cannot be read, the job's `reason` says so already. */
+  /** Errors are ignored here: if the checkpoint cannot be read, the job's `reason` already says so. */
   private async storedOperators(name: string): Promise<readonly string[]> {
     const manifest = await this.store.read(name).catch(() => undefined);
     return (manifest && commitOf(manifest.fields)?.operators) ?? [];

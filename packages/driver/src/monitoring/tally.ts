@@ -12,7 +12,7 @@ export class Tally {
   restoredShards = 0;
   failedTries = 0;
   durationMs = 0;
-  /** How many batches fell under each of the bounds first, and then how many under none. */
+  /** A histogram of batch durations: one count for each of `DURATION_BOUNDS_MS`, and one for longer batches. */
   readonly durations = new Array<number>(DURATION_BOUNDS_MS.length + 1).fill(0);
   readonly phaseMs: Partial<Phases> = {};
 

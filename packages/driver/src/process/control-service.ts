@@ -85,7 +85,7 @@ export function controlService(leader: () => Leader, store: Store): ControlHandl
   };
 }
 
-/** A handler that sends what `handle` yields, no faster than the caller reads it. */
+/** Makes a gRPC handler that streams what `handle` yields, no faster than the caller reads it. */
 function streaming<Request, Reply>(
   handle: (request: Request) => AsyncIterable<Reply>,
 ): handleServerStreamingCall<Request, Reply> {

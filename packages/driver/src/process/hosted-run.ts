@@ -10,20 +10,24 @@ import type { MemberEvent } from "../scheduler/events.js";
 import { Lookups } from "./lookups.js";
 import type { FromThread, ThreadData, ThreadSetup, ToThread } from "./thread-messages.js";
 
-/** An executor that cannot load the job because the store is away tries again after this long. */
+/** If an executor cannot load the job because the store is unavailable, it is asked again after this long. */
 const RELOAD_MS = 1000;
 
-/** One run of a job as the driver's process sees it: its thread here, and its threads on the executors. */
+/**
+ * The main thread's handle on one run of a job. It starts the job's thread on the driver, has the executors start
+ * theirs, and passes messages between them.
+ */
 export class HostedRun {
   readonly id = randomBytes(6).toString("hex");
   /** Resolves with the last committed batch. Rejects if the job cannot be evaluated or recorded. */
   readonly started: Promise<number>;
-  /** `died` means that the thread was lost, and so did not record its end. */
+  /** The outcome `died` means that the thread crashed, and so could not record the job's end in the store. */
   readonly ended: Promise<Outcome | { readonly kind: "died"; readonly fault: Fault }>;
   status: RunStatus | undefined;
   private readonly thread: JobThread<ThreadSetup, ToThread, FromThread>;
+  /** The executors that take part in the run. */
   private readonly enlisted = new Set<string>();
-  /** The executors that have started a thread for the run, and are not enlisted yet. */
+  /** The executors that were told to start a thread early, and do not take part yet. */
   private readonly expecting = new Set<string>();
   private readonly output = new OutputRelay();
   private readonly lookups = new Lookups();
@@ -48,7 +52,7 @@ export class HostedRun {
       for (const executor of this.enlisted) this.release(executor);
       return this.thread.terminate();
     });
-    // The next driver gives the job another run, but the same store and spec.
+    // The run's id would be different under the next driver, so the job is identified by its store, name and code.
     const identity = { job: JSON.stringify([data.store, data.spec.name, data.spec.bundle]), pardoned: !data.resuming };
     this.thread = new JobThread(
       { ...options, identity },
@@ -73,6 +77,7 @@ export class HostedRun {
     return this.enlisted.has(executor);
   }
 
+  /** Adds an executor to the run, and has it load the job. */
   enlist(executor: string): void {
     if (!this.live) return;
     this.expecting.delete(executor);
@@ -81,6 +86,7 @@ export class HostedRun {
     this.load(executor);
   }
 
+  /** Passes an event about an executor to the job's thread. If the job's thread crashed there, it is started again. */
   tell(event: MemberEvent): void {
     if (!this.enlisted.has(event.executor)) return;
     this.thread.post({ kind: "member", event });
@@ -104,7 +110,9 @@ export class HostedRun {
     this.thread.post({ kind: "stop", as });
   }
 
-  /** Ends the threads wherever they are. The commit protocol makes that as safe as a crash. */
+  /**
+   * Ends the threads without waiting for the batch. That is as safe as a crash, since a batch commits all or nothing.
+   */
   halt(): void {
     this.finish({ kind: "deposed" });
   }

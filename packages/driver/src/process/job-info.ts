@@ -30,7 +30,10 @@ export function recalledJob(name: string, job: JobMemory | undefined): JobInfo {
   };
 }
 
-/** A running job is described from memory, so that it can be seen to wait while the store is away. */
+/**
+ * Describes a job, or returns `undefined` if there is none. A running job is described without asking the store, so
+ * that its status is available during an outage.
+ */
 export async function describeJob(
   name: string,
   job: JobMemory | undefined,
@@ -45,7 +48,7 @@ export async function describeJob(
     const stored = record.status;
     const fault = job?.fault ?? (stored.state === "failed" ? stored.fault : undefined);
     const { batch = 0, time = 0 } = commitOf(fields) ?? {};
-    // One driver is on its way out, or the next on its way in.
+    // The store says that the job runs, but it does not run here yet, or any more. So the leader is changing.
     if (!fault && stored.state === "running" && record.spec.bundle)
       return { ...live, state: "waiting", reason: "A driver is about to resume it.", batch, time };
     return { ...live, state: fault ? "failed" : "stopped", reason: fault?.message ?? "", batch, time };

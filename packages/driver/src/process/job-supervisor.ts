@@ -11,19 +11,20 @@ import type { ThreadData } from "./thread-messages.js";
 
 export type Code = Pick<ThreadData, "spec" | "bundle">;
 
-/** What the leader knows of a job beyond the store. */
+/** What the leader keeps in memory about a job. */
 export interface JobMemory {
   run: HostedRun | undefined;
-  /** Set until the job has ended, over all of its restarts. */
+  /** Resolves when the job ends, however many runs it takes. It is `undefined` while the job is not running. */
   ended: Promise<Outcome> | undefined;
+  /** Set once the job was asked to stop: the status to record. With `running`, the next leader resumes the job. */
   stopAs: "stopped" | "running" | undefined;
   status?: RunStatus;
   /** Why it cannot start yet. */
   obstacle?: string;
-  /** Kept here too, since the store may be what failed. */
+  /** Why the job failed. It is kept here as well as in the store, because the store may be what failed. */
   fault?: Fault;
   watch?: JobWatch;
-  /** Code that takes over once the run has ended. `settle` gets the outcome of its start. */
+  /** New code that takes over once the current run has ended. `settle` is given the promise of its start. */
   successor?: { readonly code: Code; readonly settle: (started: Promise<number>) => void };
 }
 
@@ -40,14 +41,20 @@ export interface Term {
   patiently<T>(call: () => Promise<T>, onWait?: (reason: string) => void): Promise<T>;
 }
 
-/** One job from its start to its end, over the runs that take over after a lost write or with new code. */
+/**
+ * Looks after one job from its start to its end. It starts a new run of the job when the store has lost a write or was
+ * unavailable, and when the job's code is replaced.
+ */
 export class JobSupervisor {
   /** Resolves with the last committed batch. */
   readonly started: Promise<number>;
   readonly ended: Promise<Outcome>;
   private readonly log: Logger;
 
-  /** Without `code` it runs what the store has. A `patient` start waits for a store that is away. */
+  /**
+   * Without `code`, it runs the code in the store. With `waitForStore`, an unavailable store delays the start instead
+   * of failing it.
+   */
   constructor(
     private readonly term: Term,
     private readonly name: string,
@@ -118,7 +125,8 @@ export class JobSupervisor {
       );
     }
     if (outcome.kind === "died") {
-      // Claiming the job also fences any write that the dead thread left on its way.
+      // The thread could not record its failure, so do it here. Claiming the job first also makes the store reject any
+      // write of that thread that is still on its way.
       const fields = [statusField({ state: "failed", fault: outcome.fault })];
       const record = async (): Promise<void> =>
         (await ManifestWriter.claim(term.store, this.name, term.epoch)).write({ fields });

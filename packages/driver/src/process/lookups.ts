@@ -1,9 +1,11 @@
 import type { Found } from "@millrace/shared";
 
-/** An executor answers between tasks. Past this, it or the job's thread is held up, and the store is the faster way. */
+/**
+ * How long to wait for an executor's answer. It answers only between tasks, so after this the store is the faster way.
+ */
 const PATIENCE_MS = 250;
 
-/** The questions about single keys that one run has under way. */
+/** The requests for a single key's state that one run has sent to its executors, and that still wait for an answer. */
 export class Lookups {
   private requests = 0;
   private readonly waiting = new Map<number, (answer: Found["answer"]) => void>();

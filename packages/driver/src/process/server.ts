@@ -21,7 +21,9 @@ export interface DriverOptions extends LeaderOptions {
   readonly dashboard?: DashboardOptions;
 }
 
-/** How long a driver that is asked to end waits for its jobs' batches before it leaves them to be replayed. */
+/**
+ * How long a driver that is shutting down waits for running batches. The next leader replays any that did not finish.
+ */
 const SHUTDOWN_MS = 8000;
 
 /** A driver's process: its servers and its lease. It serves executors and clients only while it leads. */
@@ -71,7 +73,9 @@ export class Driver {
     return driver;
   }
 
-  /** Leads or stands by, in turn, until `close`. Each time it leads, it resumes the jobs that were running. */
+  /**
+   * Alternates between standing by and leading, until `close`. Whenever it becomes leader, it resumes the running jobs.
+   */
   async serve(): Promise<void> {
     const { log } = this.options;
     for (let term = await this.lead(true); term; term = await this.lead(true)) {
@@ -83,7 +87,7 @@ export class Driver {
     }
   }
 
-  /** Takes the lease. Gives `undefined` if the driver was closed first. `over` resolves once it leads no more. */
+  /** Takes the lease, or returns `undefined` if the driver was closed first. `over` resolves when it stops leading. */
   async lead(standby: boolean): Promise<{ leader: Leader; over: Promise<void> } | undefined> {
     const epoch = await this.lease.acquire(standby);
     if (epoch === undefined) return undefined;

@@ -9,7 +9,7 @@ export interface ThreadData {
   readonly spec: JobSpec;
   readonly bundle: Uint8Array;
   readonly resuming: boolean;
-  /** The code is only loaded, beside the job that it may replace. */
+  /** Only check that the code loads and fits the checkpoint. The job that it may replace keeps running meanwhile. */
   readonly trial?: boolean;
   readonly store: string;
   readonly epoch: number;
@@ -17,7 +17,7 @@ export interface ThreadData {
   readonly logLevel: LogLevel;
 }
 
-/** What the thread gets, beside that. */
+/** All that the thread is started with. */
 export interface ThreadSetup extends ThreadData {
   readonly written: OutputCells;
 }

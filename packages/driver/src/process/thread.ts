@@ -19,7 +19,7 @@ export function serveDriverThread(loadGraph: GraphLoader): void {
   const port: Port = new ThreadPort();
   serve(port, loadGraph).catch((error: unknown) => {
     if (!(error instanceof ManifestClosed)) return port.fail(error);
-    // The store lost the claim before the job was recorded, or a later driver has the job.
+    // Either the store lost our claim before the job was recorded, or a newer driver has claimed the job.
     if (error.reason === "diverged") port.fail(new MillraceError("unavailable", "The store lost a write. Try again."));
     else port.fail(new MillraceError("refused", "Another driver has taken the job over."));
   });

@@ -13,7 +13,9 @@ import { messageOf } from "@millrace/shared";
 
 const GREET_MS = 4000;
 
-/** For `millrace doctor`: what this executor cannot reach, each with its cure. */
+/**
+ * For `millrace doctor`: checks that this executor reaches the store and its peers. Returns each problem with its cure.
+ */
 export async function examine(
   self: string,
   peers: readonly Peer[],

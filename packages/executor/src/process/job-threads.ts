@@ -28,7 +28,7 @@ interface Running {
   readonly memory: MemoryShare;
   /** Resolves once the thread has nothing more to do. */
   readonly finished: Promise<void>;
-  /** False while the run is only expected. */
+  /** False while the thread was only started early, and has not been told to load the job. */
   started: boolean;
 }
 
@@ -60,7 +60,9 @@ export class JobThreads {
     this.post(run, { kind: "load" });
   }
 
-  /** Starts the run's thread, which takes about as long as the driver's does, and runs none of the job's code yet. */
+  /**
+   * Starts the run's thread early, so that it boots while the driver's thread does. It runs none of the job's code yet.
+   */
   expect(run: string, spec: JobSpec): void {
     this.end(run);
     const { executor, store, stateBudgetBytes, log } = this.options;
@@ -76,7 +78,7 @@ export class JobThreads {
       {
         message: (message) => {
           if (message.kind === "output") return forwarder.add(relay.write(message));
-          // What a batch wrote goes ahead of its report, and so the driver has it by the time that the job ends.
+          // Send a batch's output before its report, so that the driver has all of it by the time the job ends.
           if (message.kind === "report") forwarder.flush();
           if (message.kind === "closed") finish();
           else if (isCurrent() && message.kind === "report") this.listener.report(run, message.bytes);
@@ -108,7 +110,8 @@ export class JobThreads {
     const running = this.runs.get(run);
     if (!running) return;
     this.runs.delete(run);
-    // Its successor may start restoring at once, and must not be charged for both.
+    // Release the thread's share of the memory budget now. Its replacement may start restoring the same state at once,
+    // and the two must not be counted together.
     const release = (): void => holdMemory(running.memory, 0);
     release();
     running.thread.post({ kind: "close" });

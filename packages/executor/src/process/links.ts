@@ -27,16 +27,16 @@ type Outgoing = ServerWritableStream<unknown, Fragment>;
 const REDIAL_MS = 250;
 
 /**
- * One session's streams to and from the other executors. Nothing is sent twice: a stream that breaks is reported, and
- * the driver runs the batch again.
+ * One session's shuffle streams to and from the other executors. Nothing is ever resent: a broken stream is reported,
+ * and the driver runs the batch again.
  *
- * The two ends can notice a break at different times, and the sender's report can reach the driver too late. So parcels
- * are numbered, and the receiver reports a gap before it passes on anything that follows it.
+ * The two ends may notice a break at different times, and the sender's report may reach the driver too late. So parcels
+ * are numbered, and a receiver that sees a gap reports it before it delivers any later parcel.
  */
 export class Links {
   private readonly incoming = new Map<string, () => void>();
   private readonly outgoing = new Map<string, Outgoing>();
-  /** For peers that have not dialled yet. */
+  /** Fragments for peers that have not connected yet. */
   private readonly waiting = new Map<string, Fragment[]>();
   /** The number of the last parcel to and from each peer, over all of its streams. */
   private readonly sent = new Map<string, number>();
@@ -65,12 +65,12 @@ export class Links {
     this.sent.set(peer, number);
     const fragments = toPieces(parcel).map((piece) => ({ run, parcel: number, ...piece }));
     const stream = this.outgoing.get(peer);
-    // What is queued is at most one batch's shuffle, since the next batch waits for this one.
+    // Writing without backpressure is safe: at most one batch's data is queued, since the next batch waits for it.
     if (stream) for (const fragment of fragments) stream.write(fragment);
     else this.waiting.set(peer, [...(this.waiting.get(peer) ?? []), ...fragments]);
   }
 
-  /** A peer has dialled. */
+  /** Called when a peer connects to pull its data from this executor. */
   accept(peer: string, stream: Outgoing): void {
     const broken = (): void =>
       this.listener.lost(peer, {
@@ -130,7 +130,7 @@ export class Links {
         `If both are up, check that one's --listen and --advertise.`;
       this.listener.lost(peer.id, { kind: "unavailable", message });
     };
-    // gRPC pings only a connection that is up, and would wait for ever for one that never comes up.
+    // gRPC's keepalive pings start only once a connection is up, so connecting needs a timeout of its own.
     const greeting = new Heartbeat(
       () => {},
       () => ended("it did not answer"),

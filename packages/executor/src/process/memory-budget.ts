@@ -5,7 +5,10 @@ export function sharedCell(): BigInt64Array {
   return new BigInt64Array(new SharedArrayBuffer(8));
 }
 
-/** Records what one job holds. Only a job that grows past the budget fails, so that it takes no other job with it. */
+/**
+ * Records how much memory one job's state takes, and throws if the jobs together exceed the budget. It throws only for
+ * a job that has grown, so that the other jobs keep running.
+ */
 export function holdMemory({ budgetBytes, total, own }: MemoryShare, bytes: number): void {
   const growth = BigInt(bytes) - Atomics.exchange(own, 0, BigInt(bytes));
   const all = Number(Atomics.add(total, 0, growth) + growth);

@@ -5,7 +5,9 @@ import { formatBytes, limits } from "@millrace/shared";
 const GATHER_MS = 100;
 const NOTICE_MS = 1000;
 
-/** Sends one job's output on to the driver. It shares a stream with reports and heartbeats, so its rate is capped. */
+/**
+ * Sends one job's output to the driver. Its rate is limited, because it shares a stream with reports and heartbeats.
+ */
 export class OutputForwarder {
   private entries: LogEntry[] = [];
   private allowance: number = limits.forwardedOutputBytes;
@@ -21,7 +23,8 @@ export class OutputForwarder {
     const earned = ((now - this.refilledAt) / 1000) * limits.forwardedOutputBytes;
     this.allowance = Math.min(limits.forwardedOutputBytes, this.allowance + earned);
     this.refilledAt = now;
-    // Dropping goes on for a while once it has begun, which leaves one gap with one notice, and not many.
+    // Once output is dropped, keep dropping for a second. The log then has one gap with one notice, not many small
+    // ones.
     if (this.dropping || chargeOf(entry.text) > this.allowance) {
       this.droppedBytes += Buffer.byteLength(entry.text);
       this.dropping ??= setTimeout(() => this.endGap(), NOTICE_MS).unref();
@@ -39,7 +42,7 @@ export class OutputForwarder {
     this.send(this.entries.splice(0));
   }
 
-  /** Also for the job's end. */
+  /** Stops dropping output, and adds a notice of how much was dropped. Also call it when the job ends. */
   endGap(): void {
     clearTimeout(this.dropping);
     this.dropping = undefined;

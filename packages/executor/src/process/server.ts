@@ -18,20 +18,25 @@ export interface ExecutorOptions extends SessionOptions {
   readonly advertise: Address | undefined;
   /** Where to serve probes and metrics over HTTP. */
   readonly http: HttpAddress | undefined;
-  /** How long to look for a driver at first. One that was found is looked for again without end. */
+  /**
+   * How long to look for a driver at startup. After it has joined one, the executor looks for the next without limit.
+   */
   readonly connectTimeoutMs: number;
 }
 
 export interface Executor {
   /** Resolves once the executor has left, and rejects if it cannot join. */
   readonly ended: Promise<void>;
-  /** Hands the shards over first. */
+  /** Leaves gracefully: the driver first moves this executor's shards to others. */
   leave(): void;
   abort(): void;
 }
 
 const REDIAL_MS = 200;
-/** Calling a frozen driver takes seconds, in which a standby may take over. So the others are called first. */
+/**
+ * A driver that did not answer is skipped for this long. Each call to a frozen driver takes seconds to time out, and a
+ * standby may have taken over by then.
+ */
 const SHUN_MS = 4000;
 
 export async function startExecutor(options: ExecutorOptions): Promise<Executor> {

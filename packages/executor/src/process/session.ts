@@ -32,20 +32,23 @@ export interface SessionOptions {
   readonly log: Logger;
 }
 
-/** What exists only once the driver has taken the executor in. */
+/** The parts of a session that exist only once the driver has accepted the executor. */
 interface Membership {
   readonly id: string;
   readonly store: string;
   peers: readonly Peer[];
   readonly links: Links;
   readonly threads: JobThreads;
-  /** Its lines carry the id. */
+  /** A logger that adds the executor's id to every line. */
   readonly log: Logger;
 }
 
 const PROBE_MS = 2000;
 
-/** One connection to one driver. All that the executor holds goes with it, since the driver then counts it as dead. */
+/**
+ * One connection to one driver. When it ends, the driver treats this executor as dead, so the executor discards its job
+ * threads and their state.
+ */
 export class Session {
   /** Resolves with why it ended, or with `undefined` if the executor was drained. */
   readonly ended: Promise<MillraceError | undefined>;
@@ -136,7 +139,11 @@ export class Session {
     this.send({ examined: { problems: await examine(id, peers, store, this.options.security) } });
   }
 
-  /** A driver that is cut off from the store never learns that it was replaced, and would keep its executors idle. */
+  /**
+   * Called when the driver cannot renew its lease. A driver that is cut off from the store never learns that another
+   * has taken over, and would keep its executors idle. So ask the other drivers, and leave this one if one of them
+   * leads.
+   */
   private async lookForSuccessor(): Promise<void> {
     if (this.searching) return;
     this.searching = true;

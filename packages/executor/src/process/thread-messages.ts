@@ -14,13 +14,13 @@ export interface ThreadData {
 /** One job's part in the memory budget that an executor's jobs share. */
 export interface MemoryShare {
   readonly budgetBytes: number;
-  /** One cell each, in memory that the threads share. */
+  /** The bytes that all jobs hold, and those that this job holds. Each is one number in memory that threads share. */
   readonly total: BigInt64Array;
   readonly own: BigInt64Array;
 }
 
 export type ToThread =
-  /** The first message: the bundle is in the store. */
+  /** The first message. It says that the bundle is now in the store, and can be loaded. */
   | { readonly kind: "load" }
   | { readonly kind: "command"; readonly bytes: Uint8Array }
   | { readonly kind: "parcel"; readonly peer: string; readonly bytes: Uint8Array }

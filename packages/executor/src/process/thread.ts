@@ -32,7 +32,7 @@ async function serve(port: Port, loadGraph: GraphLoader): Promise<void> {
     id: executor,
     report(report) {
       if (report.kind === "computed") log.debug(report.counts, "Computed");
-      // The driver decides what comes of a failure, and warns of it.
+      // Only `info`, because the driver decides what happens after a failure, and logs the warning.
       else if (report.kind === "failed") log.info(`A try at the batch failed here. ${report.fault.message}`);
       output.flush();
       const bytes = encodeMessage(report);

@@ -7,7 +7,7 @@ export type Series = readonly (readonly [labels: Labels, value: number])[];
 
 export interface Distribution {
   readonly labels: Labels;
-  /** For each bound, the observations above the bound before it and up to it. One more counts the rest. */
+  /** One count for each bucket, not cumulative, and a last one for the observations above the highest bound. */
   readonly counts: readonly number[];
   readonly sum: number;
 }
@@ -22,7 +22,7 @@ interface Configuration {
 const processMetrics = new Registry();
 collectDefaultMetrics({ register: processMetrics });
 
-/** One answer to `/metrics`. The engine keeps plain numbers, and they become prom-client's metrics only here. */
+/** Builds one response to `/metrics`. The engine keeps plain numbers, which become prom-client metrics only here. */
 export class Scrape {
   private readonly registry = new Registry();
 
@@ -36,7 +36,7 @@ export class Scrape {
     for (const [labels, value] of series) counter.inc(labels, value);
   }
 
-  /** A `Histogram` takes only single observations, so the registry is given what one would report. */
+  /** prom-client's `Histogram` cannot be set from ready-made counts, so this registers an object that imitates one. */
   histogram(name: string, help: string, bounds: readonly number[], distributions: readonly Distribution[]): void {
     const values = distributions.flatMap(({ labels, counts, sum }) => {
       let total = 0;

@@ -1,6 +1,8 @@
 import type { OutgoingHttpHeaders, ServerResponse } from "node:http";
 
-/** Plain text that a browser may do nothing with, unless `headers` say otherwise. */
+/**
+ * Sends a response. By default it is plain text, which a browser may not cache, frame or run. `headers` override that.
+ */
 export function reply(
   response: ServerResponse,
   status: number,

@@ -8,11 +8,11 @@ import { cannotListen, formatAddress, isWildcard, type Address, type Readiness, 
 import { reply } from "./reply.js";
 
 export interface HttpAddress extends Address {
-  /** The port is only a default, so a free one will do if it is taken. */
+  /** Whether to fall back to any free port if this one is taken. That is so when the user did not choose the port. */
   readonly anyPort: boolean;
 }
 
-/** Answers all but the probes, and so must check the token. */
+/** Handles every request except the health probes. It must check the token itself. */
 export type Site = (request: IncomingMessage, response: ServerResponse, url: URL) => Promise<void>;
 
 export interface HttpOptions {
@@ -20,7 +20,7 @@ export interface HttpOptions {
   readonly tls: Tls | undefined;
   readonly log: Logger;
   readonly whyNotReady: Readiness;
-  /** Called for the first request that needs it, so that a process which nobody watches never pays for it. */
+  /** Called at the first request that is not a probe, so that a process which gets none never loads that code. */
   loadSite(): Promise<Site>;
 }
 
@@ -51,7 +51,7 @@ export async function serveHttp(options: HttpOptions): Promise<HttpServer> {
   };
   const server = await create(tls, (request, response) => {
     answer(request, response).catch((error: unknown) => {
-      // A caller that hangs up in mid-request is no fault of this process.
+      // A client that disconnects in the middle of a request is not worth a warning.
       if (codeOf(error) !== "ECONNRESET") log.warn(`An HTTP request failed. ${toFault(error).message}`);
       if (!response.headersSent) reply(response, 500, "The request failed. The process's log says why.\n");
     });
@@ -67,7 +67,8 @@ export async function serveHttp(options: HttpOptions): Promise<HttpServer> {
 
 async function create(tls: Tls | undefined, listener: RequestListener): Promise<Server> {
   if (!tls) return createServer(listener);
-  // An orchestrator's probes have no certificate, so a missing one is refused by route, and not in the handshake.
+  // Health probes, such as those of Kubernetes, have no client certificate. So the handshake accepts every client, and
+  // `answer` refuses the other routes to those without one.
   const options = { ...tls.identity, ca: tls.ca, requestCert: tls.mutual, rejectUnauthorized: false };
   return (await import("node:https")).createServer(options, listener);
 }

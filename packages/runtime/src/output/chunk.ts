@@ -1,4 +1,4 @@
-/** What a job's thread sends its process of the bytes that the job writes. */
+/** Bytes that the job wrote to stdout or stderr, on their way from its thread to the main thread. */
 export interface OutputChunk {
   readonly kind: "output";
   readonly stream: "stdout" | "stderr";
@@ -6,12 +6,16 @@ export interface OutputChunk {
   readonly bytes: Uint8Array;
 }
 
-/** A cell for each stream, which both threads see. It counts what the process has written out, and wraps around. */
+/**
+ * One counter for each stream, in memory that both threads share. The main thread adds the cost of each chunk that it
+ * has written out, so that the job's thread can tell how far ahead it is. The counters may overflow and wrap around.
+ */
 export type OutputCells = Readonly<Record<OutputChunk["stream"], Int32Array<SharedArrayBuffer>>>;
 
-/** A small chunk takes more memory and time than its bytes, so every bound on output charges this much besides. */
+/** Every chunk has a fixed cost in memory and time. Limits on output add this to its length, to cover tiny chunks. */
 const OVERHEAD_BYTES = 200;
 
+/** How much a chunk counts towards a limit on output. */
 export function chargeOf(content: { readonly length: number }): number {
   return content.length + OVERHEAD_BYTES;
 }

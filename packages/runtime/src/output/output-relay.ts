@@ -5,24 +5,25 @@ import { chargeOf, type OutputCells, type OutputChunk } from "./chunk.js";
 
 const cell = (): OutputCells["stdout"] => new Int32Array(new SharedArrayBuffer(4));
 
-/** The process's end of a `ThreadOutput`. */
+/** Runs on the main thread, and writes out the chunks that a `ThreadOutput` sends from a job's thread. */
 export class OutputRelay {
   readonly written: OutputCells = { stdout: cell(), stderr: cell() };
   private readonly decoders = { stdout: new StringDecoder(), stderr: new StringDecoder() };
 
-  /** Writes the chunk to the process's own stream, and gives it as an entry for the job's log. */
+  /** Writes the chunk to the process's own stdout or stderr, and returns it as an entry for the job's log. */
   write({ stream, batch, bytes }: OutputChunk): LogEntry {
     const acknowledge = (): void => {
       Atomics.add(this.written[stream], 0, chargeOf(bytes));
       Atomics.notify(this.written[stream], 0);
     };
-    // Not before the event loop has turned, or a flood to a file or a terminal would keep it from turning.
+    // Writes to a file or a terminal are synchronous. Acknowledging only in the next turn of the event loop keeps a job
+    // that prints without pause from starving the main thread's timers.
     process[stream].write(bytes, () => setImmediate(acknowledge));
     return { time: Date.now(), batch, executor: "", stream, text: this.decoders[stream].write(asBuffer(bytes)) };
   }
 }
 
-/** A line from Millrace in a job's log. */
+/** Makes an entry for a job's log that comes from Millrace, not from the job. */
 export function notice(text: string, batch = 0): LogEntry {
   return { time: Date.now(), batch, executor: "", stream: "notice", text: `${text}\n` };
 }

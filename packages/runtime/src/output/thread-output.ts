@@ -5,25 +5,30 @@ import { chargeOf, type OutputCells, type OutputChunk } from "./chunk.js";
 type Stream = OutputChunk["stream"];
 
 const CHUNK_BYTES = 64 * 1024;
-/** How far the thread may be ahead, and so the most that the process writes between two turns of its event loop. */
+/**
+ * The job's thread waits once this much of its output is unwritten. That also limits how much the main thread writes in
+ * one turn of its event loop.
+ */
 const AHEAD_BYTES = 512 * 1024;
-/** A reader that takes nothing for this long is no longer waited for. */
+/**
+ * If nothing reads the output for this long, the thread stops waiting. It buffers up to a limit, and drops the rest.
+ */
 const STALL_MS = 1000;
 
 /**
- * Takes over the standard streams of a job's thread. Node's own would queue without bound, and then hand the process
- * all of it at once, in which time no heartbeat is sent. Here small writes are joined, and the thread waits for the
- * process to keep up.
+ * Replaces stdout and stderr in a job's thread. Node's own streams would queue output without limit and then hand it
+ * all to the main thread at once, which would delay its heartbeats. This class joins small writes into chunks, and
+ * makes the job's thread wait when the main thread falls behind.
  */
 export class ThreadOutput {
-  /** What is written is put down to this batch. */
+  /** The batch with which new output is labelled in the job's log. */
   batch = 0;
   private stream: Stream = "stdout";
   private parts: Uint8Array[] = [];
   private partBytes = 0;
   private flushDue = false;
   private readonly postedBytes = { stdout: 0, stderr: 0 };
-  /** Each cell's value when a wait on it last ran out. */
+  /** Each counter's value when a wait for it last timed out. While it has not moved, waiting again is pointless. */
   private readonly stalledAt: Partial<Record<Stream, number>> = {};
   private droppedBytes = 0;
 
@@ -33,13 +38,13 @@ export class ThreadOutput {
   ) {
     for (const stream of ["stdout", "stderr"] as const) {
       process[stream]._writev = (writes: { chunk: string | Uint8Array; encoding: BufferEncoding }[], done) => {
-        // A writer may reuse its buffer once it is called back, so that is copied too.
+        // The bytes are copied, because a writer may reuse its buffer as soon as `done` is called.
         for (const { chunk, encoding } of writes)
           this.add(stream, typeof chunk === "string" ? Buffer.from(chunk, encoding) : Buffer.from(chunk));
         done();
       };
     }
-    // The last words before a crash are those that matter most.
+    // Do not lose what the job wrote just before a crash, which often explains it.
     process.on("uncaughtExceptionMonitor", () => this.flush()).on("exit", () => this.flush());
   }
 
@@ -60,7 +65,7 @@ export class ThreadOutput {
     }
   }
 
-  /** For the thread's end. */
+  /** Call this when the thread ends, to send what is left. */
   close(): void {
     this.flush();
     this.tellOfDropped();

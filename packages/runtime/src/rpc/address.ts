@@ -16,7 +16,7 @@ export function formatAddress({ host, port }: Address): string {
   return `${host.includes(":") ? `[${host}]` : host}:${port}`;
 }
 
-/** Whether the host means every interface, and so is no use to dial. */
+/** Whether the host stands for all network interfaces. A server can listen on it, but a client cannot connect to it. */
 export function isWildcard(host: string): boolean {
   return host === "0.0.0.0" || host === "::";
 }

@@ -9,10 +9,10 @@ const OPTIONS: ChannelOptions = {
   // Without pings, a stream to a silent host hangs for ever.
   "grpc.keepalive_time_ms": 2000,
   "grpc.keepalive_timeout_ms": 6000,
-  // Callers retry with a new client, which must not inherit an earlier one's backoff.
+  // Callers retry by making a new client. With a shared pool, it would inherit the failed client's backoff delay.
   "grpc.use_local_subchannel_pool": 1,
   "grpc.per_rpc_retry_buffer_size": 0,
-  // A proxy in the environment would capture even loopback.
+  // Ignore `http_proxy` and its like, which would send even loopback traffic to the proxy.
   "grpc.enable_http_proxy": 0,
   "grpc.service_config_disable_resolution": 1,
 };
@@ -20,7 +20,7 @@ const OPTIONS: ChannelOptions = {
 type ClientClass<Client> = new (address: string, credentials: ChannelCredentials, options?: ChannelOptions) => Client;
 
 export function dial<Client>(Service: ClientClass<Client>, address: string, { tls }: Security): Client {
-  // Naming the scheme keeps a host that is called `unix` from being read as one.
+  // Without the explicit scheme, the address `unix:7177` would be read as a Unix socket, not as a host and a port.
   const target = `dns:${address}`;
   if (!tls) return new Service(target, credentials.createInsecure(), OPTIONS);
   const secured = credentials.createSsl(tls.ca, tls.identity?.key, tls.identity?.cert);

@@ -16,7 +16,8 @@ type Services = Pick<Packages["millrace"], "Control" | "Driver" | "Monitor" | "S
 /** These must match the options that the types are generated with. */
 const DECODING = { longs: Number, enums: String, defaults: true, oneofs: true };
 
-// proto-loader would parse the files and build descriptors for reflection, which slows the start of every process.
+// The contract is loaded from a descriptor that the build made. Using proto-loader here would parse the `.proto` files
+// at the start of every process, which is slow.
 const root = protobuf.Root.fromJSON(JSON.parse(descriptor) as INamespace);
 
 function definitionOf(service: string, method: Method): MethodDefinition<object, object> {

@@ -15,11 +15,11 @@ export function toPieces(message: Uint8Array): Piece[] {
   }));
 }
 
-/** Joins one stream's pieces again. */
+/** Joins the pieces that arrive on one stream into whole messages. */
 export class Reassembler {
   private parts: Buffer[] = [];
 
-  /** Gives the whole message with its last piece, in memory that can be transferred. */
+  /** Returns the whole message once its last piece is added, in a buffer that can be transferred to another thread. */
   add({ data, last }: Piece): Buffer<ArrayBuffer> | undefined {
     this.parts.push(data);
     return last ? joinBytes(this.parts.splice(0)) : undefined;

@@ -7,7 +7,10 @@ export type Readiness = () => string | undefined;
 
 const WATCH_MS = 250;
 
-/** The unnamed service stands for the process, which serves as long as it answers. `names` serve while it is ready. */
+/**
+ * Adds gRPC's standard health service. The service name "" is a liveness check, and is always SERVING. Each of `names`
+ * is a readiness check, and is SERVING only while `whyNotReady` returns nothing.
+ */
 export function addHealthService(server: Server, names: readonly string[], whyNotReady: Readiness): void {
   const statusOf = (name: string): "SERVING" | "NOT_SERVING" | "SERVICE_UNKNOWN" => {
     if (name === "") return "SERVING";

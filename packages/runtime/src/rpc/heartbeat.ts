@@ -2,8 +2,8 @@ const BEAT_MS = 500;
 const SILENT_BEATS = 8;
 
 /**
- * Keeps one end of a session alive, and notices when the other has been silent for 4 s. It counts its own beats, not
- * the clock, so that a process which was itself paused does not wake up and blame everyone else.
+ * Calls `beat` twice a second, and `silent` once nothing has been heard from the other end for 4 s. It counts its own
+ * beats instead of reading a clock, so that a process which was paused does not conclude on waking that its peers died.
  */
 export class Heartbeat {
   private silentBeats = 0;

@@ -1,4 +1,4 @@
-/** What a process shows, and asks for, on every connection. */
+/** The credentials that a process presents to others, and requires from them, on every connection. */
 export interface Security {
   readonly token: string;
   readonly tls?: Tls;
@@ -6,9 +6,9 @@ export interface Security {
 
 /** The contents of PEM files. */
 export interface Tls {
-  /** Whom to trust. Without it, the system's authorities. */
+  /** The certificate authority to trust. The default is the system's list. */
   readonly ca?: Buffer;
-  /** A server needs one. A client needs one for a server that is `mutual`. */
+  /** This process's own certificate. A server always needs one, and a client needs one if the server is `mutual`. */
   readonly identity?: { readonly cert: Buffer; readonly key: Buffer };
   /** Serve only clients with a certificate that `ca` signed. */
   readonly mutual: boolean;

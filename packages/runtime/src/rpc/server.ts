@@ -16,12 +16,15 @@ import type { Security, Tls } from "./security.js";
 import { toStatus } from "./status.js";
 import { bearsToken } from "./token.js";
 
-// grpc-js also prints the errors that it returns, past the log and ahead of the message with the cure.
+// By default grpc-js also prints its errors to stderr, which would bypass our log and precede our clearer message.
 if (process.env["GRPC_VERBOSITY"] === undefined) setLogVerbosity(logVerbosity.NONE);
 
 const PROBES = new Set(Object.values(Health.service).map(({ path }) => path));
 
-/** Every call but a health probe is checked as its headers arrive, before any of its body is read. */
+/**
+ * Makes a server that checks the token and protocol version of every call, except health probes, before it reads the
+ * call's body.
+ */
 export function createServer({ token }: Security): Server {
   const guard: ServerInterceptor = ({ path }, call) =>
     new ServerInterceptingCall(call, {
@@ -63,7 +66,7 @@ export function listen(server: Server, address: Address, { tls }: Security): Pro
   });
 }
 
-/** `flag` is the one that gave the address. */
+/** `flag` is the command-line flag that set the address. The message tells the user to change it. */
 export function cannotListen(address: Address, error: unknown, flag: string): MillraceError {
   const problem = listenProblem(messageOf(error), flag);
   return new MillraceError("refused", `Cannot listen on ${formatAddress(address)}: ${problem}`);

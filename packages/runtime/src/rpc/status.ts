@@ -1,11 +1,11 @@
 import { Metadata, status, type ServiceError, type StatusObject } from "@grpc/grpc-js";
 import { MillraceError, toFault, type ErrorKind } from "@millrace/shared";
 
-/** All that a driver answers while it does not lead. */
+/** The error message with which a driver that is not the leader answers every call. */
 export const STANDBY = "it is a standby";
 
 const KIND = "millrace-error";
-/** A status's own text travels in a header, where length and characters are limited. */
+/** The full message travels as binary metadata, because a status's own text is limited in length and characters. */
 const MESSAGE = "millrace-message-bin";
 const MESSAGE_BYTES = 6000;
 
@@ -26,7 +26,7 @@ export function toStatus(error: unknown, code?: status): StatusObject {
   return { code: code ?? CODES[kind], details: message.slice(0, 200).toWellFormed(), metadata };
 }
 
-/** What the other side said, or `undefined` if it was never heard. */
+/** The error that the other process sent, or `undefined` if the call failed without an answer from it. */
 export function fromStatus(error: Error): MillraceError | undefined {
   const { metadata } = error as Partial<ServiceError>;
   const kind = metadata?.get(KIND)[0];

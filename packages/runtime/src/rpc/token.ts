@@ -1,6 +1,6 @@
 import { createHash, timingSafeEqual } from "node:crypto";
 
-/** Digests are equally long whatever was sent, so the comparison gives away neither the secret nor its length. */
+/** Compares in constant time. Both sides are hashed first, so that the timing does not reveal the length either. */
 export function isSecret(offered: string, secret: string): boolean {
   const digest = (text: string): Buffer => createHash("sha256").update(text).digest();
   return timingSafeEqual(digest(offered), digest(secret));

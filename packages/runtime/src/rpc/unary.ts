@@ -1,7 +1,7 @@
 import type { handleUnaryCall } from "@grpc/grpc-js";
 import { toStatus } from "./status.js";
 
-/** A handler that answers with what `handle` gives, or with the status for what it throws. */
+/** Makes a gRPC handler that replies with the result of `handle`, or with an error status if it throws. */
 export function unary<Request, Reply>(
   handle: (request: Request) => Promise<Reply> | Reply,
 ): handleUnaryCall<Request, Reply> {

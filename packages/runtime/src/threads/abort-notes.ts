@@ -1,7 +1,7 @@
-// What a process leaves behind when V8 aborts it, so that the next one on this machine knows which job was the cause.
+// When V8 aborts a process, these notes tell the next process on the machine which job caused it.
 //
-// Each process has a private folder with a file for each job thread, which is named for the thread and holds a digest
-// of the job. The file of a thread that aborted gets the suffix `.aborted`.
+// Each process has a private folder with one file for each job thread. The file is named after the thread's id, and
+// holds a hash of the job's identity. If the thread aborts the process, its file gets the suffix `.aborted`.
 import { createHash } from "node:crypto";
 import { lstatSync, mkdtempSync, readdirSync, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
@@ -12,7 +12,7 @@ import { codeOf } from "@millrace/shared";
 
 const FOLDER = /^millrace-threads-(\d+)-/;
 const ABORTED = ".aborted";
-/** Longer than a supervisor waits to restart a process. */
+/** How long a note stays valid. It must exceed the time that a supervisor such as systemd waits before a restart. */
 const KEPT_MS = 10 * 60_000;
 
 let ownFolder: string | undefined;
@@ -25,11 +25,11 @@ export function noteThread(threadId: number, job: string): void {
   attempt(() => ownFolder && writeFileSync(join(ownFolder, String(threadId)), digest(job)));
 }
 
-/** Called in the thread. A report often lacks the thread's number, but always has the limit of its heap. */
+/** Called in the job's thread. Node's crash report often lacks the thread's id, but always has its heap limit. */
 export function noteHeapLimit(folder: string): void {
   const limit = getHeapStatistics().heap_size_limit;
   const youngMiB = limit / 1024 ** 2 - resourceLimits.maxOldGenerationSizeMb!;
-  // Otherwise one of Node's flags has given all threads the same limit.
+  // If this does not hold, a Node flag has given all threads the same limit, which then identifies none of them.
   if (youngMiB >= 0 && youngMiB <= 2 * resourceLimits.maxYoungGenerationSizeMb!)
     attempt(() => writeFileSync(join(folder, `limit-${limit}`), String(threadId)));
 }
@@ -42,14 +42,14 @@ export function noteAbort(threadId: number, folder = ownFolder): void {
   attempt(() => folder && renameSync(join(folder, String(threadId)), join(folder, `${threadId}${ABORTED}`)));
 }
 
-/** Whether the job has aborted a process lately. It tells so once, and clears away what dead processes have left. */
+/** Whether the job has recently aborted a process. It deletes that note, and the folders of dead processes. */
 export function takeAbort(job: string): boolean {
   let found = false;
   for (const name of attempt(() => readdirSync(tmpdir())) ?? []) {
     const [pid, folder] = [Number(FOLDER.exec(name)?.[1]), join(tmpdir(), name)];
     if (!pid || folder === ownFolder) continue;
     attempt(() => {
-      // Anyone can make a folder here, and must not be able to fail a job with it.
+      // Trust only this user's folders. Other users can write here too, and must not be able to fail a job.
       const stats = lstatSync(folder);
       if (!stats.isDirectory() || stats.uid !== process.getuid?.()) return;
       readReports(folder);
@@ -68,7 +68,7 @@ export function takeAbort(job: string): boolean {
 function makeFolder(): string {
   const folder = mkdtempSync(join(tmpdir(), `millrace-threads-${process.pid}-`));
   process.once("exit", () => attempt(() => rmSync(folder, { recursive: true })));
-  // When V8 runs out of memory, Node's report is all that names the thread. Whoever asked for reports keeps theirs.
+  // When V8 runs out of memory, only Node's report says in which thread. Leave the user's own report settings alone.
   const { report } = process;
   if (!report.directory && !report.filename && !report.reportOnFatalError)
     Object.assign(report, { directory: folder, reportOnFatalError: true, excludeNetwork: true });
@@ -98,7 +98,7 @@ function digest(job: string): string {
   return createHash("sha256").update(job).digest("hex");
 }
 
-/** Other processes clear the same folders, and no job should stop for want of a note. */
+/** Notes are best effort. Other processes clean up the same folders, and a missing note must not stop a job. */
 function attempt<T>(work: () => T): T | undefined {
   try {
     return work();

@@ -8,15 +8,15 @@ export interface Suspect {
   readonly pulse: Int32Array;
 }
 
-/** V8 ends the process with an instruction that traps, and writes no report, when it is asked for too long an array. */
+/** When code asks for too long an array, V8 raises one of these signals, and writes no crash report. */
 const TRAPS = ["SIGTRAP", "SIGILL"] as const;
-/** Shorter than the silence after which the process counts as dead anyway. */
+/** How long to wait for the threads to answer. It is less than the silence after which the process counts as dead. */
 const ROLL_CALL_MS = 3000;
 const POLL_MS = 20;
 
 const suspects = new Set<Suspect>();
 
-/** Has a note left for `job` if this thread aborts the process. Returns a stop. */
+/** Leaves a note for `job` if this thread aborts the process. Returns a function that stops watching. */
 export function watchForAbort(suspect: Suspect, job: string): () => void {
   noteThread(suspect.threadId, job);
   if (suspects.add(suspect).size === 1) for (const signal of TRAPS) process.on(signal, lastWords);
@@ -28,15 +28,16 @@ export function watchForAbort(suspect: Suspect, job: string): () => void {
 }
 
 /**
- * While the signal is handled, the thread that trapped repeats its instruction, and so cannot answer an interrupt. Its
- * signals may keep the event loop from ever turning again, which is why this blocks, and then lets the process die.
+ * Finds the thread that raised the signal, notes it, and lets the process die. That thread keeps repeating the faulty
+ * instruction, so it is the one that does not answer an interrupt. This function blocks, because the repeated signals
+ * may keep the event loop from ever running again.
  */
 function lastWords(signal: NodeJS.Signals): void {
   const checksOf = ({ pulse }: Suspect): number => Atomics.load(pulse, Pulse.checks);
   let silent = [...suspects].map((suspect) => ({ suspect, checks: checksOf(suspect) }));
   for (const { threadName } of suspects) interrupt(threadName);
   const nothing = new Int32Array(new SharedArrayBuffer(4));
-  // The last one to be silent gets time too, since the trap may not have been any job's.
+  // Keep waiting a little even when only one thread is silent, since the signal may not have come from any job.
   for (let leftMs = ROLL_CALL_MS; leftMs > 0 && silent.length > 0; leftMs -= POLL_MS * (silent.length > 1 ? 1 : 6)) {
     Atomics.wait(nothing, 0, 0, POLL_MS);
     silent = silent.filter(({ suspect, checks }) => checksOf(suspect) === checks);

@@ -1,4 +1,4 @@
-// Why a job's thread was ended.
+// The errors with which a job's thread can be ended.
 import { formatBytes, limits, type Fault } from "@millrace/shared";
 
 export function outOfHeap(heapBytes: number): Fault {
@@ -13,7 +13,7 @@ export function hugeAllocation(): Fault {
   return { kind: "job", message };
 }
 
-/** It is `refused`, because another try would cost another process. */
+/** The kind is `refused`, which is never retried, because another attempt would kill another process. */
 export function abortedProcess(): Fault {
   const message =
     "The job's code made Node abort a whole process, whose standard error has the cause. " +

@@ -5,19 +5,28 @@ import { hugeAllocation, outOfHeap } from "./faults.js";
 import { Pulse } from "./pulse.js";
 
 const MiB = 1024 * 1024;
-/** The garbage that may lie beyond the limit, so that a job just below it is not collected at every check. */
+/**
+ * How far the heap may exceed the limit before a check forces a collection to see how much of it is live. Without this
+ * margin, a job just below the limit would be collected at every check.
+ */
 const SLACK = { factor: 1.1, bytes: 16 * MiB };
-/** A large object starts here, and is alone in it if it is huge. */
+/**
+ * The part of V8's heap in which large objects are first allocated. A huge object is the only one in it, so the size of
+ * this space tells the size of that object.
+ */
 const NEW_LARGE_OBJECTS = "new_large_object_space";
 
 /**
- * A thread's look at its own heap. V8's own limit cannot be relied on: a large allocation past it aborts the process,
- * and so does an array that outgrows V8's largest, whatever the limit.
+ * Lets a thread check its own heap against the job's limits. V8's own limit is not enough: a large allocation that
+ * passes it aborts the whole process, and so does an array that exceeds V8's maximum length, whatever the limit is.
  *
- * `run` may be called in the middle of any of the job's code, so it touches nothing that the job could be using.
+ * `run` may interrupt the job's code at any point, so it must not touch anything that the job could be using.
  */
 export class HeapCheck {
-  /** A collection moves a huge object among the other large ones, so in a large heap the collections are recorded. */
+  /**
+   * Records garbage collections while the heap is large. A collection moves a huge object out of the space for new
+   * large objects, so without this record a check could miss it.
+   */
   private collections: GCProfiler | undefined;
 
   constructor(
@@ -35,7 +44,7 @@ export class HeapCheck {
     return undefined;
   }
 
-  /** The most that was in the space at once since the last check. */
+  /** The peak size of the space for new large objects since the last check. */
   private newLargeBytes(totalBytes: number): number {
     const collections = this.collections?.stop().statistics ?? [];
     this.collections = undefined;

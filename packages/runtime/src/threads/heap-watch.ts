@@ -4,16 +4,20 @@ import { limits } from "@millrace/shared";
 import { HEAP_CHECK, LOOP_PULSE_MS, Pulse } from "./pulse.js";
 
 const MiB = 1024 * 1024;
-/** Shorter than V8 takes to copy an array of the largest size, so that a check follows that copy at once. */
+/**
+ * This is less than V8 needs to copy an array of the largest allowed size, so such an array is checked before it can
+ * grow again.
+ */
 const WATCH_MS = 100;
-/** A thread that is deep in native code answers no interrupt, and its requests must not pile up. */
+/** The least time between two interrupts. A thread inside native code cannot answer them, and they must not pile up. */
 const ASK_AGAIN_MS = 1000;
 
 let threads = 0;
 
 /**
- * V8's own limit for a new thread. It leaves room for what is allocated between two checks, if the machine has it. It
- * differs a little from that of the other threads, so that it tells which one a report is about.
+ * The heap limit that V8 itself enforces on a new thread. It is above the job's limit, as far as the machine's memory
+ * allows, to leave room for what is allocated between two checks. Each thread gets a slightly different value, by which
+ * a crash report can be matched to its thread.
  */
 export function hardHeapMiB(heapBytes: number): number {
   const memory = Math.min(totalmem(), process.constrainedMemory() || Infinity);
@@ -21,8 +25,9 @@ export function hardHeapMiB(heapBytes: number): number {
 }
 
 /**
- * A thread checks its heap whenever its event loop turns. This makes one check that is busy, but only if the process
- * has grown enough meanwhile for that thread to be near a limit. So an ordinary task is never interrupted.
+ * A thread checks its own heap on a timer, which cannot fire while it runs a long task. This watches from the main
+ * thread, and interrupts such a task for a check. It does so only if the process has grown enough for the thread to be
+ * near a limit, so an ordinary task is never interrupted.
  */
 export function watchHeap(threadName: string, pulse: Int32Array, heapBytes: number): NodeJS.Timeout {
   const nearBytes = Math.min(heapBytes, limits.allocationBytes / 2);
@@ -44,8 +49,9 @@ export function watchHeap(threadName: string, pulse: Int32Array, heapBytes: numb
 }
 
 /**
- * Makes a thread check its heap at the next turn of any loop in its code, which only the inspector can. No port is
- * opened. The session ends at once, since V8 keeps all that is logged during one.
+ * Makes a busy thread check its heap in the middle of the job's code. Only Node's inspector can interrupt a thread like
+ * that. It is used in-process, so no port is opened. The session is closed at once, because V8 retains everything that
+ * is logged while one is open.
  */
 export function interrupt(threadName: string): void {
   const session = new Session();

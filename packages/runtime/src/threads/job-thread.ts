@@ -12,29 +12,35 @@ export interface ThreadOptions {
   readonly file: URL;
   readonly taskTimeoutMs: number;
   readonly heapBytes: number;
-  /** Without it, nobody learns that the thread aborted its process. */
+  /** Identifies the job in the note that is left if this thread aborts the process. Without it, no note is left. */
   readonly identity?: ThreadIdentity;
 }
 
 export interface ThreadIdentity {
-  /** The same for the thread that takes this one's work over in another process. It may hold secrets. */
+  /** Any text that is the same when another process later runs the same job. It may contain secrets. */
   readonly job: string;
-  /** A person has just asked for the job, so it runs whatever it did before. */
+  /** Set when a user has just started the job by hand. It then runs even if it aborted a process before. */
   readonly pardoned?: boolean;
 }
 
 export interface ThreadListener<Out> {
   message(message: Out): void;
-  /** The thread ended without being told to. Nothing follows. */
+  /** The thread ended without being told to. No message follows this call. */
   died(fault: Fault): void;
 }
 
-/** Records die within their chunk, so a small young generation is enough. On the sparse workload, 96 MB was no faster. */
+/**
+ * Most records are garbage as soon as their chunk is processed, so a small young generation is enough. On the
+ * benchmark's sparse workload, 96 MB was no faster.
+ */
 const YOUNG_GENERATION_MB = 24;
 const CHECK_MS = 250;
 const LONGEST_INSIST_MS = 60_000;
 
-/** A job's own thread, seen from its process. The process outlives all that the job's code does there but an abort. */
+/**
+ * The main thread's handle on a job's worker thread. If the job throws, exits, hangs or runs out of heap, only that
+ * thread ends. Only a crash in V8 or in native code takes the process with it.
+ */
 export class JobThread<Data, In, Out> {
   private readonly worker: Worker;
   private readonly watches: readonly NodeJS.Timeout[];
@@ -80,7 +86,10 @@ export class JobThread<Data, In, Out> {
   }
 }
 
-/** A termination that arrives while the thread is interrupted ends only the interrupt, so it is repeated. */
+/**
+ * Terminates a worker, and repeats that until it has ended. One call is not enough: if it arrives during a heap check
+ * that `interrupt` started, it ends only that check.
+ */
 async function insistOnEnd(worker: Worker): Promise<void> {
   let timer: NodeJS.Timeout | undefined;
   const insist = (delayMs: number): Promise<number> => {
@@ -92,7 +101,10 @@ async function insistOnEnd(worker: Worker): Promise<void> {
   clearTimeout(timer);
 }
 
-/** Counts checks and not time, so that a process which was paused does not blame its jobs. */
+/**
+ * Calls `stuck` if the thread's event loop or its task has not moved for `timeoutMs`. It counts timer ticks instead of
+ * reading a clock, so that a process which was paused does not conclude on waking that its jobs hung.
+ */
 function watchProgress(pulse: Int32Array, timeoutMs: number, stuck: () => void): NodeJS.Timeout {
   const cells = [Pulse.loop, Pulse.task].map((cell) => ({ cell, value: 0, stillMs: 0 }));
   return setInterval(() => {

@@ -1,8 +1,11 @@
-/** The cells that a job's thread writes, and its process reads to tell whether it is stuck or swelling. */
+/**
+ * The indexes of a small shared array, the pulse. A job's thread writes to it, and the main thread reads it to tell
+ * whether the job is stuck or its heap is growing.
+ */
 export const Pulse = {
   /** Changes while the thread's event loop turns. */
   loop: 0,
-  /** 0 while it waits for others. Otherwise it changes whenever a task makes progress. */
+  /** Changes whenever a task makes progress. It is 0 while the thread has no task, or waits for other processes. */
   task: 1,
   /** Changes whenever the thread has checked its heap, by itself or when interrupted. */
   checks: 2,
@@ -17,12 +20,13 @@ export const LOOP_PULSE_MS = 200;
 /** The global symbol under which a thread keeps the function that checks its heap. */
 export const HEAP_CHECK = "millrace.checkHeap";
 
+/** The `workerData` of a job's thread: the caller's `data`, and what `ThreadPort` itself needs. */
 export interface Envelope<Data> {
   readonly pulse: Int32Array;
   readonly heapBytes: number;
   /** The job aborted a process before, and must fail instead of running again. */
   readonly aborted: boolean;
-  /** Where to note what tells this thread from the others, should it abort this one. */
+  /** The folder of this process's abort notes, in which the thread records its heap limit. */
   readonly notes: string | undefined;
   readonly data: Data;
 }

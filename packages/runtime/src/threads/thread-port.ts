@@ -5,7 +5,7 @@ import { abortedProcess } from "./faults.js";
 import { HeapCheck } from "./heap-check.js";
 import { HEAP_CHECK, LOOP_PULSE_MS, Pulse, type Envelope } from "./pulse.js";
 
-/** The inside of a `JobThread`. */
+/** Runs inside a job's thread, and is its connection to the `JobThread` on the main thread. */
 export class ThreadPort<Data, In, Out> {
   readonly data: Data;
   private readonly pulse: Int32Array;
@@ -21,7 +21,7 @@ export class ThreadPort<Data, In, Out> {
       const fault = heap.run();
       if (!fault) return;
       this.die(fault);
-      // Until the thread is ended, since the job's next allocation could abort the process.
+      // Block until the main thread terminates this one, because the job's next allocation could abort the process.
       Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0);
     };
     Object.defineProperty(globalThis, Symbol.for(HEAP_CHECK), { value: checkHeap });
@@ -35,18 +35,24 @@ export class ThreadPort<Data, In, Out> {
     process.on("unhandledRejection", (thrown) => this.crash("A promise was rejected, and nothing awaited it", thrown));
   }
 
-  /** Takes one message ahead of `listen`. */
+  /** Waits for a single message. Use it before `listen`. */
   first(): Promise<In> {
     return new Promise((resolve) => parentPort!.once("message", resolve));
   }
 
-  /** Messages wait until this is called. A job that aborted a process fails here: it has started, and has not run. */
+  /**
+   * Starts delivering messages, which are queued until then. A job that aborted an earlier process fails here instead,
+   * which is late enough for the failure to be recorded, and early enough that no batch has run.
+   */
   listen(listener: (message: In) => void): void {
     if (this.aborted) this.die(abortedProcess());
     else parentPort!.on("message", listener);
   }
 
-  /** Bytes are copied: once a thread has transferred any buffer, V8 checks every typed array there for being detached. */
+  /**
+   * Buffers are copied, not transferred. After a thread's first transfer, V8 slows every typed array access in it with
+   * a check for detached buffers.
+   */
   post(message: Out): void {
     parentPort!.postMessage(message);
   }
@@ -60,7 +66,7 @@ export class ThreadPort<Data, In, Out> {
     this.die(toFault(error));
   }
 
-  /** Ends at once, or the batch could be committed before the process has ended the thread. */
+  /** Exits the thread at once. If it waited for the main thread to terminate it, the batch might be committed first. */
   private crash(what: string, thrown: unknown): void {
     this.die(escaped(what, thrown));
     process.exit(1);

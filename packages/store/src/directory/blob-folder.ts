@@ -2,10 +2,10 @@ import { readdir, readFile, stat, unlink } from "node:fs/promises";
 import { join } from "node:path";
 import { draftTarget, replaceFile, syncFolder, unlessMissing } from "./durable-files.js";
 
-/** Enough to keep Node's thread pool busy, and far from any limit on open files. */
+/** Enough to keep Node's thread pool busy, and far below any limit on open files. */
 const filesAtOnce = 8;
 
-/** A job's blobs, a file each. A blob's file appears only when it is whole. */
+/** A job's blobs, with one file for each. A file gets its final name only once it is completely written. */
 export class BlobFolder {
   constructor(readonly path: string) {}
 
@@ -18,7 +18,7 @@ export class BlobFolder {
     return mapFiles(names, async (name) => {
       const bytes = await unlessMissing(readFile(this.fileOf(name)));
       if (bytes === undefined) return undefined;
-      // A slice of Node's shared pool would not be safe to transfer.
+      // A small buffer may be a slice of Node's shared pool. Copy it, so that the caller can transfer it to a thread.
       return bytes.length === bytes.buffer.byteLength ? new Uint8Array(bytes.buffer) : new Uint8Array(bytes);
     });
   }
@@ -36,7 +36,10 @@ export class BlobFolder {
     await mapFiles(names, (name) => unlessMissing(unlink(this.fileOf(name))));
   }
 
-  /** Deletes the blobs that are not kept, and returns how many. Unfinished writes go too. Foreign files stay. */
+  /**
+   * Deletes the blobs that `keep` rejects, and returns how many. It also deletes half-written blobs, but never a file
+   * that Millrace did not make.
+   */
   async sweep(keep: (name: string) => boolean): Promise<number> {
     const entries = await this.entries();
     const drafts = entries.filter((entry) => blobOfFile(draftTarget(entry) ?? "") !== undefined);
@@ -59,7 +62,10 @@ function blobOfFile(entry: string): string | undefined {
   return /^([a-z0-9-]{1,100})\.blob$/.exec(entry)?.[1];
 }
 
-/** Keeps the order. After a failure it starts nothing more, and rejects once nothing is still running. */
+/**
+ * Applies `work` to several items at a time, and returns the results in the items' order. After a failure it starts no
+ * more work, and it rejects only when the work that is under way has finished.
+ */
 async function mapFiles<Item, Result>(
   items: readonly Item[],
   work: (item: Item) => Promise<Result>,

@@ -4,7 +4,7 @@ import { mkdir, open, rename, unlink } from "node:fs/promises";
 import { dirname } from "node:path";
 import { codeOf } from "@millrace/shared";
 
-/** `undefined` in place of the error for a path that is not there. */
+/** Resolves with `undefined`, instead of rejecting, if the operation's path does not exist. */
 export async function unlessMissing<T>(operation: Promise<T>): Promise<T | undefined> {
   try {
     return await operation;
@@ -38,7 +38,10 @@ export async function makeFolder(path: string, mode?: number): Promise<void> {
   await syncFolder(dirname(path));
 }
 
-/** Readers see the old file or all of the new one. The new name is durable once the caller has synced the folder. */
+/**
+ * Replaces a file atomically, so readers see either the old or the new content. The caller must then sync the folder,
+ * or the rename may be lost in a power cut.
+ */
 export async function replaceFile(path: string, content: Uint8Array | string): Promise<void> {
   const draft = `${path}.${randomBytes(6).toString("hex")}.tmp`;
   const file = await open(draft, "wx");
@@ -56,7 +59,7 @@ export async function replaceFile(path: string, content: Uint8Array | string): P
   }
 }
 
-/** For a file that `replaceFile` has not finished, the name that it was to have. */
+/** If `name` is a temporary file of `replaceFile`, returns the name of the file that it was meant to become. */
 export function draftTarget(name: string): string | undefined {
   return /^(.+)\.[0-9a-f]{12}\.tmp$/.exec(name)?.[1];
 }

@@ -2,7 +2,7 @@ import { codeOf, messageOf, MillraceError } from "@millrace/shared";
 import { damagedJob } from "../format.js";
 import { DamageError } from "./journal-codec.js";
 
-/** Gives a failure of the file system its cause and cure. Any other error is returned as it is. */
+/** Turns a file system error into one that states the cause and the cure. Any other error is returned as it is. */
 export function explain(error: unknown, location: string, job: string | undefined): unknown {
   if (error instanceof DamageError && job !== undefined) return damagedJob(job, location, error.message);
   if (!(error instanceof Error && "syscall" in error)) return error;

@@ -14,14 +14,14 @@ import { deletePins, isPinned, setPin } from "./pins.js";
 import { Turns } from "./turns.js";
 
 /**
- * One job's transitions. Each that decides on the manifest holds the job's lock from its check to its write, because a
- * claimant's thread may still be at work when its successor starts.
+ * The store's operations on one job. An operation that reads the manifest and then changes it holds the job's lock
+ * throughout, because the job's previous thread may still be writing when the next one starts.
  */
 export class JobFolder {
   readonly blobs: BlobFolder;
   private readonly path: string;
   private readonly manifestPath: string;
-  /** The manifest's name from the moment that the job is removed until its files are gone. */
+  /** Removing a job first renames its manifest to this, which marks the remaining files as left over, not as damage. */
   private readonly tombstonePath: string;
   private readonly manifest: ManifestFile;
   private readonly lockName: string;
@@ -45,7 +45,7 @@ export class JobFolder {
   }
 
   async read(): Promise<Manifest | undefined> {
-    // With no lock, a reader can catch a writer between two steps. Real damage is still there on a later look.
+    // A reader takes no lock, so it can see a write that is half done. Damage is real only if it is seen three times.
     for (let look = 1; ; look++) {
       try {
         const state = (await this.manifest.read()) ?? (await this.confirmAbsent());
@@ -104,7 +104,7 @@ export class JobFolder {
     });
   }
 
-  /** Completes a removal that a crash cut short. */
+  /** Completes a removal that was interrupted by a crash. */
   async finishRemoval(): Promise<void> {
     if (!(await isThere(this.tombstonePath))) return;
     await this.locked(async () => {
@@ -120,7 +120,7 @@ export class JobFolder {
       if (await isThere(this.manifestPath)) throw error;
     }
     if (await isThere(this.manifestPath)) return;
-    // The job was removed meanwhile, and its remover may have passed before these files appeared.
+    // The job was removed during the write. The removal may have missed these files, so delete them here.
     await this.blobs.delete([...blobs.keys()]);
     await this.lockedIfThere(undefined, async () => {
       if (!(await this.exists())) await this.deleteRemains();
@@ -149,12 +149,13 @@ export class JobFolder {
     return undefined;
   }
 
+  /** Whether there are blobs although the job is not being removed. Without a manifest, that means damage. */
   private async hasOrphans(): Promise<boolean> {
     return (await this.blobs.list()).length > 0 && !(await isThere(this.tombstonePath));
   }
 
   private async deleteRemains(): Promise<void> {
-    // An executor that has not heard of the removal may be finishing a write, which the next pass catches.
+    // An executor that has not heard of the removal may still add a blob. If so, the next pass deletes it.
     for (let pass = 0; pass < 5; pass++) {
       await this.blobs.sweep(() => false);
       if (await deleteIfEmpty(this.blobs.path)) break;
@@ -199,7 +200,7 @@ async function isThere(path: string): Promise<boolean> {
   return (await unlessMissing(stat(path))) !== undefined;
 }
 
-/** Tells whether the folder is gone. */
+/** Returns whether the folder no longer exists. */
 async function deleteIfEmpty(path: string): Promise<boolean> {
   try {
     await unlessMissing(rmdir(path));

@@ -22,7 +22,7 @@ export class DamageError extends Error {}
 
 export interface Journal {
   readonly state: JobState;
-  /** As it should be on disk, confirming every whole record. */
+  /** The header as it should be on disk, with a mark that covers every complete record. */
   readonly header: Buffer;
   /** Where the first record ends. */
   readonly snapshotEnd: number;
@@ -46,7 +46,7 @@ export function encodeRecord({ epoch, revision, fields, blobs }: Change): Buffer
   return record;
 }
 
-/** A file that holds `state` as its only record. */
+/** Encodes a new manifest file, with `state` as its only record. */
 export function encodeJournal(state: JobState): { journal: Journal; bytes: Buffer } {
   const snapshot = encodeRecord(state);
   const end = headerBytes + snapshot.length;
@@ -58,7 +58,7 @@ export function encodeJournal(state: JobState): { journal: Journal; bytes: Buffe
   return { journal: { state, header, snapshotEnd: end, end }, bytes: Buffer.concat([header, snapshot]) };
 }
 
-/** `body` is all that follows the header. */
+/** `stored` is the file's header, and `body` is everything after it. */
 export function decodeJournal(stored: Buffer, body: Buffer, path: string): Journal {
   if (stored.length < headerBytes || stored.toString("latin1", 0, magic.length) !== magic) {
     throw new DamageError(`${path} does not start as a manifest does`);
@@ -79,7 +79,7 @@ export function decodeJournal(stored: Buffer, body: Buffer, path: string): Journ
   }
 
   const end = headerBytes + offset;
-  // A mark can only be torn after a whole record, so without one there is no excuse for a ragged tail.
+  // The mark is written only after a complete record. So if the mark itself is torn, the whole file must be valid.
   const confirmedLength = decodeMark(stored.subarray(markOffset)) ?? headerBytes + body.length;
   if (snapshotEnd === undefined || end < confirmedLength) {
     throw new DamageError(`${path} is cut short or fails its checksum at byte ${end}`);

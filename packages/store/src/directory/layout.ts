@@ -5,7 +5,7 @@ import { checkJobName, codeOf, MillraceError } from "@millrace/shared";
 import { formatVersion, NewerFormatError } from "../format.js";
 import { makeFolder, replaceFile, syncFolder, unlessMissing } from "./durable-files.js";
 
-/** Everything lies in one subfolder, so that a store can share its folder with anything else. */
+/** The paths of a folder store. All are inside one subfolder, so the user's folder can hold other things too. */
 export interface Layout {
   /** The folder that the user named. */
   readonly location: string;
@@ -56,7 +56,7 @@ export async function checkWritable(layout: Layout): Promise<void> {
   }
 }
 
-/** Refuses a format that this release cannot read, and tells whether the store has been made. */
+/** Throws if the store has a format that this release cannot read. Returns whether the store exists yet. */
 export async function checkFormat(layout: Layout): Promise<boolean> {
   const text = await unlessMissing(readFile(layout.format, "utf8"));
   if (text === undefined) return false;
@@ -68,7 +68,7 @@ export async function checkFormat(layout: Layout): Promise<boolean> {
 
 export async function createLayout(layout: Layout): Promise<void> {
   if (!(await checkFormat(layout))) {
-    // State is private, and whoever can change a stored bundle can run code.
+    // Only the owner gets access: state may be confidential, and anyone who can change a stored bundle can run code.
     await makeFolder(layout.root, 0o700);
     await replaceFile(layout.format, `${formatVersion}\n`);
     await syncFolder(layout.root);

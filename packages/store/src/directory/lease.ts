@@ -7,7 +7,10 @@ import { replaceFile, syncFolder, unlessMissing } from "./durable-files.js";
 import { createLayout, type Layout } from "./layout.js";
 import { attemptsAt, type Lock } from "./lock.js";
 
-/** The lock decides who leads. This file only tells others who that is, and carries the epoch to the next holder. */
+/**
+ * The content of the lease file. The lock decides who leads. This file only tells other processes who that is, and
+ * passes the epoch on to the next leader.
+ */
 interface LeaseRecord {
   readonly holder: string;
   readonly epoch: number;
@@ -30,7 +33,7 @@ export class Lease {
       if (own.holder === holder) return { kind: "leader", epoch: own.epoch };
       return { kind: "taken", holder: own.holder };
     }
-    // A lock whose socket was deleted keeps nobody out.
+    // If we held the lock, someone has deleted its socket. It then no longer excludes others, so take it again.
     await this.release();
     await createLayout(layout);
     for await (const attempt of attemptsAt(layout.locks, "lease")) {

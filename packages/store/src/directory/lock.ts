@@ -1,9 +1,11 @@
 /**
- * Mutual exclusion between threads and processes, which Node's file API lacks.
+ * A lock between threads and processes. Node's file API has none.
  *
- * A contender listens on a Unix socket with a unique name, and then tries every other socket of that lock. It wins if
- * none answers. Of two contenders, the later to listen always finds the earlier, so they never both win. The kernel
- * answers for a frozen holder and refuses for a dead one, whatever has become of its process id, and across containers.
+ * A contender listens on a Unix socket with a unique name, and then connects to every other socket of that lock. It
+ * wins if none accepts. Two contenders can never both win, because the one that listened later always finds the other.
+ *
+ * The kernel accepts a connection for a process that is frozen, and refuses it for one that is dead. Unlike a file with
+ * a process id, this stays right when ids are reused, and across containers.
  */
 import { randomBytes } from "node:crypto";
 import { once } from "node:events";
@@ -25,12 +27,15 @@ export type Attempt =
   /** `rivals` are the ids of the holder, if there is one, and of other contenders. */
   | { readonly kind: "contested"; readonly rivals: readonly string[] };
 
-/** A socket's address holds 104 bytes on macOS and 108 on Linux, and Node cuts a longer path short without a word. */
+/** A socket's path is limited to 104 bytes on macOS and 108 on Linux, and Node silently truncates a longer one. */
 const socketPathBytes = 100;
 const attempts = 250;
 const longestPauseMs = 40;
 
-/** Yields one attempt after another at the lock, with random pauses to part contenders, for about five seconds. */
+/**
+ * Bids for the lock again and again for about five seconds, and yields each result. The pauses are random, so that two
+ * contenders do not keep colliding.
+ */
 export async function* attemptsAt(folder: string, name: string): AsyncGenerator<Attempt> {
   for (let count = 1; count <= attempts; count++) {
     const id = `${name}.${randomBytes(6).toString("hex")}`;
@@ -49,7 +54,8 @@ async function attempt(folder: string, shortPath: string, name: string, id: stri
       if (await answers(join(shortPath, other))) rivals.push(other);
       else await unlessMissing(unlink(join(folder, other)));
     }
-    // A rival that tried our socket between its bind and its listen took it for dead, and deleted it.
+    // Our own socket must still exist. A rival that connected between our bind and our listen was refused, and then
+    // deleted the socket as a dead one.
     if (rivals.length === 0 && ids.includes(id)) return { kind: "won", lock };
     await lock.release();
     return { kind: "contested", rivals };
@@ -70,13 +76,14 @@ async function listen(folder: string, shortPath: string, id: string): Promise<Lo
       `Cannot lock ${folder}, whose file system holds no Unix sockets. Choose a folder on a local disk, or use Redis.`,
     );
   }
-  // Failing to accept a rival's call, as when file descriptors run out, takes nothing from the lock.
+  // Accepting a rival's connection can fail, as when file descriptors run out. The lock still holds, so ignore it.
   server.on("error", () => undefined);
   return {
     id,
     async release(): Promise<void> {
       await new Promise((resolve) => server.close(resolve));
-      // Closing deletes the socket by the path that it was bound to, and a link's path is gone by now.
+      // Closing deletes the socket by the path that it was bound to. If that went through a temporary link, the link is
+      // gone by now, so delete the socket by its real path.
       if (shortPath !== folder) await unlink(join(folder, id)).catch(() => undefined);
     },
   };
@@ -88,13 +95,14 @@ async function answers(path: string): Promise<boolean> {
     await once(socket, "connect");
     return true;
   } catch (error) {
-    // Any other failure, such as a frozen holder's full backlog, is no proof of death.
+    // Only these errors prove that nobody listens. Another one may come from a frozen holder whose backlog is full.
     return !["ECONNREFUSED", "ENOENT", "ENOTSOCK"].includes(String(codeOf(error)));
   } finally {
     socket.destroy();
   }
 }
 
+/** Calls `use` with the folder's path, or with a temporary link to it if that path is too long for a socket. */
 async function withShortPath<T>(folder: string, id: string, use: (shortPath: string) => Promise<T>): Promise<T> {
   if (Buffer.byteLength(join(folder, id)) <= socketPathBytes) return use(folder);
   // Not TMPDIR, which may be too long itself.

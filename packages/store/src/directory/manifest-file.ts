@@ -12,33 +12,39 @@ import {
   markOffset,
 } from "./journal-codec.js";
 
-/** Changes are folded into a new file once they outweigh the snapshot and this, so folding costs what they did. */
+/**
+ * The file is rewritten as one snapshot once the appended changes are larger than both the old snapshot and this size.
+ * So rewriting never costs much more than appending those changes did.
+ */
 const foldBytes = 256 * 1024;
 
 /** A job's manifest on disk. Anyone may `read`. The other methods need the job's lock. */
 export class ManifestFile {
-  /** The file as this object last left it, which spares an update from reading it again. */
+  /** The file's content after this object's last read or write. It saves reading the file again for each update. */
   private cached: Journal | undefined;
 
   constructor(private readonly path: string) {}
 
   read(): Promise<JobState | undefined> {
     return this.withFile("r", async (file) => {
-      // The header comes first: a length that it confirms is then within the file, however the writer goes on.
+      // Read the header before the size. The length that it confirms is then within that size, even during a write.
       const header = await readRange(file, 0, headerBytes);
       const body = await readRange(file, headerBytes, (await file.stat()).size);
       return decodeJournal(header, body, this.path).state;
     });
   }
 
-  /** The current state, made durable, and rid of any torn tail. The caller must not change it. */
+  /**
+   * Returns the current state, after removing any half-written record and syncing the file. The caller must not change
+   * the result.
+   */
   load(): Promise<JobState | undefined> {
     return this.withFile("r+", async (file) => {
       const [header, { size }] = await Promise.all([readRange(file, 0, headerBytes), file.stat()]);
       if (this.cached?.end === size && this.cached.header.equals(header)) return this.cached.state;
       this.cached = undefined;
       const journal = decodeJournal(header, await readRange(file, headerBytes, size), this.path);
-      // The last writer may have died at any step, so all of them are finished here.
+      // The last writer may have died in the middle of an append, so complete each step that it may have missed.
       if (size > journal.end) await file.truncate(journal.end);
       await file.datasync();
       if (!journal.header.equals(header)) await confirm(file, journal);
@@ -56,7 +62,7 @@ export class ManifestFile {
     this.cached = journal;
   }
 
-  /** Records a change to the state that `load` has just given, and applies it to that state. */
+  /** Appends a change to the file, and applies it to the state that `load` has just returned. */
   async append(change: Change): Promise<void> {
     const journal = this.cached;
     if (!journal) throw new Error("A manifest must be loaded before it is changed");
@@ -73,7 +79,7 @@ export class ManifestFile {
       await file.close();
     }
     if (journal.end - journal.snapshotEnd > Math.max(foldBytes, journal.snapshotEnd)) {
-      // The change is safe already. Without room to fold, the file grows until there is.
+      // The change is already on disk, so a failure here is harmless. The file just grows until a rewrite succeeds.
       await this.write(journal.state).catch(() => undefined);
     }
   }
@@ -97,13 +103,17 @@ async function appendRecord(file: FileHandle, position: number, record: Buffer):
     await writeAt(file, position, record);
     await file.datasync();
   } catch (error) {
-    // After a failed sync the record may be in the page cache alone, where it would pass for written.
+    // After a failed sync, the record may exist only in the page cache. Remove it, or a reader would take it as
+    // durable.
     await file.truncate(position).catch(() => undefined);
     throw error;
   }
 }
 
-/** Needs no sync of its own, since whole records count beyond the mark too. */
+/**
+ * Moves the header's mark to the end of the journal. This needs no sync, because a complete record counts even if it
+ * lies beyond the mark.
+ */
 async function confirm(file: FileHandle, journal: Journal): Promise<void> {
   const mark = encodeMark(journal.end);
   mark.copy(journal.header, markOffset);
@@ -116,7 +126,7 @@ async function writeAt(file: FileHandle, position: number, bytes: Buffer): Promi
   }
 }
 
-/** Gives less if the file ends first. */
+/** Returns fewer bytes if the file ends before `end`. */
 async function readRange(file: FileHandle, start: number, end: number): Promise<Buffer> {
   const bytes = Buffer.allocUnsafe(Math.max(0, end - start));
   let done = 0;

@@ -1,8 +1,10 @@
 /**
- * A pin is an empty file whose name says who set it and until when, so it needs no lock and no free space.
+ * A pin keeps a job's blobs from being deleted while someone reads them. It is an empty file whose name holds the
+ * reader and the expiry time, so setting one needs no lock and no free space.
  *
- * A reader pins and then reads the manifest; a writer changes the manifest and then looks for pins. So either the
- * writer sees the pin, or the reader sees a manifest that no longer names what the writer deletes.
+ * A reader sets its pin and then reads the manifest. A writer changes the manifest and then looks for pins. So either
+ * the writer sees the pin, or the reader sees the new manifest, which no longer names the blobs that the writer
+ * deletes.
  */
 import { createHash } from "node:crypto";
 import { readdir, unlink, writeFile } from "node:fs/promises";

@@ -20,7 +20,7 @@ interface Job {
   readonly pins: Map<string, number>;
 }
 
-/** A store that lives as long as the object, which `close` leaves as it is. No other thread can open it. */
+/** Makes a store that keeps its data in this object, even after `close`. No other thread can open it. */
 export function createMemoryStore(): Store {
   return new MemoryStore();
 }

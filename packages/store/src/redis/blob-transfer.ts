@@ -2,12 +2,18 @@ import type { Client } from "@millrace/redis";
 import type { JobKeys } from "./keys.js";
 import { scripts } from "./scripts.js";
 
-/** Redis holds a transaction whole before it runs, and checks its memory only between transactions. */
+/**
+ * Blobs are written in transactions of about this size. Redis buffers a whole transaction before it runs it, and checks
+ * its memory limit only between transactions.
+ */
 const transactionBytes = 8 * 1024 * 1024;
-/** Redis builds a reply whole in its memory. With blobs of 8 MiB, this keeps one to 256 MiB. */
+/** Redis builds each reply completely in memory. With blobs of 8 MiB, this keeps a reply to 256 MiB. */
 const blobsPerReply = 32;
 
-/** Sends all transactions at once, so that they share a round trip. The bytes never pass through Lua. */
+/**
+ * Sends all transactions at once, so that they share a round trip. It uses plain commands, to keep the blobs from being
+ * copied into Lua.
+ */
 export async function writeBlobs(client: Client, keys: JobKeys, blobs: ReadonlyMap<string, Uint8Array>): Promise<void> {
   const groups: Map<string, Buffer>[] = [];
   let room = -1;
@@ -20,7 +26,7 @@ export async function writeBlobs(client: Client, keys: JobKeys, blobs: ReadonlyM
     groups.at(-1)!.set(name, Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length));
     room -= bytes.length;
   }
-  // Even after a failure, the caller may reuse its buffers only when nothing is left to send.
+  // Wait for every transaction even if one fails, because the caller may reuse its buffers once this returns.
   const outcomes = await Promise.allSettled(groups.map((group) => writeGroup(client, keys, group)));
   for (const outcome of outcomes) if (outcome.status === "rejected") throw outcome.reason;
 }
@@ -29,7 +35,8 @@ async function writeGroup(client: Client, keys: JobKeys, blobs: Map<string, Buff
   const replies = await client
     .multi()
     .hset(keys[3], blobs)
-    // By source, since a cache miss inside a transaction would not stop the write before it.
+    // Send the script's source, not its hash. If Redis had not cached it, only the script would fail, and the write
+    // before it would still happen.
     .eval(scripts.disown.source, keys.length, ...keys)
     .exec()
     .catch((error: Error & { previousErrors?: Error[] }) => {

@@ -1,7 +1,7 @@
 import { MillraceError } from "@millrace/shared";
 import { damagedJob, NewerFormatError } from "../format.js";
 
-/** The replies of Redis that mean something only to a store. */
+/** Explains the error replies that only the store understands: those of its scripts, and a key of the wrong type. */
 export function storeFailure(message: string, where: string, job: string | undefined): MillraceError | undefined {
   const newer = /^NEWERFORMAT (\d+)/.exec(message);
   if (newer) return new NewerFormatError(job === undefined ? where : `Job ${job} in ${where}`, Number(newer[1]));

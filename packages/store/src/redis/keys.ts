@@ -1,6 +1,6 @@
 import { checkJobName } from "@millrace/shared";
 
-/** In the order that the scripts expect. */
+/** The keys of one job, in the order that the Lua scripts expect. */
 export type JobKeys = [head: string, fields: string, named: string, blobs: string, pins: string];
 
 export function storeKey(prefix: string): string {
@@ -18,7 +18,7 @@ export function jobKeys(prefix: string, job: string): JobKeys {
   return [`${base}:head`, `${base}:fields`, `${base}:named`, `${base}:blobs`, `${base}:pins`];
 }
 
-/** With the scratch key, in which a claim builds a hash. */
+/** The job's keys, followed by the scratch key in which `claim.lua` builds a new hash. */
 export function allJobKeys(prefix: string, job: string): string[] {
   return [...jobKeys(prefix, job), `${prefix}:{${job}}:scratch`];
 }

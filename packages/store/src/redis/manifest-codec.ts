@@ -1,9 +1,12 @@
-/** Manifests and updates as the scripts take and give them. */
+/** Converts manifests and updates to and from the arguments and replies of the Lua scripts. */
 import type { Manifest, Update } from "../store.js";
 
 export type ManifestReply = [revision: string, fields: string[], blobs: string[]];
 
-/** UTF-8 cannot hold a lone surrogate, so such text is stored as NUL and JSON, as is text that starts with NUL. */
+/**
+ * Most text is stored as it is. Text with a lone surrogate, which UTF-8 cannot hold, is stored as NUL followed by JSON.
+ * So is text that starts with NUL, to keep the two forms apart.
+ */
 export function encodeText(text: string): string {
   return text.startsWith("\0") || /\p{Surrogate}/u.test(text) ? `\0${JSON.stringify(text)}` : text;
 }

@@ -67,8 +67,9 @@ class RedisStore implements Store {
   }
 
   /**
-   * In a Cluster the list is in another slot than the jobs, so the two cannot change together. A job is listed before
-   * it is made and unlisted after it is removed, and entries with nothing behind them are left out here.
+   * In a Cluster, the list of jobs and a job's keys are in different slots, so one script cannot change both. A job is
+   * therefore listed before it is created, and unlisted after it is removed. A crash in between leaves an entry for a
+   * job that has no keys, which is filtered out here.
    */
   listJobs(): Promise<string[]> {
     return this.connection.request(undefined, async (client) => {

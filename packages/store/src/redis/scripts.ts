@@ -1,5 +1,4 @@
-// Packages that import this one compile it with their own settings, and find the declaration only this way.
-// oxlint-disable-next-line typescript/triple-slash-reference
+// Other packages compile this file with their own tsconfig, which finds the declaration only through this reference.
 /// <reference path="./lua.d.ts" />
 import { createHash } from "node:crypto";
 import claim from "./lua/claim.lua";

@@ -1,4 +1,4 @@
-/** What the reply to INFO shows of settings that could lose commits. */
+/** Reads the reply to INFO, and returns a warning for each setting under which Redis could lose commits. */
 export function warningsFrom(info: string, where: string): string[] {
   const setting = (name: string): string | undefined => new RegExp(`^${name}:(\\S+)`, "m").exec(info)?.[1];
   const warnings: string[] = [];

@@ -1,8 +1,10 @@
 #!lua flags=allow-oom
--- Makes the caller the job's only writer. It adds a few bytes, and a new leader needs it even when memory is full.
+-- Makes the caller the job's only writer. It is allowed when memory is full, because it adds only a few bytes and a new
+-- leader cannot do anything without it.
 --
--- It also writes the manifest anew. Redis skips a transaction that a crash has torn, but leaves its first commands in
--- the append-only file, and the restart after that applies them. What they did to the manifest is then overwritten.
+-- It also rewrites the manifest with its current content. If a crash cuts a transaction short, Redis ignores it at the
+-- next start, but leaves its first commands in the append-only file, and applies them at the start after that. This
+-- rewrite comes later in the file, and so undoes what those commands did to the manifest.
 --
 -- Keys:      head, fields, named, blobs, pins, scratch
 -- Arguments: epoch, revision
@@ -11,19 +13,21 @@
 
 local SCRATCH = KEYS[6]
 
--- Redis records a deletion only if one of its keys exists.
+-- Deletes a key, and makes sure that the deletion reaches the append-only file. Redis leaves out a deletion if none of
+-- its keys exists, so the scratch key is made first and deleted with it.
 local function clear(key)
   redis.call("HSET", SCRATCH, "", "")
   redis.call("UNLINK", SCRATCH, key)
 end
 
--- The check throws for a command that the server has disabled.
+-- Whether this user may run the command. The check itself throws for a command that the server has disabled.
 local function may(...)
   local known, allowed = pcall(redis.acl_check_cmd, ...)
   return known and allowed
 end
 
--- This transaction can be torn too, so one command replaces the hash.
+-- Builds the hash under the scratch key, and then swaps it in with one command, since a crash can cut this script's
+-- transaction short too.
 local function write_anew(key, entries)
   if #entries == 0 then
     return clear(key)

@@ -1,5 +1,5 @@
 #!lua flags=allow-oom
--- Ends each transaction that writes blobs, and deletes them again if the job is unknown.
+-- Runs at the end of each transaction that writes blobs. If the job has been removed, it deletes those blobs again.
 --
 -- Keys:      head, fields, named, blobs, pins
 -- Arguments: none

@@ -1,5 +1,6 @@
 #!lua flags=allow-oom
--- Takes or renews the lease. Its end is a field, not a TTL, so that no volatile-* policy can evict it.
+-- Takes or renews the lease. The expiry time is a field, not a TTL, because the volatile-* eviction policies may delete
+-- any key that has a TTL.
 --
 -- Keys:      store
 -- Arguments: holder, time to live in ms, the epoch held before or "", "patient" or ""
@@ -15,7 +16,8 @@ local current, epoch, expires = lease[1], tonumber(lease[2]) or 0, tonumber(leas
 local now = now_ms()
 
 if held and held > epoch then
-  -- Redis has lost writes: whichever lease it remembers had ended before the caller's began.
+  -- The caller knows a later epoch than Redis does, so Redis has lost writes. The lease that it remembers ended before
+  -- the caller's began.
   epoch = held
 elseif current ~= holder then
   if current and (expires > now or patient) then

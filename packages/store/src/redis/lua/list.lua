@@ -1,5 +1,5 @@
 #!lua flags=allow-oom
--- Enters a job in the list of jobs, ahead of its claim, with the highest epoch that has done so.
+-- Adds a job to the list of jobs, before it is claimed. The entry keeps the highest epoch that has added it.
 --
 -- Keys:      jobs
 -- Arguments: job, epoch

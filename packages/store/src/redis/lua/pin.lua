@@ -1,5 +1,5 @@
 #!lua flags=allow-oom
--- Sets, renews or lifts a reader's pin, and forgets the pins that ran out. An unknown job gets no key.
+-- Sets, renews or removes a reader's pin, and deletes expired pins. It does nothing for an unknown job.
 --
 -- Keys:      head, fields, named, blobs, pins
 -- Arguments: reader, time to live in ms (0 lifts the pin)

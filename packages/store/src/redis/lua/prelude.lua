@@ -1,7 +1,7 @@
--- What the transitions share. It takes the place of their "--include prelude" line.
+-- Code that the other scripts share. It replaces their "--include prelude" line.
 --
--- A script never rolls back, so each one makes all of its checks before its first write. Its first line tells Redis
--- whether to refuse it, before it starts, when memory is full.
+-- Redis never rolls a script back, so each script makes all its checks before its first write. A script's first line
+-- has the flag `allow-oom` if it may run while Redis's memory is full. Otherwise Redis refuses it before it starts.
 
 local FORMAT = 1
 
@@ -13,7 +13,7 @@ local function now_ms()
   return time[1] * 1000 + math.floor(time[2] / 1000)
 end
 
--- Lua's own conversion keeps only 14 digits.
+-- Formats a whole number. Lua's own conversion to text keeps only 14 digits.
 local function digits(number)
   return string.format("%.0f", number)
 end
@@ -25,8 +25,8 @@ local function check_format(key)
   end
 end
 
--- The job's epoch and revision, or nothing for an unknown job. The head records the size of the other two hashes, so
--- that an evicted or deleted key cannot pass for a smaller manifest.
+-- Returns the job's epoch and revision, or nothing for an unknown job. The head records the sizes of the other two
+-- hashes. If they differ, a key was evicted or deleted, and the manifest is reported as damaged.
 local function read_head()
   check_format(HEAD)
   local epoch, revision, fields, named = unpack(redis.call("HMGET", HEAD, "epoch", "revision", "fields", "named"))
@@ -45,7 +45,8 @@ local function is_pinned()
   return redis.call("ZCOUNT", PINS, "(" .. digits(now_ms()), "+inf") > 0
 end
 
--- Passes list[first..last] to a command, in slices because unpack fails near 8,000 items. Slices keep pairs together.
+-- Calls a command with the arguments list[first..last], 1,000 at a time, because `unpack` fails near 8,000 items. The
+-- number is even, so a name is never separated from its value.
 local function call_sliced(command, key, list, first, last)
   for start = first, last, 1000 do
     redis.call(command, key, unpack(list, start, math.min(start + 999, last)))

@@ -1,5 +1,5 @@
 #!lua flags=allow-oom
--- Gives up the lease, if the caller has it. The epoch stays, for the next holder to exceed.
+-- Gives up the lease, if the caller has it. The epoch is kept, so that the next holder gets a higher one.
 --
 -- Keys:      store
 -- Arguments: holder

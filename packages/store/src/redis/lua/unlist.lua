@@ -1,5 +1,5 @@
 #!lua flags=allow-oom
--- Takes a removed job off the list of jobs, unless a later leader has entered it again.
+-- Removes a job from the list of jobs, unless a leader with a higher epoch has added it again.
 --
 -- Keys:      jobs
 -- Arguments: job, epoch

@@ -1,5 +1,5 @@
 #!lua
--- Moves a manifest from one revision to the next. When memory is full, Redis refuses it whole.
+-- Moves a manifest from one revision to the next. When memory is full, Redis refuses the script before it starts.
 --
 -- Keys:      head, fields, named, blobs, pins
 -- Arguments: epoch, from, to, then four lists, each after its length: fields to set (name, value, ...), fields to
@@ -33,13 +33,14 @@ for index = first_named, last_named, 2 do
     return { "missing-blob", ARGV[index] }
   end
 end
--- An ACL that allowed the first write below and denied the second would leave half an update.
+-- Check the permission first. If an ACL allowed HSET but denied HDEL, the script would stop with half an update done.
 if not redis.acl_check_cmd("HDEL", FIELDS, "") then
   return redis.error_reply("NOPERM HDEL")
 end
 local pinned = is_pinned()
 
--- Until `write_head` the manifest counts as damaged, in case Redis replays only a part of this after a crash.
+-- Mark the manifest as damaged until `write_head` below. If Redis replays only a part of this script after a crash,
+-- that is then noticed.
 redis.call("HSET", HEAD, "fields", -1)
 call_sliced("HSET", FIELDS, ARGV, first_set, last_set)
 call_sliced("HDEL", FIELDS, ARGV, first_deleted, last_deleted)
