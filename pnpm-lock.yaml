@@ -111,15 +111,24 @@ importers:
 
   packages/checkpoint:
     dependencies:
+      '@millrace/codec':
+        specifier: workspace:*
+        version: link:../codec
       '@millrace/shared':
         specifier: workspace:*
         version: link:../shared
+      '@millrace/state':
+        specifier: workspace:*
+        version: link:../state
 
   packages/cli:
     dependencies:
       '@millrace/api':
         specifier: workspace:*
         version: link:../api
+      '@millrace/checkpoint':
+        specifier: workspace:*
+        version: link:../checkpoint
       '@millrace/codec':
         specifier: workspace:*
         version: link:../codec
@@ -186,9 +195,6 @@ importers:
       '@millrace/shared':
         specifier: workspace:*
         version: link:../shared
-      '@millrace/state':
-        specifier: workspace:*
-        version: link:../state
       '@millrace/store':
         specifier: workspace:*
         version: link:../store

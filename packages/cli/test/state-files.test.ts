@@ -1,7 +1,7 @@
 import { gzipSync } from "node:zlib";
+import { readShards } from "@millrace/checkpoint";
 import { ForeignInstance, ValueCodec } from "@millrace/codec";
 import { getState, importState, readCheckpoint, readState, toJson } from "@millrace/driver";
-import { readShards } from "@millrace/executor";
 import { createMemoryStore, type Store } from "@millrace/store";
 import fc from "fast-check";
 import { afterAll, describe, expect, it } from "vitest";

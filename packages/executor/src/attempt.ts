@@ -1,3 +1,4 @@
+import { CompactionBudget } from "@millrace/checkpoint";
 import { setImmediate } from "node:timers/promises";
 import type { EncodedKey, ValueCodec } from "@millrace/codec";
 import {
@@ -26,7 +27,6 @@ import { initialStateByShard } from "./operators/stateful.js";
 import type { TaskContext } from "./operators/task-context.js";
 import { Results } from "./results.js";
 import { Outbox, type Inbox } from "./shuffle/exchange.js";
-import { CompactionBudget } from "./state/compaction.js";
 import type { OwnedState } from "./state/owned-state.js";
 import { runTask, type TaskInputs } from "./tasks.js";
 

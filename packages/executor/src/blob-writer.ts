@@ -1,11 +1,14 @@
+import type { BlobSink, Chain, FetchBlobs } from "@millrace/checkpoint";
 import type { BlobInfo, Named } from "@millrace/shared";
 import type { Store } from "@millrace/store";
-import type { BlobSink, Chain, FetchBlobs } from "./state/shard.js";
 
-/** Blobs leave once this much has gathered, so that the store works while later shards compute. */
+/** Blobs are sent once this much has gathered, so that the store writes them while later shards are still computed. */
 const SEND_BYTES = 1024 * 1024;
 
-/** One attempt's writes from one executor. Names are never used twice, so a stale attempt can overwrite nothing. */
+/**
+ * Sends one executor's blobs of one attempt to the store, and lists them for the commit. Their names start with
+ * `prefix`, which is never used twice, so an attempt that was given up but still runs cannot overwrite anything.
+ */
 export class BlobWriter implements BlobSink {
   readonly added: Named<BlobInfo>[] = [];
   readonly dropped: string[] = [];

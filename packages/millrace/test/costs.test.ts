@@ -132,7 +132,7 @@ it("decodes a key's state once in a batch, however many records the key has", as
 });
 
 it("lets go of most objects at their key's last record, and of none before", async () => {
-  const leave = vi.spyOn(StateTable.prototype, "leave");
+  const finishKey = vi.spyOn(StateTable.prototype, "finishKey");
   const records = [...everyKey, ...everyKey.slice(0, 500), ...range(300).map((): [number, number] => [7, 1])];
   const shared: boolean[] = [];
   await new Rig({ partitions: 1 }).run(2, (ssc) => {
@@ -146,7 +146,7 @@ it("lets go of most objects at their key's last record, and of none before", asy
     });
   });
   expect(shared).toEqual([...records, ...records].map(() => true));
-  expect(leave.mock.calls.length).toBeGreaterThan(0.9 * KEYS);
+  expect(finishKey.mock.calls.length).toBeGreaterThan(0.9 * KEYS);
 });
 
 it("decodes a key for mapWithState only if its function names it", async () => {

@@ -1,7 +1,7 @@
 import { setImmediate } from "node:timers/promises";
-import { commitOf } from "@millrace/checkpoint";
+import { commitOf, EntryBuffer } from "@millrace/checkpoint";
 import { EncodedKey } from "@millrace/codec";
-import { EntryBuffer, getState, importState } from "@millrace/driver";
+import { getState, importState } from "@millrace/driver";
 import { MillraceError, type Source } from "@millrace/shared";
 import fc from "fast-check";
 import { describe, expect, it, vi } from "vitest";

@@ -40,6 +40,8 @@ export const UNDO_WORDS = 4;
 
 /** In a blob only: the key's times follow its value. */
 export const TIMED = 4;
+/** Those times are two doubles. */
+export const TIMES_WORDS = 4;
 /** In a blob only, in place of a kind: the entry names its key by rank. One of the forms below follows. */
 export const RANKED = 3;
 export const RANKED_INTEGER = 3;

@@ -17,16 +17,16 @@ import {
   UNSAVED,
 } from "./entry-layout.js";
 import type { KeyTable } from "./key-table.js";
-import type { KeyTimers } from "./key-timers.js";
+import type { IdleTimeouts } from "./idle-timeouts.js";
 import type { LiveTotals } from "./live-totals.js";
 import type { UndoLog } from "./undo-log.js";
 import type { ValueHeap } from "./value-heap.js";
 
-/** A vacuum replaces the keys and the timers, so they are read from the table each time. */
+/** A vacuum replaces the keys and the idleTimeouts, so they are read from the table each time. */
 interface Table {
   readonly keys: KeyTable;
   readonly heap: ValueHeap;
-  readonly timers: KeyTimers;
+  readonly idleTimeouts: IdleTimeouts;
 }
 
 type Refuse = (id: number, error: unknown) => never;
@@ -74,7 +74,7 @@ export class Sealer {
   /** Encodes an `OBJECT` entry that the batch has done with, and seals it too unless its times may change. */
   encodeEarly(id: number): void {
     const { undo, objects } = this;
-    const { keys, timers } = this.table;
+    const { keys, idleTimeouts } = this.table;
     const { entries } = keys;
     const index = entries[id * ENTRY_WORDS]!;
     const undoIndex = entries[id * ENTRY_WORDS + 1]!;
@@ -87,7 +87,8 @@ export class Sealer {
     }
     if (index === objects.length - 1) objects.pop();
     else objects[index] = undefined;
-    if (undo.flags(undoIndex) !== BYTES || timers.count > 0 || timers.defaultTimeoutMs !== undefined) return;
+    if (undo.flags(undoIndex) !== BYTES || idleTimeouts.count > 0 || idleTimeouts.defaultTimeoutMs !== undefined)
+      return;
     if ((entries[id * ENTRY_WORDS + META]! & UNSAVED) !== 0) return;
     this.sealBytes(id * ENTRY_WORDS, undoIndex * UNDO_WORDS);
     undo.addFlags(undoIndex, SEALED);

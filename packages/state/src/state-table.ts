@@ -16,7 +16,7 @@ import {
 } from "./entry-layout.js";
 import { grown } from "./growth.js";
 import { KeyTable } from "./key-table.js";
-import { KeyTimers } from "./key-timers.js";
+import { IdleTimeouts } from "./idle-timeouts.js";
 import { LiveTotals } from "./live-totals.js";
 import { Sealer } from "./sealer.js";
 import { UndoLog } from "./undo-log.js";
@@ -35,7 +35,7 @@ const touched = new Int32Array(1);
 export class StateTable {
   keys = new KeyTable();
   readonly heap = new ValueHeap();
-  timers: KeyTimers;
+  idleTimeouts: IdleTimeouts;
   private readonly undo = new UndoLog();
   private readonly live = new LiveTotals();
   private readonly sealer: Sealer;
@@ -46,7 +46,7 @@ export class StateTable {
     private readonly codec: ValueCodec,
     defaultTimeoutMs?: number,
   ) {
-    this.timers = new KeyTimers(defaultTimeoutMs);
+    this.idleTimeouts = new IdleTimeouts(defaultTimeoutMs);
     this.sealer = new Sealer(this, this.undo, this.live, codec);
   }
 
@@ -56,13 +56,13 @@ export class StateTable {
   }
 
   get memoryBytes(): number {
-    return this.keys.memoryBytes + this.heap.words.byteLength + this.timers.memoryBytes + this.undo.memoryBytes;
+    return this.keys.memoryBytes + this.heap.words.byteLength + this.idleTimeouts.memoryBytes + this.undo.memoryBytes;
   }
 
   /** About the size of a base. */
   get liveBytes(): number {
     const { keys, keyWords, heapWords } = this.live;
-    return 4 * (3 * keys + keyWords + heapWords + 4 * this.timers.count);
+    return 4 * (3 * keys + keyWords + heapWords + 4 * this.idleTimeouts.count);
   }
 
   /** The key's id, which holds until the next commit or rollback. A new key has no state yet. */
@@ -133,7 +133,7 @@ export class StateTable {
    * Says that the batch will not come back to the key. Its object is encoded now, and mostly sealed too, while it
    * is in the cache, and does not live on through garbage collections.
    */
-  leave(id: number): void {
+  finishKey(id: number): void {
     if (this.kind(id) === OBJECT) this.sealer.encodeEarly(id);
   }
 
@@ -149,15 +149,15 @@ export class StateTable {
   }
 
   /** Notes that the key had a record. Only a key that has state and can time out keeps a time. */
-  markSeen(id: number, time: number, timeoutMs = this.timers.ownTimeoutMs(id)): void {
-    const timed = this.kind(id) !== ABSENT && (timeoutMs !== 0 || this.timers.defaultTimeoutMs !== undefined);
+  markSeen(id: number, time: number, timeoutMs = this.idleTimeouts.ownTimeoutMs(id)): void {
+    const timed = this.kind(id) !== ABSENT && (timeoutMs !== 0 || this.idleTimeouts.defaultTimeoutMs !== undefined);
     this.setTime(id, timed ? time : 0, timed ? timeoutMs : 0);
   }
 
   /** Starts the clock for keys that were stored before the operator had a timeout. */
-  timeAllKeys(time: number): void {
-    if (this.timers.defaultTimeoutMs === undefined || this.timers.count >= this.size) return;
-    for (let id = 0; id < this.keys.count; id++) if (this.timers.lastSeen(id) === 0) this.markSeen(id, time);
+  startMissingTimeouts(time: number): void {
+    if (this.idleTimeouts.defaultTimeoutMs === undefined || this.idleTimeouts.count >= this.size) return;
+    for (let id = 0; id < this.keys.count; id++) if (this.idleTimeouts.lastSeen(id) === 0) this.markSeen(id, time);
   }
 
   /** Turns the batch's objects into bytes, and finds what changed. `refuse` gets a state that cannot be stored. */
@@ -188,7 +188,7 @@ export class StateTable {
   }
 
   /** Makes every key's id its rank. Only for a restore, outside any batch. */
-  closeGaps(): void {
+  dropDeletedKeys(): void {
     if (this.keys.count > this.size) this.vacuumKeys();
   }
 
@@ -198,7 +198,7 @@ export class StateTable {
     }
     this.undo.clear();
     this.sealer.clear();
-    this.timers.commit();
+    this.idleTimeouts.commit();
     if (this.keys.count > 1.5 * this.size + 16) this.vacuumKeys();
     if (this.heap.end > 2.5 * this.live.heapWords + 256) this.vacuumHeap();
     this.live.commit();
@@ -215,7 +215,7 @@ export class StateTable {
       entries[base + META] = (entries[base + META]! & ~0xff) | (undo.flags(index) & KIND);
     }
     undo.clear();
-    this.timers.rollback();
+    this.idleTimeouts.rollback();
     this.keys.truncate(committed.entries);
     this.heap.end = committed.heapEnd;
     this.sealer.clear();
@@ -267,18 +267,19 @@ export class StateTable {
   }
 
   private setTime(id: number, lastSeen: number, timeoutMs: number): void {
-    if (this.timers.lastSeen(id) === lastSeen && this.timers.ownTimeoutMs(id) === timeoutMs) return;
+    if (this.idleTimeouts.lastSeen(id) === lastSeen && this.idleTimeouts.ownTimeoutMs(id) === timeoutMs) return;
     this.touch(id);
     this.keys.entries[id * ENTRY_WORDS + META]! |= UNSAVED;
-    this.timers.change(id, lastSeen, timeoutMs);
+    this.idleTimeouts.change(id, lastSeen, timeoutMs);
   }
 
   private vacuumKeys(): void {
-    const timers = new KeyTimers(this.timers.defaultTimeoutMs);
+    const idleTimeouts = new IdleTimeouts(this.idleTimeouts.defaultTimeoutMs);
     for (let id = 0, moved = 0; id < this.keys.count; id++) {
-      if (!this.keys.isDead(id)) timers.set(moved++, this.timers.lastSeen(id), this.timers.ownTimeoutMs(id));
+      if (!this.keys.isDead(id))
+        idleTimeouts.set(moved++, this.idleTimeouts.lastSeen(id), this.idleTimeouts.ownTimeoutMs(id));
     }
-    this.timers = timers;
+    this.idleTimeouts = idleTimeouts;
     this.keys = this.keys.vacuumed();
   }
 

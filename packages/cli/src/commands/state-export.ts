@@ -1,6 +1,6 @@
+import { readShards, type StoredBlob } from "@millrace/checkpoint";
 import { ValueCodec } from "@millrace/codec";
-import { readCheckpoint, readState, type StoredBlob } from "@millrace/driver";
-import { readShards } from "@millrace/executor";
+import { readCheckpoint, readState } from "@millrace/driver";
 import { Reassembler, type StateChunk } from "@millrace/runtime/rpc";
 import { MillraceError } from "@millrace/shared";
 import type { Command } from "commander";

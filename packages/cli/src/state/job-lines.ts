@@ -1,6 +1,7 @@
 import { crc32 } from "node:zlib";
+import type { StoredBlob } from "@millrace/checkpoint";
 import { joinBytes } from "@millrace/codec";
-import { NotState, parseExactly, type CheckpointIndex, type StoredBlob } from "@millrace/driver";
+import { NotState, parseExactly, type CheckpointIndex } from "@millrace/driver";
 import { toPieces } from "@millrace/runtime/rpc";
 import { MillraceError } from "@millrace/shared";
 import type { ImportFile } from "./import-file.js";

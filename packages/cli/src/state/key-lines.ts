@@ -1,5 +1,6 @@
+import { EntryBuffer } from "@millrace/checkpoint";
 import { EncodedKey, ValueCodec } from "@millrace/codec";
-import { EntryBuffer, fromJson, NotState, parseExactly, toJson } from "@millrace/driver";
+import { fromJson, NotState, parseExactly, toJson } from "@millrace/driver";
 import { formatBytes, limits, MillraceError, preview, UnstorableError, type RegisteredClass } from "@millrace/shared";
 import type { ImportFile } from "./import-file.js";
 

@@ -1,9 +1,8 @@
-import { chainOf } from "@millrace/checkpoint";
+import { chainOf, loadShard } from "@millrace/checkpoint";
 import { asBuffer, EncodedKey, shardOf, ValueCodec } from "@millrace/codec";
 import { MillraceError, UnstorableError, type Found, type Json } from "@millrace/shared";
 import type { Store } from "@millrace/store";
 import { fromJson, NotState, parseExactly } from "./from-json.js";
-import { loadShard } from "./shard-entries.js";
 import { Snapshot } from "./snapshot.js";
 import { toJson } from "./to-json.js";
 
@@ -59,7 +58,7 @@ async function readKey(store: Store, job: string, operator: string, key: Encoded
   try {
     const { commit, blobs } = snapshot.stateOf(operator);
     const chain = chainOf(blobs, operator, shardOf(key.hash, commit.partitions));
-    const table = await loadShard(store, job, chain);
+    const table = await loadShard(chain, (names) => store.getBlobs(job, names));
     return { batch: commit.batch, state: table.committedState(key.words, key.length, key.hash) };
   } finally {
     await snapshot.close();

@@ -1,12 +1,17 @@
-import { blobsOfKind, checkFormat, DEFAULT_PARTITIONS, FORMAT_VERSION, type CommitRecord } from "@millrace/checkpoint";
-import { asBuffer, openFrames } from "@millrace/codec";
+import {
+  blobsOfKind,
+  checkFormat,
+  DEFAULT_PARTITIONS,
+  FORMAT_VERSION,
+  ShardedWriter,
+  type CommitRecord,
+} from "@millrace/checkpoint";
+import { asBuffer } from "@millrace/codec";
 import { checkJobName, MillraceError, type BlobInfo } from "@millrace/shared";
 import type { Store } from "@millrace/store";
 import { recordOf, specField, statusField } from "../jobs/job-record.js";
 import { ManifestWriter, ManifestClosed, type ManifestChange } from "../jobs/manifest-writer.js";
-import { EntryReader } from "./entries.js";
 import { isIntact, type CheckpointIndex } from "./read-state.js";
-import { StateWriter } from "./state-writer.js";
 
 export interface ImportRequest {
   readonly job: string;
@@ -47,12 +52,8 @@ async function keysOf(
   const { partitions, batch, operators, ...rest } = manifest.commit ?? BEFORE_ANY_BATCH;
   const chains = blobsOfKind(manifest.blobs, "state").filter((blob) => blob.operator === operator);
   const firstPart = chains.reduce((next, { part }) => Math.max(next, part + 1), 0);
-  const writer = new StateWriter(manifest, { operator, partitions, batch, firstPart });
-  for await (const blob of items) {
-    const readers = openFrames(blob)?.map((payload) => new EntryReader(payload));
-    for (const reader of readers ?? []) await writer.add(reader);
-    if (!readers?.every((reader) => reader.whole)) throw damaged("a run of keys");
-  }
+  const writer = new ShardedWriter(manifest, { operator, partitions, batch, firstPart });
+  for await (const blob of items) if (!(await writer.addBlob(blob))) throw damaged("a run of keys");
 
   const commit: CommitRecord = {
     ...{ ...rest, partitions, batch },

@@ -1,14 +1,7 @@
-import { bundleName, chainOf, lostBlob } from "@millrace/checkpoint";
+import { bundleName, chainOf, fetchChain, lostBlob, type StoredBlob } from "@millrace/checkpoint";
 import { openFrames } from "@millrace/codec";
 import type { Store } from "@millrace/store";
-import { readBlob } from "./shard-entries.js";
 import { Snapshot } from "./snapshot.js";
-
-export interface StoredBlob {
-  readonly shard: number;
-  readonly name: string;
-  readonly bytes: Uint8Array;
-}
 
 /** The first item of a whole checkpoint, as JSON. Its blobs follow in this order. */
 export interface CheckpointIndex {
@@ -22,10 +15,8 @@ export async function* readState(store: Store, job: string, operator: string): A
   const snapshot = await Snapshot.open(store, job);
   try {
     const { commit, blobs } = snapshot.stateOf(operator);
-    for (let shard = 0; shard < commit.partitions; shard++) {
-      for (const blob of chainOf(blobs, operator, shard))
-        yield { shard, name: blob.name, bytes: await readBlob(store, job, blob) };
-    }
+    for (let shard = 0; shard < commit.partitions; shard++)
+      yield* fetchChain(chainOf(blobs, operator, shard), (names) => store.getBlobs(job, names));
   } finally {
     await snapshot.close();
   }

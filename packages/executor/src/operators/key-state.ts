@@ -21,8 +21,8 @@ export class StateCursor {
   }
 
   markSeen(): void {
-    const { timers } = this.table;
-    if (this.timeoutMs === undefined && timers.count === 0 && timers.defaultTimeoutMs === undefined) return;
+    const { idleTimeouts } = this.table;
+    if (this.timeoutMs === undefined && idleTimeouts.count === 0 && idleTimeouts.defaultTimeoutMs === undefined) return;
     this.table.markSeen(this.id, this.time, this.timeoutMs);
   }
 }

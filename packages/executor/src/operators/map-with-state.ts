@@ -60,7 +60,7 @@ function loopOf(operator: number, decodesKeys: boolean): BlockLoop {
       if (result instanceof Promise) throw refuse(result);
       if (result !== undefined) results[count++] = result;
       cursor.markSeen();
-      if (remaining?.takeLast(reader.hash())) cursor.table.leave(cursor.id);
+      if (remaining?.takeLast(reader.hash())) cursor.table.finishKey(cursor.id);
     }
     return count;`,
   );
@@ -69,7 +69,7 @@ function loopOf(operator: number, decodesKeys: boolean): BlockLoop {
 function timeOut(node: NodeOf<"mapWithState">, cursor: StateCursor, state: State<unknown>, results: unknown[]): void {
   const { map } = node;
   const { table, time } = cursor;
-  for (const id of table.timers.takeExpired(time)) {
+  for (const id of table.idleTimeouts.takeExpired(time)) {
     const key = table.keys.key(id);
     try {
       cursor.moveTo(id, "timing-out");

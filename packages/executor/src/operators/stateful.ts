@@ -38,7 +38,7 @@ export function applyBatch(
     throw operatorFailure(node, error, `the state of the key ${preview(table.keys.key(id))}`);
   };
   const { key, codec, batch } = context;
-  table.timeAllKeys(batch.time);
+  table.startMissingTimeouts(batch.time);
   for (const pair of initial) {
     key.set(pair[0]);
     const id = table.entry(key.words, 0, key.length, key.hash);

@@ -29,7 +29,7 @@ export function updateState(
   }
   if (node.timeoutMs !== undefined) {
     for (const id of activeIds) table.markSeen(id, time);
-    for (const id of table.timers.takeExpired(time)) table.remove(id);
+    for (const id of table.idleTimeouts.takeExpired(time)) table.remove(id);
   }
 
   if (node.skipIdle) activeIds.forEach((id, index) => updateKey(node, table, id, groups[index]!, time));
@@ -67,7 +67,7 @@ function updateKey(node: NodeOf<"updateState">, table: StateTable, id: number, v
   }
   if (next === undefined) table.remove(id);
   else table.write(id, next);
-  table.leave(id);
+  table.finishKey(id);
 }
 
 /** Decodes the key only for a function that looks at it. */

@@ -1,4 +1,4 @@
-import { blobsOfKind, chainOf, commitOf } from "@millrace/checkpoint";
+import { blobsOfKind, chainOf, commitOf, Shard } from "@millrace/checkpoint";
 import { wordsFor, type ValueCodec } from "@millrace/codec";
 import {
   MillraceError,
@@ -9,7 +9,7 @@ import {
   type StatefulNode,
 } from "@millrace/shared";
 import type { Store } from "@millrace/store";
-import { Shard } from "./shard.js";
+import pLimit from "p-limit";
 
 /** One shard of every stateful operator, by the operator's name. */
 type ShardGroup = Map<string, Shard>;
@@ -85,12 +85,17 @@ export class OwnedState {
     const stale = this.operators.length === 0 ? [] : owned.filter((index) => !this.current.has(index));
     if (stale.length > 0) {
       const blobs = await this.committedBlobs();
-      await inParallel(stale, async (index) => {
+      const limit = pLimit(PARALLEL_RESTORES);
+      const restoreShard = async (index: number): Promise<void> => {
         const held = this.groups.get(index);
         this.groups.delete(index);
         this.groups.set(index, await this.restore(index, blobs, held));
         this.current.add(index);
-      });
+      };
+      const restores = stale.map((index) => limit(restoreShard, index));
+      // Wait for all of them before reporting a failure, or one could still change a shard during the next attempt.
+      await Promise.allSettled(restores);
+      await Promise.all(restores);
     }
     this.pending = attemptId;
     return stale.length;
@@ -129,14 +134,4 @@ export class OwnedState {
     }
     return group;
   }
-}
-
-/** Nothing is still running when this rejects. */
-async function inParallel(indexes: readonly number[], work: (index: number) => Promise<void>): Promise<void> {
-  const queue = indexes.values();
-  const lanes = Array.from({ length: PARALLEL_RESTORES }, async () => {
-    for (const index of queue) await work(index);
-  });
-  await Promise.allSettled(lanes);
-  await Promise.all(lanes);
 }

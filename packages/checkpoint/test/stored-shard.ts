@@ -1,7 +1,7 @@
 import { EncodedKey, ValueCodec } from "@millrace/codec";
 import { ABSENT } from "@millrace/state";
-import { CompactionBudget } from "../src/state/compaction.js";
-import { Shard } from "../src/state/shard.js";
+import { CompactionBudget } from "../src/compaction.js";
+import { Shard } from "../src/shard.js";
 
 const codec = new ValueCodec([]);
 const encoded = new EncodedKey();
@@ -15,7 +15,12 @@ export function idOf(table, key) {
 export function contentsOf(table) {
   return Array.from({ length: table.keys.count }, (_, id) => id)
     .filter((id) => table.kind(id) !== ABSENT)
-    .map((id) => [table.keys.key(id), table.copy(id), table.timers.lastSeen(id), table.timers.ownTimeoutMs(id)]);
+    .map((id) => [
+      table.keys.key(id),
+      table.copy(id),
+      table.idleTimeouts.lastSeen(id),
+      table.idleTimeouts.ownTimeoutMs(id),
+    ]);
 }
 
 /** A shard, with the part that the driver and the store play for it. */

@@ -1,26 +1,24 @@
-import { lostBlob } from "@millrace/checkpoint";
 import { joinBytes, openFrames, type ValueCodec } from "@millrace/codec";
-import type { Named, StateBlob } from "@millrace/shared";
-import { applyBlob, encodeBase, encodeDelta, StateTable } from "@millrace/state";
-import { joinable, type CompactionBudget } from "./compaction.js";
-
-export type Chain = readonly Named<StateBlob>[];
-export type FetchBlobs = (names: readonly string[]) => Promise<(Uint8Array | undefined)[]>;
+import type { StateBlob } from "@millrace/shared";
+import { StateTable } from "@millrace/state";
+import { BASE_LEVEL, joinable, type CompactionBudget } from "./compaction.js";
+import { encodeBase, encodeDelta } from "./entries/encode-table.js";
+import { loadShard, type Chain, type FetchBlobs } from "./load-shard.js";
 
 /** Where an attempt's blobs go. */
 export interface BlobSink {
   readonly fetch: FetchBlobs;
+  /** Returns the new blob's name. */
   add(info: StateBlob, bytes: Uint8Array): string;
+  /** Notes that the attempt's commit must take these blobs out of the manifest. */
   drop(blobs: Chain): void;
 }
-
-const FETCH_BYTES = 16 * 1024 * 1024;
-const BASE = -1;
 
 /** A state table, together with the chain of blobs that the store holds for it. */
 export class Shard {
   table: StateTable;
   private chain: Chain = [];
+  /** What the chain becomes if the current attempt is committed. */
   private pendingChain: Chain | undefined;
 
   constructor(
@@ -32,25 +30,22 @@ export class Shard {
     this.table = new StateTable(codec, timeoutMs);
   }
 
-  /** Brings the table to `chain`, reading only what it lacks. After a failure the shard must not be used. */
+  /** Makes the table hold what `chain` holds, reading only the blobs that it lacks. After a failure the shard must not be used. */
   async restore(chain: Chain, fetch: FetchBlobs): Promise<void> {
-    if (!this.chain.every((blob, position) => blob.name === chain[position]?.name)) {
+    const extendsOwnChain = this.chain.every((blob, position) => blob.name === chain[position]?.name);
+    if (!extendsOwnChain) {
       this.table = new StateTable(this.codec, this.timeoutMs);
       this.chain = [];
     }
-    for (const group of inGroups(chain.slice(this.chain.length))) {
-      const blobs = await fetch(group.map(({ name }) => name));
-      group.forEach(({ name, bytes }, position) => {
-        const blob = blobs[position];
-        if (blob?.length !== bytes || !applyBlob(this.table, blob)) {
-          throw lostBlob(`Shard ${this.index} of "${this.operator}"`, name, blob);
-        }
-      });
-    }
+    await loadShard(chain.slice(this.chain.length), fetch, this.table);
     this.chain = chain;
   }
 
-  /** Writes what the sealed batch changed. Without a budget the chain only grows, so that a reader can follow it. */
+  /**
+   * Writes what the sealed batch changed: as a delta, as a delta joined with the last few, or as a new base.
+   * Without a budget it always writes a plain delta, so that an executor which is taking the shard over can keep what
+   * it has already loaded.
+   */
   async checkpoint(batch: number, sink: BlobSink, budget: CompactionBudget | undefined): Promise<void> {
     const ids = this.table.unsavedIds();
     if (ids.length === 0) return;
@@ -67,15 +62,15 @@ export class Shard {
     const delta = encodeDelta(this.table, ids);
     const deltaBytes = delta.reduce((sum, blob) => sum + blob.length, 0);
     if (budget?.allowsBase(this.chain, deltaBytes, this.table.liveBytes)) {
-      return write(this.chain, BASE, encodeBase(this.table));
+      return write(this.chain, BASE_LEVEL, encodeBase(this.table));
     }
     const tail = budget ? joinable(this.chain, deltaBytes, this.index) : [];
     if (tail.length === 0) return write([], 0, delta);
 
     const stored = await sink.fetch(tail.map(({ name }) => name));
     const intact = stored.filter((blob) => blob !== undefined).filter(openFrames);
-    // Memory still has what the store lost, so a base mends the chain.
-    if (intact.length < tail.length) return write(this.chain, BASE, encodeBase(this.table));
+    // The store has lost one of the deltas. The table still has every key, so a new base repairs the chain.
+    if (intact.length < tail.length) return write(this.chain, BASE_LEVEL, encodeBase(this.table));
     write(tail, tail[0]!.level + 1, [joinBytes([...intact, ...delta])]);
   }
 
@@ -89,18 +84,4 @@ export class Shard {
     this.table.rollback();
     this.pendingChain = undefined;
   }
-}
-
-function inGroups(chain: Chain): Named<StateBlob>[][] {
-  const groups: Named<StateBlob>[][] = [];
-  let room = 0;
-  for (const blob of chain) {
-    if (room <= 0) {
-      groups.push([]);
-      room = FETCH_BYTES;
-    }
-    groups.at(-1)!.push(blob);
-    room -= blob.bytes;
-  }
-  return groups;
 }

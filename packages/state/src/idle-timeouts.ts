@@ -11,7 +11,7 @@ const FIELDS = 3;
  * When each key last had a record, and how long it may be idle. 0 means not set. It takes no memory until a key is
  * timed. A record does not touch the queue: a key that comes up early is put back under its true deadline.
  */
-export class KeyTimers {
+export class IdleTimeouts {
   /** How many keys have a time. */
   count = 0;
   private fields = new Float64Array(0);

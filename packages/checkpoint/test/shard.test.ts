@@ -1,10 +1,10 @@
 import assert from "node:assert/strict";
 import { isDeepStrictEqual } from "node:util";
-import { hashKey, openFrames, toFrame } from "@millrace/codec";
-import { applyBlob, KeyTable, LOOKUP_KEYS } from "@millrace/state";
+import { openFrames, toFrame } from "@millrace/codec";
 import fc from "fast-check";
 import { expect, it, vi } from "vitest";
-import { CompactionBudget, joinable } from "../src/state/compaction.js";
+import { CompactionBudget, joinable } from "../src/compaction.js";
+import { applyBlob } from "../src/entries/apply-blob.js";
 import { contentsOf, idOf, StoredShard } from "./stored-shard.js";
 
 const seed = 20_261_220;
@@ -48,9 +48,9 @@ function applyToTable(table, operations, time) {
     else if (kind === "remove") table.remove(id);
     else if (table.read(id)?.log !== undefined && kind === "mutate") table.read(id).log += "!";
     table.markSeen(id, time, timeoutMs);
-    if (time % 2 === 0 && operations.findLast((later) => later.key === key) === operations[index]) table.leave(id);
+    if (time % 2 === 0 && operations.findLast((later) => later.key === key) === operations[index]) table.finishKey(id);
   }
-  const expired = table.timers.takeExpired(time);
+  const expired = table.idleTimeouts.takeExpired(time);
   for (const id of expired) table.remove(id);
   return expired.map((id) => table.keys.key(id));
 }
@@ -152,7 +152,7 @@ it("cuts a delta from the heap only if that holds each changed key's value and n
   const cuts = vi.spyOn(table, "replacements");
   const commit = async (...writes) => {
     for (const [key, state] of writes) table.write(idOf(table, key), state);
-    table.leave(idOf(table, writes[0][0]));
+    table.finishKey(idOf(table, writes[0][0]));
     await stored.commit();
     assert.deepEqual(contentsOf((await stored.restored()).table), contentsOf(table));
     return cuts.mock.results.at(-1)?.value !== undefined;
@@ -162,27 +162,6 @@ it("cuts a delta from the heap only if that holds each changed key's value and n
   expect(await commit([1, [2]], [2, [5]], [2, [0]])).toBe(true);
   expect(await commit([1, [3]], [2, 7])).toBe(false);
   expect(await commit([1, [4]], ["new", [1]])).toBe(false);
-});
-
-it("looks keys up together as it does one by one", () => {
-  const [together, singly] = [new KeyTable(), new KeyTable()];
-  const numbers = fc.sample(fc.nat(12_000), { seed, numRuns: 40_000 });
-  const column = Int32Array.from(numbers.flatMap((n) => [hashKey(Int32Array.of(n), 0, 4), 4, n]));
-  const ids = new Int32Array(LOOKUP_KEYS);
-  const found = [];
-  for (let at = 0; at < column.length; found.push(...ids)) at = together.internAll(column, at, column.length, ids);
-  expect(found.slice(0, numbers.length)).toEqual(
-    numbers.map((_, n) => singly.intern(column, 3 * n + 2, 4, column[3 * n])),
-  );
-  // Another key with the first one's hash.
-  together.internAll(Int32Array.of(column[0], 4, -1), 0, 3, ids);
-  expect(ids[0]).toBe(singly.count);
-});
-
-it("tells apart keys whose hashes are equal", () => {
-  const table = new KeyTable();
-  const ids = () => [1, 2, 3, 2, 1].map((word) => table.intern(Int32Array.of(word), 0, 4, 99));
-  expect(ids()).toEqual([0, 1, 2, 1, 0]);
 });
 
 async function filled(keys, valueOf = (n) => n) {
