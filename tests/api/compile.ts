@@ -1,6 +1,6 @@
-import { mkdirSync, readdirSync, symlinkSync, writeFileSync } from "node:fs";
+import { mkdirSync, readdirSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
-import { useSandbox } from "../support/fixtures.js";
+import { publish, useSandbox } from "../support/fixtures.js";
 import { root, TestProcess } from "../support/processes.js";
 
 /** Compiles modules as a user's strict project would, against the built package. Gives tsc's errors. */
@@ -13,7 +13,7 @@ export async function compile(files: Record<string, string>): Promise<string[]> 
   }
   const compilerOptions = { strict: true, module: "nodenext", types: ["node"], skipLibCheck: true, noEmit: true };
   const project = { "package.json": `{ "type": "module" }`, "tsconfig.json": JSON.stringify({ compilerOptions }) };
-  for (const [name, text] of Object.entries({ ...project, ...files })) writeFileSync(sandbox.path(name), text);
+  for (const [name, text] of Object.entries({ ...project, ...files })) publish(sandbox.path(name), text);
 
   const tsc = join(root, "node_modules/.bin/tsc");
   const options = { cwd: sandbox.folder, env: sandbox.env };

@@ -1,27 +1,34 @@
-import { readdirSync, readFileSync } from "node:fs";
-import { join } from "node:path";
 import { expect, it } from "vitest";
-import { root } from "../support/processes.js";
+import { allPages, marksOf, nodesOf, readPage } from "../docs/markdown.js";
 import { compile } from "./compile.js";
 
-/** Each TypeScript block as a module, named after its page and padded so that an error has the page's line number. */
-function blocksOf(page: string, text: string): [string, string][] {
-  return [...text.matchAll(/^ *```(?:ts|typescript)\b.*\n([^]*?)^ *```/gm)].map((block, index) => [
-    `${page.replaceAll("/", "-")}.${index + 1}.ts`,
-    "\n".repeat(text.slice(0, block.index).split("\n").length) + block[1],
-  ]);
+/**
+ * Each TypeScript block as a module, padded so that an error has the page's line number. A block gets a folder of its
+ * own, which also holds the files that the page has shown so far, so that it can import them.
+ */
+async function modulesOf(page: string, markdown: string): Promise<[string, string][]> {
+  const blocks = (await nodesOf(markdown)).filter(
+    ({ type, lang }) => type === "code" && /^(ts|typescript)$/.test(lang!),
+  );
+  const files = new Map<string, string>();
+  return blocks.flatMap((block, index): [string, string][] => {
+    const { file } = marksOf(block);
+    const text = "\n".repeat(block.position.start.line) + block.value;
+    if (file === undefined) return [[`${page}/${index + 1}.ts`, text]];
+    files.set(file, text);
+    return [...files].map(([path, content]) => [`${page}/${index + 1}/${path}`, content]);
+  });
 }
 
 it("compiles every TypeScript block of the README and the docs", async () => {
-  const pages = [
-    ...readdirSync(root).filter((name) => name === "README.md"),
-    ...readdirSync(join(root, "docs"), { recursive: true, encoding: "utf8" }).map((name) => `docs/${name}`),
-  ].filter((page) => page.endsWith(".md"));
-  const blocks = pages.flatMap((page) => blocksOf(page, readFileSync(join(root, page), "utf8")));
-  expect(blocks.map(([name]) => name)).toContain("docs-api.md.1.ts");
+  const modules = (await Promise.all(allPages().map((page) => modulesOf(page, readPage(page))))).flat();
+  expect(modules.map(([name]) => name)).toContain("docs/api.md/1.ts");
 
   // A block that is wrong on purpose shows that errors are found.
-  const control = blocksOf("control.md", 'Text\n```ts\nimport { seconds } from "millrace";\nseconds("2");\n```\n');
-  const errors = await compile(Object.fromEntries([...blocks, ...control]));
-  expect(errors).toEqual([expect.stringMatching(/^control\.md\.1\.ts\(4,\d+\): error TS2345/)]);
+  const control = await modulesOf(
+    "control.md",
+    'Text\n```ts\nimport { seconds } from "millrace";\nseconds("2");\n```\n',
+  );
+  const errors = await compile(Object.fromEntries([...modules, ...control]));
+  expect(errors).toEqual([expect.stringMatching(/^control\.md\/1\.ts\(4,\d+\): error TS2345/)]);
 });
