@@ -6,7 +6,7 @@ export function bundleName(bundle: Uint8Array): string {
   return `bundle-${createHash("sha256").update(bundle).digest("hex")}`;
 }
 
-/** Checks what the store gave for a job's bundle. */
+/** Returns the bundle that was read from the store, or throws if it is missing or does not match its hash. */
 export function checkBundle(spec: JobSpec, stored: Uint8Array | undefined): Uint8Array {
   if (stored && bundleName(stored) === spec.bundle) return stored;
   throw new MillraceError(

@@ -10,12 +10,16 @@ export interface CommitRecord {
   /** 0 for state that was imported before any batch ran. */
   readonly batch: number;
   readonly time: number;
-  /** Names the attempt that made the commit, and so tells an executor whether its memory is that of this commit. */
+  /**
+   * The id of the attempt that made the commit. An executor compares it with that of the changes which it has in
+   * memory.
+   */
   readonly token: string;
-  /** Slides count from this time. */
+  /** The time from which windows count their slides. */
   readonly zeroTime: number;
   /** The time of the last batch that could take input. */
   readonly inputTime: number;
+  /** The number of shards. */
   readonly partitions: number;
   /** The stateful operators that have run. */
   readonly operators: readonly string[];
@@ -54,7 +58,10 @@ export function chainOf(blobs: readonly Named<StateBlob>[], operator: string, sh
     .sort((a, b) => a.batch - b.batch || a.part - b.part);
 }
 
-/** `owner` is such as `Shard 3 of "counts"`, and `found` is what the store gave for the blob. */
+/**
+ * The error for a missing or damaged blob. `owner` starts its sentence, as in `Shard 3 of "counts"`. `found` is what
+ * the store returned.
+ */
 export function lostBlob(owner: string, name: string, found: Uint8Array | undefined): MillraceError {
   return new MillraceError(
     "corrupt",

@@ -30,7 +30,10 @@ export class Shard {
     this.table = new StateTable(codec, timeoutMs);
   }
 
-  /** Makes the table hold what `chain` holds, reading only the blobs that it lacks. After a failure the shard must not be used. */
+  /**
+   * Makes the table hold what `chain` holds, reading only the blobs that it lacks. After a failure the shard must not
+   * be used.
+   */
   async restore(chain: Chain, fetch: FetchBlobs): Promise<void> {
     const extendsOwnChain = this.chain.every((blob, position) => blob.name === chain[position]?.name);
     if (!extendsOwnChain) {

@@ -7,7 +7,10 @@ import { asBuffer, joinBytes } from "./bytes.js";
  */
 export const FRAME_HEADER_BYTES = 8;
 
-/** Room for a payload of `length` bytes at `FRAME_HEADER_BYTES`. The caller fills it all, then calls `sealFrame`. */
+/**
+ * A frame whose payload of `length` bytes starts at `FRAME_HEADER_BYTES`. The caller writes all of it, then calls
+ * `sealFrame`.
+ */
 export function allocateFrame(length: number): Buffer<ArrayBuffer> {
   const frame = Buffer.allocUnsafeSlow(FRAME_HEADER_BYTES + padded(length));
   frame.writeUInt32LE(length, 0);

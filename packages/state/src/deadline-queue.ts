@@ -1,6 +1,9 @@
 import { grown } from "./growth.js";
 
-/** A binary min-heap of entry ids by deadline, in one typed array of pairs, since it can hold an item for every key. */
+/**
+ * A binary min-heap of entry ids, ordered by deadline. It can hold an item for every key, so the items are not objects
+ * but pairs of numbers in one typed array.
+ */
 export class DeadlineQueue {
   private items = new Float64Array(16);
   private size = 0;

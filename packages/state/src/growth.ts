@@ -2,7 +2,10 @@ type Column = Int32Array<ArrayBuffer> | Float64Array<ArrayBuffer>;
 
 const DOUBLES_UP_TO_BYTES = 1024 * 1024;
 
-/** A longer copy, of even length, with room for `needed` items. Large arrays grow slowly, since their slack is memory. */
+/**
+ * A longer copy with room for `needed` items. A large array grows by a quarter only, so that little memory lies unused.
+ * The length is even, so that an array of words can also be viewed as doubles.
+ */
 export function grown<T extends Column>(array: T, needed: number): T {
   const factor = array.byteLength < DOUBLES_UP_TO_BYTES ? 2 : 1.25;
   const length = 2 * Math.ceil(Math.max(needed, array.length * factor) / 2);

@@ -3,20 +3,25 @@ import { grown } from "./growth.js";
 
 const LAST_SEEN = 0;
 const TIMEOUT = 1;
-/** The deadline under which the key is in the queue. Other items for it there are stale. */
+/** The deadline of the key's current item in the queue. Any other item for the key is out of date, and is skipped. */
 const QUEUED = 2;
 const FIELDS = 3;
 
 /**
- * When each key last had a record, and how long it may be idle. 0 means not set. It takes no memory until a key is
- * timed. A record does not touch the queue: a key that comes up early is put back under its true deadline.
+ * Finds the keys that have had no record for longer than their timeout. For each key id it keeps the time of the last
+ * record and the key's own timeout, where 0 means not set. It takes no memory until some key can time out.
+ *
+ * A new record does not move its key in the queue, which would be slow. When the key reaches the front under its old
+ * deadline, it is queued again under the new one.
  */
 export class IdleTimeouts {
-  /** How many keys have a time. */
+  /** How many keys can time out. */
   count = 0;
   private fields = new Float64Array(0);
   private readonly queue = new DeadlineQueue();
-  /** The id, last-seen time and timeout that each change replaced. */
+  /**
+   * Three numbers for each change in this batch: the key's id, and the last-seen time and timeout that it had before.
+   */
   private undo: number[] = [];
 
   constructor(readonly defaultTimeoutMs: number | undefined) {}
@@ -33,7 +38,7 @@ export class IdleTimeouts {
     return this.lastSeen(id) === 0 ? 0 : this.fields[id * FIELDS + TIMEOUT]!;
   }
 
-  /** Changes a key's time, so that `rollback` undoes it. */
+  /** Like `set`, but `rollback` can undo it. */
   change(id: number, lastSeen: number, timeoutMs: number): void {
     this.remember(id);
     this.set(id, lastSeen, timeoutMs);
@@ -48,7 +53,7 @@ export class IdleTimeouts {
     this.enqueue(id);
   }
 
-  /** The keys that have been idle for longer than they may, in the table's order. The caller removes them. */
+  /** The ids of the keys that have timed out by `time`, in the table's order. The caller must remove those keys. */
   takeExpired(time: number): number[] {
     const expired: number[] = [];
     for (let queued = this.queue.peek(); queued < time; queued = this.queue.peek()) {

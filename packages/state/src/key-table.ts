@@ -3,23 +3,25 @@ import { DEAD, ENTRY_WORDS, INLINE_KEY_BYTES, KEY, LOOKUP_KEYS, META } from "./e
 import { copyWords, grown } from "./growth.js";
 
 const FIRST_SLOTS = 16;
-/** A table this small is in the cache after a few lookups. */
+/** A table with fewer entries fits in the processor's cache, so looking keys up together gains nothing. */
 const CACHED_ENTRIES = 4096;
 const starts = new Int32Array(LOOKUP_KEYS + 1);
 
 /**
- * Numbers encoded keys in the order in which they first arrive, in typed arrays off the V8 heap.
+ * Gives each encoded key an id: 0, 1, 2 and so on, in the order in which the keys first arrive. All of it is in typed
+ * arrays, off the V8 heap. `entry-layout.ts` describes an entry.
  *
- * The index is open addressing with linear probing. A slot holds the entry's id plus one in the bits of `mask`, and
- * the rest of the key's hash above them, which spares most probes a look at the entry.
+ * The index, `slots`, is a hash table with open addressing and linear probing. A slot holds the entry's id plus one in
+ * the bits of `mask`, and the rest of the key's hash above them. So most probes can reject a slot without reading its entry.
  */
 export class KeyTable {
   entries = new Int32Array(ENTRY_WORDS * 8);
   /** `entries` seen as doubles: entry `id` has its value at `id * 4`. */
   numbers = new Float64Array(this.entries.buffer);
-  /** Dead entries included. */
+  /** The number of entries, including those of deleted keys. */
   count = 0;
   private entryBytes = Buffer.from(this.entries.buffer);
+  /** The keys that are too long to fit in their entries, end to end. */
   private overflow = new Int32Array(0);
   private overflowBytes = Buffer.from(this.overflow.buffer);
   private overflowEnd = 0;
@@ -30,7 +32,7 @@ export class KeyTable {
     return this.entries.byteLength + this.overflow.byteLength + this.slots.byteLength;
   }
 
-  /** The key's id. A key that is not there gets the id `count`, and an entry with no flags. */
+  /** The key's id. A new key is added, with the next id and an entry that has no flags. */
   intern(words: Int32Array, at: number, length: number, hash: number): number {
     const { slots, mask } = this;
     const tag = hash & ~mask;
@@ -58,8 +60,8 @@ export class KeyTable {
   /**
    * Interns the keys of a block's key column from `start` on, as many as `ids` has room for. Returns where it stopped.
    *
-   * One lookup after another would wait for memory twice each. Here the slots are read first and then the entries, in
-   * loops where nothing depends on an earlier read, so the processor overlaps many.
+   * A single lookup waits for main memory twice: for the slot, and then for the entry. So this reads all the slots first
+   * and then all the entries, in loops where no read depends on another, which lets the processor wait for many at once.
    */
   internAll(words: Int32Array, start: number, end: number, ids: Int32Array): number {
     const { slots, mask, entries } = this;
@@ -81,14 +83,15 @@ export class KeyTable {
         slot = slots[position & mask]!;
       ids[i] = (slot & mask) - 1;
     }
-    let touched = 0;
+    let prefetched = 0;
     for (let i = 0; i < count; i++) {
-      // An entry may straddle two cache lines. A new key leads to the first entry, which does no harm.
+      // Reads both ends, since an entry may lie in two cache lines. For a new key (-1) it reads entry 0, which is
+      // harmless.
       const base = (ids[i]! & ~(ids[i]! >> 31)) * ENTRY_WORDS;
-      touched ^= entries[base]! ^ entries[base + ENTRY_WORDS - 1]!;
+      prefetched ^= entries[base]! ^ entries[base + ENTRY_WORDS - 1]!;
     }
-    // Stored, or the compiler would drop the loop.
-    starts[count] = touched;
+    // The result is of no use, but if it were not stored, the compiler would remove the loop.
+    starts[count] = prefetched;
     for (let i = 0; i < count; i++) {
       const at = starts[i]! + 2;
       const length = words[at - 1]!;
@@ -117,7 +120,7 @@ export class KeyTable {
     return decodeKey(length <= INLINE_KEY_BYTES ? this.entryBytes : this.overflowBytes, this.keyStart(id) * 4, length);
   }
 
-  /** Decodes the keys of the ids from `from` up to `to`, for less than one by one. */
+  /** Decodes the keys of the ids from `from` up to `to`, faster than `key` does one by one. */
   keysBetween(from: number, to: number): unknown[] {
     const bytes = this.entryBytes.subarray(from * ENTRY_WORDS * 4, to * ENTRY_WORDS * 4);
     const reader = new KeyReader(bytes, bytes.toString("latin1"));
@@ -131,12 +134,13 @@ export class KeyTable {
     return keys;
   }
 
-  /** Takes the key out of the index. Its entry stays, marked dead, until `vacuum`. */
+  /** Takes the key out of the index. Its entry stays, marked dead, until the table is replaced by `vacuumed()`. */
   kill(id: number): void {
     const { slots, mask } = this;
     let gap = this.hashOf(id) & mask;
     while ((slots[gap]! & mask) !== id + 1) gap = (gap + 1) & mask;
-    // Later slots of the run move back into the gap unless that would put them before their home, so no tombstone stays.
+    // An empty slot would end the search for the keys after it. So each of those moves back into the gap, unless that
+    // would put it before its home, the slot at which its search starts.
     for (let next = (gap + 1) & mask; slots[next] !== 0; next = (next + 1) & mask) {
       const home = this.hashOf((slots[next]! & mask) - 1) & mask;
       if (((next - home) & mask) < ((next - gap) & mask)) continue;

@@ -1,14 +1,16 @@
 import { wordsFor } from "@millrace/codec";
 import { ABSENT, BYTES } from "./entry-layout.js";
 
-/** How many of a table's keys have state, and the words that those keys, and their values in the heap, take. */
+/**
+ * Counts a table's keys that have state, the words that those keys take, and the words that their encoded values take.
+ */
 export class LiveTotals {
   keys = 0;
   keyWords = 0;
   heapWords = 0;
   private committed = { keys: 0, keyWords: 0, heapWords: 0 };
 
-  /** Counts an entry in or out. */
+  /** Adds an entry to the totals, or with `sign` -1 subtracts it. */
   count(kind: number, keyLength: number, valueLength: number, sign: 1 | -1): void {
     if (kind === ABSENT) return;
     this.keys += sign;

@@ -7,7 +7,7 @@ import {
   EMPTIED,
   ENTRY_WORDS,
   KIND,
-  LABEL_WORDS,
+  RANKED_HEADER_WORDS,
   META,
   NUMBER,
   OBJECT,
@@ -22,7 +22,7 @@ import type { LiveTotals } from "./live-totals.js";
 import type { UndoLog } from "./undo-log.js";
 import type { ValueHeap } from "./value-heap.js";
 
-/** A vacuum replaces the keys and the idleTimeouts, so they are read from the table each time. */
+/** A vacuum replaces `keys` and `idleTimeouts` with new objects, so the sealer reads them from the table each time. */
 interface Table {
   readonly keys: KeyTable;
   readonly heap: ValueHeap;
@@ -31,14 +31,18 @@ interface Table {
 
 type Refuse = (id: number, error: unknown) => never;
 
-/** Ends a table's batch: encodes its objects, flags in the undo log what has changed, and brings the totals up to date. */
+/**
+ * Seals a table once a batch has made all its changes: encodes the decoded states, marks in the undo log which entries
+ * really changed, and updates the totals.
+ */
 export class Sealer {
   /** The batch's decoded states. An `OBJECT` entry holds its index here. */
   objects: unknown[] = [];
-  /** The sealed batch may have deleted keys. */
+  /** Whether sealing found any key without state, which the commit must then delete. */
   emptied = false;
-  /** How many values the batch has added to the heap, and how many keys it sealed with new bytes for old. */
+  /** How many values the batch has added to the heap. */
   private added = 0;
+  /** How many keys had an encoded value before the batch, and have a different one now. */
   private replaced = 0;
 
   constructor(
@@ -71,7 +75,9 @@ export class Sealer {
     this.objects = [];
   }
 
-  /** Encodes an `OBJECT` entry that the batch has done with, and seals it too unless its times may change. */
+  /**
+   * Encodes an `OBJECT` entry that the batch has finished with. It also seals it, unless its timeout may still change.
+   */
   encodeEarly(id: number): void {
     const { undo, objects } = this;
     const { keys, idleTimeouts } = this.table;
@@ -82,7 +88,7 @@ export class Sealer {
     try {
       this.encodeObject(id, undoIndex);
     } catch {
-      // It stays an object, for `seal` to refuse.
+      // The value cannot be stored. It stays an object, so `seal` will meet the same error and report it.
       return;
     }
     if (index === objects.length - 1) objects.pop();
@@ -95,19 +101,23 @@ export class Sealer {
     entries[id * ENTRY_WORDS + META]! &= ~TOUCHED;
   }
 
-  /** Whether all that the batch added to the heap is one new value for each of so many keys that had one. */
+  /**
+   * Whether the batch added exactly `count` values to the heap, each replacing the encoded value of a different key.
+   */
   onlyReplaced(count: number): boolean {
     return count === this.replaced && count === this.added;
   }
 
-  /** For the next batch, or the next try. */
+  /** Resets the sealer for the next attempt. */
   clear(): void {
     this.objects = [];
     this.emptied = false;
     this.added = this.replaced = 0;
   }
 
-  /** For an entry that had bytes, has bytes, and whose times are as they were. */
+  /**
+   * The fast path for an entry that held an encoded value before and after the batch, and whose timeout is unchanged.
+   */
   private sealBytes(base: number, undoAt: number): void {
     const { entries } = this.table.keys;
     const logged = this.undo.words;
@@ -149,16 +159,16 @@ export class Sealer {
     }
   }
 
-  /** An object that encodes as it did before goes back to its old bytes, and so counts as unchanged. */
+  /** If the new bytes equal the old ones, the entry points at the old ones again, and so counts as unchanged. */
   private encodeObject(id: number, undoIndex: number): void {
     const { undo } = this;
     const { heap, keys } = this.table;
     const { entries } = keys;
-    let at = heap.end + LABEL_WORDS;
+    let at = heap.end + RANKED_HEADER_WORDS;
     const length = heap.addValue(id, this.objects[entries[id * ENTRY_WORDS]!], this.codec);
     const sameLength = (undo.flags(undoIndex) & KIND) === BYTES && undo.second(undoIndex) === length;
     if (sameLength && heap.equal(undo.first(undoIndex), at, length)) {
-      heap.end = at - LABEL_WORDS;
+      heap.end = at - RANKED_HEADER_WORDS;
       at = undo.first(undoIndex);
     } else {
       this.added++;

@@ -22,12 +22,14 @@ import { Sealer } from "./sealer.js";
 import { UndoLog } from "./undo-log.js";
 import { ValueHeap } from "./value-heap.js";
 
+/** The memory behind the result of `unsavedIds`, which all tables on this thread share. */
 let unsaved = new Int32Array(0);
-/** Takes what is read only to bring it into the cache. */
-const touched = new Int32Array(1);
+/** `prefetchValue` stores what it reads here, or the compiler would remove the reads. */
+const prefetched = new Int32Array(1);
 
 /**
- * One shard of one operator's state. A batch goes: any reads and writes, `seal`, then `commit` or `rollback`.
+ * One shard of one operator's state. In each batch the caller reads and writes keys, then calls `seal`, and
+ * then `commit` or `rollback`.
  *
  * Keys keep the order in which they were added, through deletions, undos and restores, so that the order of a job's
  * output does not depend on what happened to the cluster.
@@ -39,7 +41,7 @@ export class StateTable {
   private readonly undo = new UndoLog();
   private readonly live = new LiveTotals();
   private readonly sealer: Sealer;
-  /** Where the keys and the heap ended at the last commit. */
+  /** The number of entries and the end of the heap at the last commit. A rollback cuts both back to this. */
   private committed = { entries: 0, heapEnd: 0 };
 
   constructor(
@@ -50,7 +52,7 @@ export class StateTable {
     this.sealer = new Sealer(this, this.undo, this.live, codec);
   }
 
-  /** Keys that have state, as of the last `seal`. */
+  /** The number of keys that have state, as of the last `seal`. */
   get size(): number {
     return this.live.keys;
   }
@@ -59,29 +61,32 @@ export class StateTable {
     return this.keys.memoryBytes + this.heap.words.byteLength + this.idleTimeouts.memoryBytes + this.undo.memoryBytes;
   }
 
-  /** About the size of a base. */
+  /** About how many bytes it would take to store every key. */
   get liveBytes(): number {
     const { keys, keyWords, heapWords } = this.live;
     return 4 * (3 * keys + keyWords + heapWords + 4 * this.idleTimeouts.count);
   }
 
-  /** The key's id, which holds until the next commit or rollback. A new key has no state yet. */
+  /** The key's id, which is valid until the next commit or rollback. A new key is added, with no state yet. */
   entry(words: Int32Array, at: number, length: number, hash: number): number {
     return this.open(this.keys.intern(words, at, length, hash));
   }
 
-  /** As `KeyTable.internAll`, and also pulls the keys' encoded values into the cache. `open` must follow for each key. */
+  /**
+   * Like `KeyTable.internAll`, and also prefetches the keys' encoded values. The caller must then call `open` with each
+   * id.
+   */
   internAll(words: Int32Array, start: number, end: number, ids: Int32Array): number {
     const stop = this.keys.internAll(words, start, end, ids);
     const { entries } = this.keys;
     const held = this.heap.words;
     for (let at = start, i = 0; this.holdsObjects && at < stop; at += 2 + wordsFor(words[at + 1]!)) {
-      touchValue(entries, ids[i++]! * ENTRY_WORDS, held);
+      prefetchValue(entries, ids[i++]! * ENTRY_WORDS, held);
     }
     return stop;
   }
 
-  /** Notes an interned key, so that a new key which gets no state goes again. */
+  /** Puts a new key in the undo log, so that it is deleted again if the batch gives it no state. Returns `id`. */
   open(id: number): number {
     if (id >= this.committed.entries) this.touch(id);
     return id;
@@ -96,7 +101,7 @@ export class StateTable {
     return this.kind(id) === NUMBER ? this.keys.numbers[id * 4] : this.readOther(id);
   }
 
-  /** A copy of a sealed state, which its reader may do anything with. */
+  /** A copy of a sealed state. Changing it does not change the table. */
   copy(id: number): unknown {
     const kind = this.kind(id);
     if (kind !== BYTES) return kind === NUMBER ? this.keys.numbers[id * 4] : undefined;
@@ -104,7 +109,9 @@ export class StateTable {
     return this.heap.decode(entries[id * ENTRY_WORDS]!, entries[id * ENTRY_WORDS + 1]!, this.codec);
   }
 
-  /** The key's state at the last commit, also in the middle of a batch: a number, or its encoded bytes. Changes nothing. */
+  /**
+   * The key's state at the last commit, also in the middle of a batch: a number, or its encoded bytes. Changes nothing.
+   */
   committedState(words: Int32Array, length: number, hash: number): number | Uint8Array | undefined {
     const { undo, keys } = this;
     const id = keys.find(words, 0, length, hash);
@@ -120,7 +127,10 @@ export class StateTable {
     return kind === BYTES ? Buffer.from(this.heap.bytesAt(value[0]!, value[1]!)) : undefined;
   }
 
-  /** Numbers have a path of their own, here and in `read`, that is short enough to be inlined into a user's function. */
+  /**
+   * Here and in `read`, the code for numbers is kept apart, and short enough for V8 to inline it into a user's
+   * function.
+   */
   write(id: number, state: unknown): void {
     if (typeof state !== "number" || this.kind(id) !== NUMBER) return this.writeOther(id, state);
     const { numbers } = this.keys;
@@ -130,8 +140,8 @@ export class StateTable {
   }
 
   /**
-   * Says that the batch will not come back to the key. Its object is encoded now, and mostly sealed too, while it
-   * is in the cache, and does not live on through garbage collections.
+   * Tells the table that the batch will not use this key again. The key's object is then encoded at once, while it is
+   * still in the processor's cache, and the garbage collector need not keep it until `seal`.
    */
   finishKey(id: number): void {
     if (this.kind(id) === OBJECT) this.sealer.encodeEarly(id);
@@ -154,13 +164,15 @@ export class StateTable {
     this.setTime(id, timed ? time : 0, timed ? timeoutMs : 0);
   }
 
-  /** Starts the clock for keys that were stored before the operator had a timeout. */
+  /** Counts idleness from `time` for the keys that were stored before the operator had a timeout. */
   startMissingTimeouts(time: number): void {
     if (this.idleTimeouts.defaultTimeoutMs === undefined || this.idleTimeouts.count >= this.size) return;
     for (let id = 0; id < this.keys.count; id++) if (this.idleTimeouts.lastSeen(id) === 0) this.markSeen(id, time);
   }
 
-  /** Turns the batch's objects into bytes, and finds what changed. `refuse` gets a state that cannot be stored. */
+  /**
+   * Turns the batch's objects into bytes, and finds what changed. `refuse` is called for a state that cannot be stored.
+   */
   seal(refuse: (id: number, error: unknown) => never): void {
     this.sealer.seal(refuse);
   }
@@ -170,24 +182,33 @@ export class StateTable {
     return this.undo.flagged(CHANGED, new Int32Array(this.undo.length));
   }
 
-  /** After `seal`: the keys that a delta must hold, until any table is asked again. */
+  /** After `seal`: the keys that the delta must hold. The result is valid until this is next called on any table. */
   unsavedIds(): Int32Array {
     if (unsaved.length < this.undo.length) unsaved = grown(unsaved, this.undo.length);
     return this.undo.flagged(UNSAVED, unsaved);
   }
 
-  /** After `seal`: the end of the heap, if that is a new value for each of so many keys that had one, and no more. */
+  /**
+   * After `seal`: if all `count` unsaved keys only had one encoded value replaced by another, then what the batch added to
+   * the heap is already their delta, and this returns it.
+   */
   replacements(count: number): Buffer | undefined {
     if (!this.sealer.onlyReplaced(count)) return undefined;
     return this.heap.bytesAt(this.committed.heapEnd, 4 * (this.heap.end - this.committed.heapEnd));
   }
 
-  /** After `seal`: the ids below this belong to keys that the store has, and are also their ranks among those keys. */
+  /**
+   * After `seal`: a delta may name a key by its rank if its id is below this. Such a key is in the store already, and its
+   * id equals its rank. That holds for no key while the table has entries of deleted keys.
+   */
   get rankedIds(): number {
     return this.keys.count === this.size ? this.committed.entries : 0;
   }
 
-  /** Makes every key's id its rank. Only for a restore, outside any batch. */
+  /**
+   * Removes the entries of deleted keys, after which every key's id is its rank. Only for loading a shard, outside any
+   * batch.
+   */
   dropDeletedKeys(): void {
     if (this.keys.count > this.size) this.vacuumKeys();
   }
@@ -222,7 +243,7 @@ export class StateTable {
     this.live.rollback();
   }
 
-  /** Sets an entry from a blob, outside any batch. The caller ends a run of these with `commit`. */
+  /** Sets an entry from a blob, outside any batch. The caller must call `commit` after the last one. */
   restore(id: number, kind: number, first: number, second: number): void {
     const { entries } = this.keys;
     if (kind !== NUMBER || this.kind(id) !== NUMBER) {
@@ -257,6 +278,7 @@ export class StateTable {
     }
   }
 
+  /** Records the entry in the undo log, unless this batch already has. It must be called before any change. */
   private touch(id: number): void {
     const { entries } = this.keys;
     const base = id * ENTRY_WORDS;
@@ -273,6 +295,7 @@ export class StateTable {
     this.idleTimeouts.change(id, lastSeen, timeoutMs);
   }
 
+  /** Rebuilds the key table without the entries of deleted keys. This changes the ids, but not their order. */
   private vacuumKeys(): void {
     const idleTimeouts = new IdleTimeouts(this.idleTimeouts.defaultTimeoutMs);
     for (let id = 0, moved = 0; id < this.keys.count; id++) {
@@ -283,14 +306,15 @@ export class StateTable {
     this.keys = this.keys.vacuumed();
   }
 
+  /** Copies the current values into a new heap, leaving behind those that were replaced or deleted. */
   private vacuumHeap(): void {
     const { heap } = this;
     const { entries, count } = this.keys;
-    // The room that a steady job is about to fill again, so that it does not grow there step by step.
+    // A steady job will fill the heap again, so it gets that room now and need not grow step by step.
     const before = heap.renew(Math.min(heap.words.length, 3 * this.live.heapWords));
     for (let start = 0; start < count; start += LOOKUP_KEYS) {
       const end = Math.min(count, start + LOOKUP_KEYS) * ENTRY_WORDS;
-      for (let base = start * ENTRY_WORDS; base < end; base += ENTRY_WORDS) touchValue(entries, base, before);
+      for (let base = start * ENTRY_WORDS; base < end; base += ENTRY_WORDS) prefetchValue(entries, base, before);
       for (let base = start * ENTRY_WORDS; base < end; base += ENTRY_WORDS) {
         if ((entries[base + META]! & KIND) !== BYTES) continue;
         entries[base] = heap.addWords(before, entries[base]!, wordsFor(entries[base + 1]!));
@@ -299,8 +323,8 @@ export class StateTable {
   }
 }
 
-/** Reads both ends of an entry's value. In a short loop, the processor overlaps the cache misses. */
-function touchValue(entries: Int32Array, base: number, heap: Int32Array): void {
+/** Reads both ends of an entry's value to bring it into the cache. Called in a short loop, many such reads overlap. */
+function prefetchValue(entries: Int32Array, base: number, heap: Int32Array): void {
   if ((entries[base + META]! & KIND) !== BYTES) return;
-  touched[0]! ^= heap[entries[base]!]! ^ heap[entries[base]! + wordsFor(entries[base + 1]!) - 1]!;
+  prefetched[0]! ^= heap[entries[base]!]! ^ heap[entries[base]! + wordsFor(entries[base + 1]!) - 1]!;
 }

@@ -50,7 +50,7 @@ export class UndoLog {
     return ids.subarray(0, count);
   }
 
-  /** Keeps its memory for a batch of the same size, and lets go of what a larger one left. */
+  /** Empties the log. It keeps its memory for the next batch, unless that is far more than this batch needed. */
   clear(): void {
     const used = Math.max(FIRST_WORDS, this.length * UNDO_WORDS);
     if (this.words.length > 8 * used) this.words = new Int32Array(used);

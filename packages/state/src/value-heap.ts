@@ -1,9 +1,12 @@
 import { FLAT_WORDS, wordsFor, type ValueCodec } from "@millrace/codec";
 import { formatBytes, limits, UnstorableError } from "@millrace/shared";
-import { LABEL_WORDS, RANK_SHIFT, RANKED_BYTES } from "./entry-layout.js";
+import { RANKED_HEADER_WORDS, RANK_SHIFT, RANKED_BYTES } from "./entry-layout.js";
 import { copyWords, grown } from "./growth.js";
 
-/** What the last vacuum on this thread left. Shards are of about one size, and new memory costs a fault for each page. */
+/**
+ * The memory that the last vacuum on this thread freed. The next vacuum can often reuse it, since shards are about equal
+ * in size, and that is faster than new memory, which costs a page fault for each page.
+ */
 let spare: WeakRef<ArrayBuffer> | undefined;
 
 /**
@@ -17,11 +20,11 @@ export class ValueHeap {
   private view = new DataView(this.words.buffer);
 
   /**
-   * Encodes the value of the key `id` at `end + LABEL_WORDS`, and returns its length in bytes. The label makes it a
-   * blob's entry, so that what a batch has added can be its delta as it lies.
+   * Encodes the value of the key `id` at `end + RANKED_HEADER_WORDS`, and returns its length in bytes. The two words before it get
+   * the header that the value would have in a blob, so that the end of the heap can often be stored as the delta, as it is.
    */
   addValue(id: number, value: unknown, codec: ValueCodec): number {
-    const at = this.end + LABEL_WORDS;
+    const at = this.end + RANKED_HEADER_WORDS;
     this.ensure(at + FLAT_WORDS);
     const length = codec.flat.write(value, this.view, at) || this.encodeAt(at, value, codec);
     this.words[at - 2] = (id << RANK_SHIFT) | RANKED_BYTES;
@@ -53,7 +56,10 @@ export class ValueHeap {
     return true;
   }
 
-  /** Starts empty, with about that much room. The old words that it returns hold until any heap is renewed again. */
+  /**
+   * Empties the heap, with room for about `capacityWords`. Returns the old words, valid until `renew` is next called on
+   * any heap.
+   */
   renew(capacityWords: number): Int32Array {
     const before = this.words;
     const unused = spare?.deref();

@@ -18,7 +18,9 @@ import { EntryReader } from "./entry-reader.js";
 const doubles = new Float64Array(2);
 const doubleWords = new Int32Array(doubles.buffer);
 
-/** Replays a blob's entries on the table. Returns false if the blob is damaged, after which the table must not be used. */
+/**
+ * Replays a blob's entries on the table. Returns false if the blob is damaged, after which the table must not be used.
+ */
 export function applyBlob(table: StateTable, blob: Uint8Array): boolean {
   const intact = openFrames(blob)?.every((payload) => applyFrame(table, new EntryReader(payload))) ?? false;
   if (intact) table.commit();

@@ -22,11 +22,15 @@ import {
 
 // Writes a table's keys as blobs. `entry-reader.ts` describes the format.
 
-/** A blob ends once it has reached this size, so that a large shard neither stalls Redis nor fills a reader's memory. */
+/**
+ * A blob ends once it has reached this size, so that a large shard neither stalls Redis nor fills a reader's memory.
+ */
 export const MAX_BLOB_BYTES = 4 * 1024 * 1024;
 const BLOB_WORDS = MAX_BLOB_BYTES / 4;
 
-/** The blob that is being written. Each `write…` function takes the index of its first free word, and returns the next. */
+/**
+ * The blob that is being written. Each `write…` function takes the index of its first free word, and returns the next.
+ */
 let scratch = new Int32Array(16 * 1024);
 const doubles = new Float64Array(2);
 const doubleWords = new Int32Array(doubles.buffer);

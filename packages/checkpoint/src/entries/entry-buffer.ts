@@ -45,7 +45,9 @@ export class EntryBuffer {
     return blob;
   }
 
-  /** Makes room for `count` words, and returns where they start. They are zeros, so the caller need not write padding. */
+  /**
+   * Makes room for `count` words, and returns where they start. They are zeros, so the caller need not write padding.
+   */
   private reserve(count: number): number {
     const at = this.length;
     this.length += count;

@@ -101,10 +101,10 @@ async function toDriver(flags: ImportFlags, { items, ...header }: ImportRequest)
     }
     call.write({ complete: true });
   } catch (error) {
-    // If the driver has answered already, that is a refusal, and the reply says why.
+    // A driver that answers before the end has refused the import. Its reply, awaited below, has the better error.
     if (!answered.signal.aborted) throw error;
   } finally {
-    // Also after a bad line, so that the job is free again by the time that this process ends.
+    // Wait for the driver even after a bad line, so that it has released the job by the time this process exits.
     call.end();
     await settled;
   }

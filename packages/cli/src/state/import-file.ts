@@ -8,9 +8,12 @@ import { codeOf, formatBytes, limits, messageOf, MillraceError } from "@millrace
 
 const CHUNK_BYTES = 256 * 1024;
 
-/** A file of JSON lines as people save it: UTF-8 or UTF-16, marked or not, with any line ending, and perhaps gzipped. */
+/**
+ * A file of JSON lines as people save it: UTF-8 or UTF-16, with or without a byte-order mark, with any line ending, and
+ * perhaps gzipped.
+ */
 export class ImportFile {
-  /** The number of the line that was given last. */
+  /** The number of the line that `lines` yielded last. */
   line = 0;
   bytesRead = 0;
 
@@ -34,17 +37,20 @@ export class ImportFile {
     return new ImportFile(path, found.isFile() ? found.size : undefined, read);
   }
 
-  /** `problem` is a clause about the line that was given last. */
+  /** The error for the line that `lines` yielded last. `problem` is half a sentence, such as "it is not JSON". */
   badLine(problem: string): MillraceError {
     return new MillraceError("input", `Line ${this.line} of ${this.name}: ${problem}. Nothing was changed.`);
   }
 
-  /** The lines that are not blank, a chunk at a time. Each run must be read before the next is asked for. */
+  /**
+   * The lines that are not blank, in groups. The caller must read each group to its end before it asks for the next.
+   */
   async *lines(): AsyncGenerator<Iterable<string>> {
     let [start, chunks] = await peek(this.counted());
     if (start.toString("hex", 0, 2) === "1f8b") [start, chunks] = await peek(this.gunzipped(chunks));
     const encoding = this.encodingOf(start);
-    // UTF-8 is cut into lines as Latin-1, so that a line with a wrong byte can be named.
+    // UTF-8 is first read as Latin-1, which accepts any byte, and decoded line by line. So an error can name the bad
+    // line.
     const decoder = new StringDecoder(encoding === "utf-8" ? "latin1" : "utf16le");
     let odd: Buffer = Buffer.alloc(0);
     let held = "";
@@ -82,14 +88,16 @@ export class ImportFile {
         if (!isUtf8(bytes)) throw this.badLine("it is not UTF-8. Save the file as UTF-8");
         line = bytes.toString();
       }
-      // This takes a byte-order mark too, of which files that were joined have several.
+      // `trim` also removes a byte-order mark. Files that were concatenated have one at the start of each part.
       line = line.trim();
       // Some Windows tools end a file with Ctrl-Z.
       if (line !== "" && line !== "\x1a") yield line;
     }
   }
 
-  /** JSON starts with an ASCII character, so the place of its zero byte gives away UTF-16 that has no mark. */
+  /**
+   * JSON starts with an ASCII character, so UTF-16 without a byte-order mark shows by a zero in its first two bytes.
+   */
   private encodingOf(start: Buffer): "utf-8" | "utf-16le" | "utf-16be" {
     const hex = start.toString("hex", 0, 4);
     if (/^(0000|(fffe|..00)0000)/.test(hex))
@@ -114,7 +122,7 @@ export class ImportFile {
   }
 }
 
-/** The first four bytes or more, and all the chunks. */
+/** Returns the first four bytes or more, and a generator that still yields everything from the start. */
 async function peek(chunks: AsyncGenerator<Buffer>): Promise<[Buffer, AsyncGenerator<Buffer>]> {
   let start = Buffer.alloc(0);
   while (start.length < 4) {

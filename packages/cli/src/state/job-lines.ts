@@ -8,7 +8,7 @@ import type { ImportFile } from "./import-file.js";
 
 /**
  * A whole job as JSON lines, which survive pipes and editors that would change bytes. Each is a piece of the
- * checkpoint's index or of a blob. Its checksum goes on from that of the line before, so a missing line shows too.
+ * checkpoint's index or of a blob. Its checksum also covers all earlier lines, so a missing line is noticed too.
  */
 interface JobLine {
   readonly blob: string;
@@ -27,7 +27,7 @@ export async function* jobLines(blobs: AsyncIterable<StoredBlob>): AsyncGenerato
   }
 }
 
-/** The index and the blobs again. */
+/** The inverse of `jobLines`: yields the checkpoint's index, and then each blob. */
 export async function* jobItems(file: ImportFile): AsyncGenerator<Uint8Array> {
   const pieces: Buffer[] = [];
   let sum = 0;

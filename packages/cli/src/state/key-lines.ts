@@ -4,9 +4,9 @@ import { fromJson, NotState, parseExactly, toJson } from "@millrace/driver";
 import { formatBytes, limits, MillraceError, preview, UnstorableError, type RegisteredClass } from "@millrace/shared";
 import type { ImportFile } from "./import-file.js";
 
-/** One gRPC message. */
+/** A blob of about this size fits in one gRPC message. */
 const BLOB_BYTES = 768 * 1024;
-/** Far more than a job registers. Each new one costs a new codec. */
+/** Far more than any job registers. There is a limit because each new class makes the codec be built again. */
 const MOST_CLASSES = 1000;
 const SHAPE = 'Each line must be {"key":…,"value":…}';
 
@@ -39,7 +39,7 @@ export class KeyLines {
     }
     if (this.entries.bytes > 0) yield this.entries.take();
     if (this.count > 0 || !this.replacing) return;
-    // An empty file is what a failed export leaves.
+    // A failed export leaves an empty file, and importing that must not delete every key.
     const cure = "To delete every key, submit the job with --drop-state.";
     throw new MillraceError("input", `There are no keys in ${this.file.name}, so nothing was changed. ${cure}`);
   }
@@ -62,7 +62,9 @@ export class KeyLines {
     this.count++;
   }
 
-  /** The job's classes are not at hand. An instance is stored as a name and fields, so any class of that name will do. */
+  /**
+   * The job's classes are not at hand. An instance is stored as a name and fields, so any class of that name will do.
+   */
   private readonly instantiate = (name: string, fields: object): object => {
     const packed = Array.isArray(fields);
     const fits = name === "StatCounter" ? packed && fields.length === 5 && fields.every(isNumber) : !packed;

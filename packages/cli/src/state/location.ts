@@ -16,8 +16,8 @@ export const WHERE_STATE_IS =
   `Given neither, it uses ${DEFAULT_CHECKPOINT} if that folder exists.`;
 
 /**
- * The store to work on, or `undefined` for the driver's. A flag outranks a variable. With neither, the folder that
- * `millrace run` left here outranks the default driver.
+ * The store to open, or `undefined` to go through the driver. A flag wins over an environment variable. If neither is
+ * given, the folder that `millrace run` left here is used if it exists, and otherwise the default driver.
  */
 export function checkpointOf(flags: StateFlags, command: Command): string | undefined {
   const driverSource = command.getOptionValueSource("driver");

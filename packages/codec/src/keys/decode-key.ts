@@ -6,7 +6,7 @@ export function decodeKey(bytes: Buffer, start: number, length: number): unknown
   return new KeyReader(bytes).keyAt(start, length);
 }
 
-/** Decodes keys that lie in one run of bytes. */
+/** Decodes any number of keys from one buffer. */
 export class KeyReader {
   private position = 0;
   private end = 0;

@@ -24,8 +24,11 @@ export class EncodedKey {
   }
 
   /**
-   * Takes a word at a time, with no branch for the last characters: a branch that depends on a key's length is
-   * mispredicted for most keys. A read past the end goes to the first character instead, and is masked out.
+   * The fast path for a short string. It returns false if the string is not ASCII.
+   *
+   * It writes four characters at a time. The last word may have fewer, but an `if` on the key's length would be
+   * mispredicted for most keys. So each `has…` is a mask, all ones or all zeros: past the end of the string, it turns the
+   * index into 0 and the character into 0.
    */
   private setShortAscii(key: string): boolean {
     const { words } = this;
@@ -122,7 +125,9 @@ export class EncodedKey {
   }
 }
 
-/** Returns the number of bytes. They mean nothing if the text has a lone surrogate. */
+/**
+ * Writes the text as UTF-8, and returns the number of bytes. If it has a lone surrogate, the caller must discard them.
+ */
 function putShortUtf8(text: string, bytes: Uint8Array, start: number): number {
   let at = start;
   for (let index = 0; index < text.length; index++) {

@@ -1,14 +1,17 @@
 /**
- * What msgpackr would change on the way is written as an escape instead: extension type 1, then an array of a code
- * and its data. The codes are stored, so they never change.
+ * msgpackr does not bring every value back exactly: -0 becomes 0, for example. Such a value is written as an escape:
+ * extension type 1, then an array of a code and the data. The codes are stored, so they never change.
  */
 export const ESCAPE_EXTENSION = 1;
 
 export const EscapeCode = {
   negativeZero: 0,
-  /** Its UTF-16 bytes. */
+  /** A string with a lone surrogate. The data is its UTF-16 bytes. */
   illFormedString: 1,
-  /** Its names and values in turn. */
+  /**
+   * An object with very many properties, or with a name that msgpackr mishandles. The data is name, value, name, value
+   * and so on.
+   */
   object: 2,
   /** The same, for an object with no prototype. */
   bareObject: 3,

@@ -8,27 +8,30 @@ interface Shape {
   readonly count: number;
   /** The value's fields in the stored order, if it has this shape. */
   fieldsOf(value: object): readonly unknown[] | undefined;
-  /** `fields` may run on, and is not kept. */
+  /** Makes a value from the first `count` numbers of `fields`. The caller reuses that array, so it must not be kept. */
   make(fields: readonly number[]): object;
 }
 
-/** Each is tried in turn, so objects that are used as dictionaries must not add shapes without end. */
-const SHAPES = 8;
-const FIELDS = 15;
-const PREFIX_BYTES = 512;
+/**
+ * The most shapes to learn. Each is tried in turn, and objects used as dictionaries would otherwise add shapes without
+ * end.
+ */
+const MAX_SHAPES = 8;
+const MAX_FIELDS = 15;
+const MAX_PREFIX_BYTES = 512;
 
 const UINT8 = 0xcc;
 const UINT32 = 0xce;
 const INT8 = 0xd0;
 const INT32 = 0xd2;
 const DOUBLE = 0xcb;
-/** msgpackr takes the one-byte numbers from here up for its records. */
+/** msgpackr uses the bytes from this one up to mark its records, so only smaller numbers can be written as one byte. */
 const FIRST_RECORD = 0x40;
 
-/** The most that a write touches. */
-export const FLAT_WORDS = (PREFIX_BYTES + 9 * FIELDS + 9) >>> 2;
+/** The most words that `write` can overwrite. Its caller must have that much room. */
+export const FLAT_WORDS = (MAX_PREFIX_BYTES + 9 * MAX_FIELDS + 9) >>> 2;
 
-const numbers = Array.from({ length: FIELDS }, () => NaN);
+const numbers = Array.from({ length: MAX_FIELDS }, () => NaN);
 
 /**
  * Writes and reads the commonest object state, which is a few numbers: a `StatCounter`, `{ count, sum }` or a tuple.
@@ -54,11 +57,14 @@ export class FlatValues {
       const fields = shapes[index]!.fieldsOf(value);
       if (fields) return writeFields(shapes[index]!, fields, view, at * 4);
     }
-    if (shapes.length < SHAPES) this.learn(value);
+    if (shapes.length < MAX_SHAPES) this.learn(value);
     return 0;
   }
 
-  /** Reads `length` bytes from the word `at`, which one more word must follow. `undefined` needs the general codec. */
+  /**
+   * Reads `length` bytes from the word `at`, and may look one word past them. Returns `undefined` for a value that
+   * needs the general codec.
+   */
   read(view: DataView, at: number, length: number): object | undefined {
     const { shapes } = this;
     for (let index = 0; index < shapes.length; index++) {
@@ -72,13 +78,14 @@ export class FlatValues {
   private learn(value: object): void {
     const form = this.formOf(value);
     const fields = form?.fieldsOf(value);
-    if (!form || !fields || fields.length === 0 || fields.length > FIELDS) return;
+    if (!form || !fields || fields.length === 0 || fields.length > MAX_FIELDS) return;
     if (!fields.every((field) => typeof field === "number")) return;
     const count = fields.length;
     const [zeros, ones] = [0, 1].map((digit) => Buffer.from(this.encode(form.make(Array<number>(count).fill(digit)))));
     const prefix = zeros!.subarray(0, -count);
-    // Each digit takes one byte. They are not all at the end if a name needs an escape.
-    if (prefix.length > PREFIX_BYTES || !ones!.equals(Buffer.from(zeros!).fill(1, prefix.length))) return;
+    // 0 and 1 take one byte each, so the two encodings must differ in just their last `count` bytes. They do not if a
+    // property's name needs an escape, and then the shape cannot be used.
+    if (prefix.length > MAX_PREFIX_BYTES || !ones!.equals(Buffer.from(zeros!).fill(1, prefix.length))) return;
     const words = new Int32Array((prefix.length + 3) >>> 2);
     new Uint8Array(words.buffer).set(prefix);
     this.shapes.push({ prefix: words, prefixBytes: prefix.length, count, fieldsOf: form.fieldsOf, make: form.make });
@@ -92,7 +99,7 @@ export class FlatValues {
     if (!packed) return undefined;
     const { constructor } = value;
     return {
-      // Once a property has been read, V8 knows the prototype without a call into its runtime.
+      // Reading `constructor` first tells V8 the object's layout, which makes `getPrototypeOf` much cheaper.
       fieldsOf: (other) =>
         other.constructor === constructor && Object.getPrototypeOf(other) === prototype
           ? packed.pack(other)
@@ -160,7 +167,7 @@ function writeInteger(view: DataView, at: number, value: number): number {
     return at + 1;
   }
   const unused = Math.clz32(value < 0 ? ~value << 1 : value);
-  // 0, 1 or 2, without a branch that the data would decide.
+  // The number takes 2 ** power bytes. This avoids an `if`, which the processor would often mispredict.
   const power = ((unused - 24) >>> 31) + ((unused - 16) >>> 31);
   view.setUint8(at, (value < 0 ? INT8 : UINT8) + power);
   view.setInt32(at + 1, value << (32 - (8 << power)));

@@ -7,7 +7,10 @@ import { prepare } from "./prepare.js";
 
 const packr = new Packr({ moreTypes: true, useBigIntExtension: true, copyBuffers: true, useToJSON: false });
 
-/** msgpackr's extensions are global and decoding is synchronous, so the codec at work lends its classes here. */
+/**
+ * msgpackr's extensions are global, so each codec sets this before it decodes. That is safe because decoding is
+ * synchronous.
+ */
 let revive: (className: string, fields: unknown) => object;
 
 addExtension({

@@ -1,7 +1,10 @@
 import { ForeignInstance } from "@millrace/codec";
 import { limits, messageOf, preview } from "@millrace/shared";
 
-/** JSON that is no key or state. The message is a clause, which the catcher completes. */
+/**
+ * Thrown for JSON that cannot be a key or a state. The message is half a sentence, to which the caller adds where it
+ * happened.
+ */
 export class NotState extends Error {}
 
 /** Makes the object that stands for an instance of a registered class. */
@@ -14,7 +17,7 @@ const TYPED_ARRAYS = new Map(
   ].map((type) => [`$${type.name}`, type as unknown as { from(items: unknown[]): ArrayLike<unknown> }]),
 );
 
-/** A level of a value takes up to three of its JSON, as in `{"$map":[[key,value]]}`. */
+/** One level of nesting in a value can take three levels in JSON, as in `{"$map":[[key,value]]}`. */
 const JSON_DEPTH = 3 * limits.nestingDepth + 3;
 
 /** `JSON.parse`, except that a whole number which would be rounded is refused: two ids would become one key. */
@@ -91,7 +94,10 @@ function fromText(tag: string, text: string): unknown {
   }
 }
 
-/** `Date` would take a time without a zone as local, and the 30th of February as a day in March. */
+/**
+ * Stricter than `new Date`, which takes a time without a zone as local time, and the 30th of February as a day in
+ * March.
+ */
 function dateOf(text: string): Date | undefined {
   const day = /^((?:[+-]\d\d)?\d{4}-\d\d-\d\d)[T ]\d\d:\d\d(:\d\d(\.\d+)?)?(Z|[+-]\d\d:?\d\d)$/.exec(text)?.[1];
   const date = new Date(text.replace(" ", "T"));

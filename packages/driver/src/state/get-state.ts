@@ -6,13 +6,13 @@ import { fromJson, NotState, parseExactly } from "./from-json.js";
 import { Snapshot } from "./snapshot.js";
 import { toJson } from "./to-json.js";
 
-/** One key at one commit. */
+/** One key's state, and the batch at whose commit it was read. */
 export type CommittedState = NonNullable<Found["answer"]>;
 
-/** A store, or a leader. */
+/** Where to look for a key: in the store and, if the caller is the leading driver, first in the executors' memory. */
 export interface StateHolder {
   readonly store: Store;
-  /** Asks the executor that has the key in memory. `undefined` means that none could tell. */
+  /** Asks the executor that has the key in memory. `undefined` means that no executor could answer. */
   lookUp?(job: string, operator: string, key: EncodedKey): Promise<CommittedState | undefined>;
 }
 

@@ -15,17 +15,20 @@ import { isIntact, type CheckpointIndex } from "./read-state.js";
 
 export interface ImportRequest {
   readonly job: string;
-  /** Without one, the items are what `readCheckpoint` gives. With one, they are blobs of its entries, in any shards. */
+  /**
+   * With an operator, the items are blobs of its keys, in any order. Without one, they are a whole job, as
+   * `readCheckpoint` gives it.
+   */
   readonly operator: string | undefined;
   /** Deletes the keys that the operator had. */
   readonly clear: boolean;
-  /** Throws to call the import off. */
+  /** If this throws, the import is cancelled. */
   readonly items: AsyncIterable<Uint8Array>;
 }
 
 /**
  * Writes blobs as the items come, and names them all in one update at the end, so a failure or a crash changes nothing.
- * The caller has the store's lease, and sees to it that the job does not run. Gives the batch that the job is at.
+ * The caller must hold the store's lease, and make sure that the job is not running. Returns the job's last committed batch.
  */
 export async function importState(store: Store, epoch: number, request: ImportRequest): Promise<number> {
   const { job, operator } = request;
@@ -33,18 +36,18 @@ export async function importState(store: Store, epoch: number, request: ImportRe
   const manifest = await ManifestWriter.claim(store, job, epoch).catch(explain);
   try {
     await manifest.write(
-      await (operator === undefined ? wholeJob(manifest, request) : keysOf(operator, manifest, request)),
+      await (operator === undefined ? importWholeJob(manifest, request) : importKeys(operator, manifest, request)),
     );
     return manifest.commit?.batch ?? 0;
   } catch (error) {
-    // Claiming made a manifest, if the job had none.
+    // Delete the blobs written so far. If the job is new, also delete the empty manifest that `claim` made.
     if (manifest.fields.size > 0) await manifest.collectNow();
     else if (!(error instanceof ManifestClosed)) await store.remove(job, epoch).catch(() => {});
     return explain(error);
   }
 }
 
-async function keysOf(
+async function importKeys(
   operator: string,
   manifest: ManifestWriter,
   { job, clear, items }: ImportRequest,
@@ -74,10 +77,13 @@ const BEFORE_ANY_BATCH: CommitRecord = {
   ...{ partitions: DEFAULT_PARTITIONS, operators: [], emissions: [] },
 };
 
-/** Few requests for many small blobs, and little memory for large ones. */
+/**
+ * Blobs are sent once this much has gathered, so that small ones share a request and large ones do not pile up in
+ * memory.
+ */
 const PUT_BYTES = 8 * 1024 * 1024;
 
-async function wholeJob(manifest: ManifestWriter, { job, items }: ImportRequest): Promise<ManifestChange> {
+async function importWholeJob(manifest: ManifestWriter, { job, items }: ImportRequest): Promise<ManifestChange> {
   if (manifest.fields.size > 0) {
     const cure = `To put the file in its place, first delete it with \`millrace rm ${job}\`, or choose another store.`;
     throw new MillraceError("refused", `Job "${job}" already has a checkpoint there. ${cure}`);
@@ -100,7 +106,8 @@ async function wholeJob(manifest: ManifestWriter, { job, items }: ImportRequest)
   }
   if (!index || count < index.blobs.length) throw damaged("the end");
   await manifest.putBlobs(held);
-  // The original may still be running, and a driver must not start a second one unasked.
+  // The exported job may still be running elsewhere, so the copy is marked as stopped, or a driver would start it by
+  // itself.
   const failed = recordOf(new Map(index.fields))?.status.state === "failed";
   return {
     fields: [...index.fields, ...(failed ? [] : [statusField({ state: "stopped" })])],

@@ -39,7 +39,7 @@ export async function* readCheckpoint(store: Store, job: string): AsyncGenerator
   }
 }
 
-/** A bundle is named by its hash, and every other blob is made of frames. */
+/** Checks a bundle against the hash in its name, and any other blob against the checksums of its frames. */
 export function isIntact(name: string, blob: Uint8Array): boolean {
   return name.startsWith("bundle-") ? bundleName(blob) === name : openFrames(blob) !== undefined;
 }

@@ -6,10 +6,11 @@ import { noSuchJob } from "../jobs/job-record.js";
 
 const PIN_MS = 60_000;
 
-/** Keeps the job's blobs from being deleted, until the function that it gives is called. */
+/** Keeps the job's blobs from being deleted, until the returned function is called. */
 export async function pinJob(store: Store, job: string): Promise<() => Promise<void>> {
   const reader = randomUUID();
-  // A reader without the right to pin still gets a whole commit or an error, and nothing in between.
+  // Pinning fails for a reader that may not write to the store. That is safe: if a blob is then deleted under it, it
+  // gets an error, never a mixture of commits.
   const pin = (ttlMs: number): Promise<void> => store.pin(job, reader, ttlMs).catch(() => {});
   await pin(PIN_MS);
   const renewal = setInterval(() => void pin(PIN_MS), PIN_MS / 4);

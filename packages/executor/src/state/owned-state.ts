@@ -14,7 +14,7 @@ import pLimit from "p-limit";
 /** One shard of every stateful operator, by the operator's name. */
 type ShardGroup = Map<string, Shard>;
 
-/** Enough to keep the store busy while one shard is being applied. */
+/** How many shards are loaded at once: enough that the store is kept busy while one of them is decoded. */
 const PARALLEL_RESTORES = 4;
 
 /**
@@ -42,7 +42,10 @@ export class OwnedState {
     return this.groups.get(index)!.get(operator)!;
   }
 
-  /** A key at the commit `lastCommitId`, whatever an attempt has done to it since. `undefined` if memory does not tell. */
+  /**
+   * A key's state at the commit `lastCommitId`, ignoring later changes. `undefined` if this executor lacks the shard at
+   * that commit.
+   */
   lookUp({ lastCommitId, batch, operator, shard, key, hash }: LookUp): Found["answer"] {
     const table =
       lastCommitId === this.lastCommitId && this.current.has(shard) && this.groups.get(shard)?.get(operator)?.table;
