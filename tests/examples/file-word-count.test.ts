@@ -1,7 +1,6 @@
-import { readFileSync } from "node:fs";
 import { expect, it } from "vitest";
 import { example, printedBatches, publish, useCluster, useSandbox } from "../support/fixtures.js";
-import { hasRealData, realData } from "../support/real-data.js";
+import { untidyBook } from "../support/untidy-book.js";
 
 it("counts a file's words, and shows the same in every later batch", async () => {
   const sandbox = useSandbox();
@@ -25,26 +24,23 @@ it("counts a file's words, and shows the same in every later batch", async () =>
   expect(resumed.lines).toEqual(batches[0].lines.map((line) => ({ "(a,2)": "(a,3)", "(k,1)": "(k,2)" })[line] ?? line));
 });
 
-it.skipIf(!hasRealData)("counts the words of a real book, if it is beside the repository", async () => {
+it("counts the words of a book with a byte-order mark and CRLF", async () => {
   const cluster = await useCluster({ executors: 3 });
-  const book = realData("moby-dick.txt");
+  const book = untidyBook();
   await cluster.millrace(
     "submit",
     example("file-word-count"),
     "-p",
-    `input=${book}`,
+    `input=${publish(cluster.path("book.txt"), book.text)}`,
     "-p",
     "separator=\\s+",
     "--batch-interval",
     "100ms",
   );
-  await cluster.jobReaches("file-word-count", (job) => job.records === 22_333);
+  await cluster.jobReaches("file-word-count", (job) => job.records === book.lines);
 
   const counts = new Map(await cluster.exportState("file-word-count", "counts"));
   counts.delete("");
-  const expected = new Map();
-  for (const [word] of readFileSync(book, "utf8").slice(1).matchAll(/\S+/g))
-    expected.set(word, (expected.get(word) ?? 0) + 1);
-  expect([...counts.values()].reduce((a, b) => a + b)).toBe(215_829);
-  expect(Object.fromEntries(counts)).toEqual(Object.fromEntries(expected));
+  expect([...counts.values()].reduce((a, b) => a + b)).toBe(book.words);
+  expect(Object.fromEntries(counts)).toEqual(Object.fromEntries(book.countsByWord));
 });

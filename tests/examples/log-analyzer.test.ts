@@ -1,9 +1,8 @@
-import { readFileSync } from "node:fs";
 import { describe, expect, it } from "vitest";
 import { openStore } from "../../packages/store/src/index.js";
 import { example, publish, useCluster, useSandbox } from "../support/fixtures.js";
 import { until } from "../support/processes.js";
-import { hasRealData, realData } from "../support/real-data.js";
+import { busyLog, logWithBrokenQuotes } from "../support/untidy-logs.js";
 
 const JOB = "log-analyzer";
 
@@ -60,7 +59,7 @@ ${Array.from({ length: 10 }, (_, rank) => `  ${23 - rank}\t/${12 - rank}\n`).joi
   expect(anyOrderOfTies(await run())).toBe(second);
 });
 
-describe.skipIf(!hasRealData)("on real logs, if they are beside the repository", () => {
+describe("on untidy logs", () => {
   const submit = (cluster, input) =>
     cluster.millrace("submit", example(JOB), "-p", `input=${input}`, "--batch-interval", "100ms");
   const reportOn = (cluster, requests) =>
@@ -73,12 +72,12 @@ describe.skipIf(!hasRealData)("on real logs, if they are beside the repository",
    * Feeds the log in two parts. Before the second, one executor is frozen, so the batch cannot finish while it lives,
    * and it is killed once the driver has planned that batch or is stuck in the one before.
    */
-  async function analyze(log, lines, withKill) {
+  async function analyze({ text, requests: lines }, withKill) {
     const cluster = await useCluster({ executors: 3 });
     if (!withKill) {
-      await submit(cluster, realData(log));
+      await submit(cluster, publish(cluster.path("access.log"), text));
     } else {
-      const all = readFileSync(realData(log), "utf8").split(/(?<=\n)/);
+      const all = text.split(/(?<=\n)/);
       const half = Math.floor(lines / 2);
       publish(cluster.path("logs/1.log"), all.slice(0, half).join(""));
       await submit(cluster, "logs");
@@ -99,20 +98,23 @@ describe.skipIf(!hasRealData)("on real logs, if they are beside the repository",
   }
 
   it.each([false, true])("gives the known figures for 10,000 requests (executor killed: %s)", async (withKill) => {
-    const { report, clients } = await analyze("elastic-apache-combined.log", 10_000, withKill);
-    expect(report).toContain("Content size: total 2747282740, average 274728.3, min 0,");
-    expect(report).toContain("\n  9126\t200\n");
-    expect(report).toContain("\n  213\t404\n");
+    const log = busyLog();
+    const { report, clients } = await analyze(log, withKill);
+    expect(report).toContain(`Content size: total ${log.bytes}, average ${(log.bytes / 10_000).toFixed(1)}, min 0,`);
+    expect(report).toContain(`\n  ${log.requestsByStatus.get(200)}\t200\n`);
+    expect(report).toContain(`\n  ${log.requestsByStatus.get(404)}\t404\n`);
     expect(report).toContain("Lines that did not parse: 0");
-    expect(clients).toHaveLength(1753);
+    expect(clients).toHaveLength(log.requestsByClient.size);
+    expect(new Map(clients)).toEqual(log.requestsByClient);
     expect(clients.reduce((sum, [, count]) => sum + count, 0)).toBe(10_000);
   });
 
   it.each([false, true])(
     "gives the known figures for a log with broken quotes (executor killed: %s)",
     async (withKill) => {
-      const { report } = await analyze("bitfield-broken-combined.log", 25, withKill);
-      expect(report).toContain("Content size: total 1319103,");
+      const log = logWithBrokenQuotes();
+      const { report } = await analyze(log, withKill);
+      expect(report).toContain(`Content size: total ${log.bytes},`);
       expect(report).toContain("Lines that did not parse: 0");
     },
   );

@@ -1,9 +1,10 @@
-import { existsSync } from "node:fs";
-import { fileURLToPath } from "node:url";
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
+import { untidyBook } from "../../../tests/support/untidy-book.js";
+import { busyLog, logWithBrokenQuotes } from "../../../tests/support/untidy-logs.js";
 import { parseAccessLog, textFileSource, type AccessLog } from "../src/index.js";
 import { parseAnyLine, parseTidyLine } from "../src/access-log/parse-access-log.js";
+import { ScratchFolder } from "./scratch-folder.js";
 import { SourceRun } from "./source-run.js";
 
 const time = "[10/Oct/2024:13:55:36 -0730]";
@@ -106,32 +107,38 @@ it.each([" [", '"', "\\", '\\"', '" 20', ", ", " "])("gets through a huge line o
   expect(parseAccessLog(`a${filler} - - ${rest} "${filler}`)?.responseCode).toBe(200);
 });
 
-const data = fileURLToPath(new URL("../../../../shared/data/", import.meta.url));
-
-describe.skipIf(!existsSync(data))("real input in ../shared/data, skipped where that folder is absent", () => {
-  const linesOf = (name: string): Promise<string[]> =>
-    new SourceRun(() => textFileSource(name, { settleMs: 0 }), data).drain();
-  const logsOf = async (name: string): Promise<AccessLog[]> =>
-    (await linesOf(name)).flatMap((line) => parseAccessLog(line) ?? []);
+describe("untidy files", () => {
+  const linesOf = (text: string): Promise<string[]> => {
+    const folder = new ScratchFolder();
+    folder.writeOld("input", text);
+    return new SourceRun(() => textFileSource("input", { settleMs: 0 }), folder.root).drain();
+  };
+  const logsOf = async (text: string): Promise<AccessLog[]> =>
+    (await linesOf(text)).flatMap((line) => parseAccessLog(line) ?? []);
   const sizeOf = (logs: AccessLog[]): number => logs.reduce((sum, log) => sum + log.contentSize, 0);
 
-  it("reads Elastic's log", async () => {
-    const logs = await logsOf("elastic-apache-combined.log");
-    expect([logs.length, sizeOf(logs)]).toEqual([10_000, 2_747_282_740]);
-    expect(new Set(logs.map((log) => log.ipAddress)).size).toBe(1753);
-    expect([200, 404].map((code) => logs.filter((log) => log.responseCode === code).length)).toEqual([9126, 213]);
-    expect(logs.filter((log) => log.contentSize === 0).length).toBe(669);
+  it("reads a busy site's log", async () => {
+    const { text, bytes, withoutSize, requestsByClient, requestsByStatus } = busyLog();
+    const logs = await logsOf(text);
+    expect([logs.length, sizeOf(logs)]).toEqual([10_000, bytes]);
+    expect(bytes).toBeGreaterThan(2 ** 31);
+    expect(new Set(logs.map((log) => log.ipAddress)).size).toBe(requestsByClient.size);
+    for (const [code, count] of requestsByStatus)
+      expect(logs.filter((log) => log.responseCode === code).length).toBe(count);
+    expect(logs.filter((log) => log.contentSize === 0).length).toBe(withoutSize);
   });
 
   it("reads the log with broken referrers", async () => {
-    const logs = await logsOf("bitfield-broken-combined.log");
-    expect([logs.length, sizeOf(logs)]).toEqual([25, 1_319_103]);
+    const { text, bytes } = logWithBrokenQuotes();
+    const logs = await logsOf(text);
+    expect([logs.length, sizeOf(logs)]).toEqual([25, bytes]);
     expect(logs.filter((log) => log.userAgent === undefined || log.referrer?.endsWith(" "))).toEqual([]);
   });
 
   it("reads the book", async () => {
-    const lines = await linesOf("moby-dick.txt");
-    expect([lines.length, lines.join(" ").match(/\S+/g)?.length]).toEqual([22_333, 215_829]);
+    const book = untidyBook();
+    const lines = await linesOf(book.text);
+    expect([lines.length, lines.join(" ").match(/\S+/g)?.length]).toEqual([book.lines, book.words]);
     expect(lines.join("")).not.toMatch(/[\ufeff\r]/);
   });
 });
