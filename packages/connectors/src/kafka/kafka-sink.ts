@@ -4,7 +4,7 @@ import { textOrJson } from "../json-text.js";
 import { OptionChecks } from "../option-checks.js";
 import { KafkaLink } from "./kafka-link.js";
 import { checkTopic, kafkaOptionNames, kafkaSettingsOf, type KafkaOptions } from "./kafka-options.js";
-import { absent } from "./load-client.js";
+import { nullBytes } from "./nulls.js";
 
 export interface KafkaSinkOptions extends KafkaOptions {
   readonly topic: string;
@@ -38,10 +38,10 @@ export function kafkaSink(options: KafkaSinkOptions): Sink<string | KafkaMessage
     async write(records, partition) {
       for (const messages of requestsOf(records, topic, partition)) {
         await link.request(topic, (producer, { murmur2 }) => {
-          // A key goes where Java's producer would send it. The client takes the remainder.
+          // Java's producer picks a key's partition from this hash. The client takes it modulo the partition count.
           const spread = partition.id + partition.partition;
           for (const message of messages)
-            message.partition = message.key === absent ? spread : murmur2(message.key) & 0x7fffffff;
+            message.partition = message.key === nullBytes ? spread : murmur2(message.key) & 0x7fffffff;
           return producer.send({ messages, acks: ALL_REPLICAS, repeatOnStaleMetadata: false });
         });
       }
@@ -83,6 +83,6 @@ function checkMessage(record: string | KafkaMessage): KafkaMessage {
 }
 
 function bytesOf(content: unknown): Buffer {
-  if (content === null || content === undefined) return absent;
+  if (content === null || content === undefined) return nullBytes;
   return content instanceof Uint8Array ? Buffer.from(content) : Buffer.from(textOrJson(content));
 }

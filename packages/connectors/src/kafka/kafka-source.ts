@@ -6,7 +6,7 @@ import { tuning } from "../tuning.js";
 import { OffsetGoneError } from "./failures.js";
 import { checkTopic, kafkaOptionNames, kafkaSettingsOf, type KafkaOptions } from "./kafka-options.js";
 import { KafkaPlanner, type KafkaPosition, type KafkaSplit, type SourceSettings } from "./kafka-planner.js";
-import { absent } from "./load-client.js";
+import { nullBytes } from "./nulls.js";
 import { TopicReader } from "./topic-reader.js";
 
 export interface KafkaSourceOptions extends KafkaOptions, LogOptions {
@@ -27,7 +27,7 @@ export interface KafkaRecord<Content = string> {
 type AnyRecord = KafkaRecord<string | Uint8Array>;
 
 const LOG_APPEND_TIME = 0x08;
-/** A fetch cannot be told where to stop, so small ones waste less beyond a split's end. */
+/** A fetch has no end offset, so it may run past the split's end. Small fetches waste less that way. */
 const fetchBytes = tuning.splitBytes / 4;
 
 /** Every committed record of some Kafka topics, once. The offsets are in the job's commit, not in a consumer group. */
@@ -82,7 +82,7 @@ function recordsOf(
   let offset = 0;
   const place = (): string => `${where} has a record, at offset ${offset}, that`;
   const content = (bytes: Buffer): string | Uint8Array | null =>
-    bytes === absent ? null : contentOf(bytes, binary, place);
+    bytes === nullBytes ? null : contentOf(bytes, binary, place);
   for (const record of batch.records) {
     offset = Number(batch.firstOffset) + record.offsetDelta;
     if (offset < from || offset >= to) continue;
