@@ -14,7 +14,7 @@ export function textOrJson(value: unknown): string {
 function plainForm(this: Record<string, unknown>, name: string, value: unknown): unknown {
   if (typeof value === "bigint" || (typeof value === "number" && !Number.isFinite(value))) return String(value);
   if (typeof value !== "object" || value === null) return value;
-  // By now a Buffer's own toJSON has replaced it.
+  // `value` is the result of `toJSON`, so look at the original to recognise a Buffer.
   const given = this[name];
   if (given instanceof Uint8Array) return Buffer.from(given).toString("base64");
   if (value instanceof Map || value instanceof Set) return [...value];

@@ -2,7 +2,7 @@ import { isUtf8 } from "node:buffer";
 import { MillraceError } from "@millrace/shared";
 import type { OptionChecks } from "./option-checks.js";
 
-/** What the sources that read a server's log of records have in common. */
+/** The options that the Kafka and Redis stream sources share. */
 export interface LogOptions {
   /** Where a job without a position starts. The default is `earliest`. */
   readonly startFrom?: "earliest" | "latest";
@@ -30,7 +30,9 @@ export function trimmedError(loss: string): MillraceError {
   );
 }
 
-/** Bytes are copied, so that a record that is kept does not hold on to a whole reply. */
+/**
+ * A key or value as text or bytes. Bytes are copied, so that keeping one record does not keep a whole reply in memory.
+ */
 export function contentOf(bytes: Uint8Array, binary: boolean, place: () => string): string | Uint8Array {
   if (binary) return Buffer.from(bytes);
   const text = bytes.toString();

@@ -16,7 +16,7 @@ type Options = Partial<Omit<KafkaSourceOptions, "binary">>;
 const build = (topics: string, options?: Options) => () => kafkaSource({ brokers, topics, ...options });
 const watch = (topics: string, options?: Options) => new SourceRun(build(topics, options));
 
-/** Tries again while a new topic or partition has no leader, as a job does. */
+/** Repeats a call while a new topic or partition has no leader, as a job does. */
 async function settled<T>(call: () => Promise<T>): Promise<T> {
   let result: T | undefined;
   await until(() =>

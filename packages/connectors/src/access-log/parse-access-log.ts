@@ -26,14 +26,14 @@ export interface AccessLog {
 /** More digits than a number holds exactly. */
 const sizeDigits = 15;
 
-/** Reads a line in the common or combined format. Gives `undefined` unless it is sound up to the response's size. */
+/** Reads a line in the common or combined format. Gives `undefined` if a field up to the response size is malformed. */
 export function parseAccessLog(line: string): AccessLog | undefined {
   return parseTidyLine(line) ?? parseAnyLine(line);
 }
 
 /**
- * Nearly every line of a real log. No part can match the character that ends it, so this takes linear time too. Each
- * capture costs a string, so the usual user, method and protocol have none, and nor has what is read as a number.
+ * Matches nearly every line of a real log. No part can match the character that ends it, so it never backtracks far.
+ * Each capture allocates a string, so the usual user, method and protocol are matched without one, as are the numbers.
  */
 const tidyLine =
   /^([\w.:-]+) - (?:-|([\w.@-]+)) \[.{26}\] "(?:GET|([A-Z]+)) ([^ "\\]+) (?:HTTP\/1\.1|(HTTP\/[\d.]+))" \d{3} (?:\d{1,15}|-)(?:$| "([^"\\]*)" "([^"\\]*)")/;
@@ -41,7 +41,7 @@ const tidyLine =
 /** Lines come in order of time, so most have the time of the line before. */
 const lastTime = { text: "", ms: NaN };
 
-/** The same as `parseAnyLine` gives, in one pass, or `undefined` if only that can tell. */
+/** The fast path. Gives what `parseAnyLine` would give, or `undefined` for a line that needs `parseAnyLine`. */
 export function parseTidyLine(line: string): AccessLog | undefined {
   const match = tidyLine.exec(line);
   if (match === null) return undefined;

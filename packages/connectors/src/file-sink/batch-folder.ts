@@ -3,12 +3,12 @@ import { mkdir, open, readdir, readFile, rename, rm, rmdir, writeFile } from "no
 import { dirname, join, resolve } from "node:path";
 import { codeOf, messageOf, MillraceError, UnavailableError, type SinkBatch } from "@millrace/shared";
 
-/** Tells a batch that was already published from another job's folder of the same name. */
+/** Names the job that wrote a folder, to tell this job's earlier attempt from another job's folder of the same name. */
 const WRITER_FILE = ".millrace";
 
 /**
- * One batch's folder, which appears whole by one rename. Parts wait beside it in a hidden folder, under names that are
- * never used twice, so a process that writes late touches nothing that counts.
+ * One batch's output folder, which appears complete in a single rename. Until then its parts wait in a hidden folder
+ * beside it. Their names are never reused, so an executor that is still writing for a failed attempt harms nothing.
  */
 export class BatchFolder {
   private readonly target: string;
@@ -40,7 +40,7 @@ export class BatchFolder {
       if (!(await this.isPublished())) await this.assemble(parts, ending);
       await syncFolder(dirname(this.target));
     } catch (error) {
-      // A deposed driver may have published the same batch in the meantime.
+      // A driver that has just lost the lead may have published the same batch in the meantime.
       if (!(await this.isPublished())) throw this.explain(error);
     } finally {
       await this.sweep();
@@ -70,7 +70,10 @@ export class BatchFolder {
     return (await readFile(join(this.target, WRITER_FILE), "utf8").catch(() => undefined)) === this.batch.writer;
   }
 
-  /** Deletes what failed tries left. What later batches are staging stays, since this may be a deposed driver. */
+  /**
+   * Deletes what failed attempts left. The parts of later batches stay, because this driver may have lost the lead to
+   * one that is already writing them.
+   */
   private async sweep(): Promise<void> {
     try {
       for (const name of await readdir(this.staging)) {

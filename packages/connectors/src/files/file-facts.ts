@@ -15,9 +15,9 @@ export function factsOf(stats: BigIntStats): FileFacts {
 }
 
 /**
- * `inode:birth`, in decimal, with the birth in nanoseconds or 0. It survives a rename. The birth tells a file from
- * a deleted one whose inode it took over. The device is left out, because its number changes from mount to mount.
- * This text is stored in checkpoints.
+ * Names a file in a way that survives a rename: `inode:birth` in decimal, with the birth time in nanoseconds or 0. The
+ * birth time tells a new file from a deleted one that had the same inode. The device is left out, because its number
+ * changes from mount to mount. This text is stored in checkpoints.
  */
 export function identityOf(stats: BigIntStats): string {
   return `${stats.ino}:${hasBirthTimes() ? stats.birthtimeNs : 0}`;
@@ -25,7 +25,10 @@ export function identityOf(stats: BigIntStats): string {
 
 let birthTimes: boolean | undefined;
 
-/** Where `statx` is missing or forbidden, Node reports the change time as the birth, and that moves on every write. */
+/**
+ * Whether birth times are real. Where `statx` is missing or forbidden, Node gives the change time in their place, which
+ * moves with every write. One file whose two times differ proves that they are real.
+ */
 function hasBirthTimes(): boolean {
   birthTimes ??= [process.execPath, tmpdir(), process.env["HOME"] ?? "/", "/"].some((path) => {
     try {

@@ -50,10 +50,10 @@ export class OpenFile {
     }
   }
 
-  /** The bytes from `start` to `end`, or fewer if the file ends before. They go into `room`, if that is given. */
-  read(start: number, end: number, room?: Buffer): Buffer {
+  /** The bytes from `start` to `end`, or fewer if the file ends before. They go into `buffer`, if that is given. */
+  read(start: number, end: number, buffer?: Buffer): Buffer {
     const length = Math.max(0, end - start);
-    const bytes = room?.subarray(0, length) ?? Buffer.allocUnsafe(length);
+    const bytes = buffer?.subarray(0, length) ?? Buffer.allocUnsafe(length);
     let filled = 0;
     try {
       while (filled < bytes.length) {
@@ -68,8 +68,8 @@ export class OpenFile {
   }
 
   /**
-   * Recognises a range by its first and last KiB: the first 16 characters of their SHA-256 in base64url. A range of up
-   * to 2 KiB is hashed whole, once. Checkpoints store this, so it must never change.
+   * A short hash by which a range is recognised later: the SHA-256 of its first and last KiB, as 16 characters of
+   * base64url. A range of up to 2 KiB is hashed whole. Checkpoints store this, so it must never change.
    */
   fingerprint(start: number, end: number): string {
     const hash = createHash("sha256");

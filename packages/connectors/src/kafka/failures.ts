@@ -11,7 +11,9 @@ interface Cause extends Error {
 export class MissingTopicError extends UnavailableError {}
 export class OffsetGoneError extends Error {}
 
-/** The client's own error is not kept as the cause, because it holds whole responses. */
+/**
+ * Turns an error of the client into one with a cause and a cure. The original is dropped, as it holds whole responses.
+ */
 export function explain(error: unknown, where: string, topic: string): Error {
   if (error instanceof MillraceError) return error;
   const causes = causesOf(error);

@@ -8,8 +8,8 @@ import { loadClient, type KafkaLibrary } from "./load-client.js";
 const requestLimitMs = 30_000;
 
 /**
- * A client that opens at its first use and is replaced after any failure, along with all that it knew of the cluster.
- * It never retries, because the job does.
+ * A Kafka client that opens at its first use. After any failure it is replaced, which also drops its cached view of the
+ * cluster. It never repeats a request, because the job makes a new attempt at the batch.
  */
 export class KafkaLink<Client extends Base> {
   private client: Client | undefined;
@@ -20,7 +20,7 @@ export class KafkaLink<Client extends Base> {
     private readonly create: (library: KafkaLibrary, options: BaseOptions) => Client,
   ) {}
 
-  /** `topic` is what the request is about, for its message. */
+  /** `topic` is used only in error messages. */
   async request<T>(topic: string, send: (client: Client, library: KafkaLibrary) => Promise<T>): Promise<T> {
     const library = await loadClient();
     let timer: NodeJS.Timeout | undefined;
@@ -40,7 +40,7 @@ export class KafkaLink<Client extends Base> {
   close(): void {
     this.client?.close(() => {});
     this.client = undefined;
-    // The client only half-closes, and would wait for a broker that is frozen.
+    // The client's `close` waits for the broker to close its side, which a frozen broker never does.
     for (const socket of this.sockets) socket.destroy();
     this.sockets.clear();
   }
@@ -52,7 +52,7 @@ export class KafkaLink<Client extends Base> {
       bootstrapBrokers: [...brokers],
       retries: 0,
       autocreateTopics: false,
-      // Hosted clusters route by the name in the handshake, which must not be an address.
+      // Hosted clusters route by the server name in the TLS handshake. TLS forbids an IP address as that name.
       tlsServerName: tls !== undefined && brokers.every(({ host }) => /[a-z]/i.test(host) && !host.includes(":")),
       tls,
       sasl,

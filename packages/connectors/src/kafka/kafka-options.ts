@@ -3,7 +3,7 @@ import { OptionChecks } from "../option-checks.js";
 export interface KafkaOptions {
   /** `HOST:PORT` of one or more brokers, as an array or with commas. */
   readonly brokers: string | readonly string[];
-  /** `true` trusts the system's authorities. The others are PEM text, not paths. */
+  /** `true` trusts the system's certificate authorities. `ca`, `cert` and `key` are PEM text, not paths. */
   readonly tls?: boolean | { readonly ca?: string; readonly cert?: string; readonly key?: string };
   readonly sasl?: {
     readonly mechanism: "PLAIN" | "SCRAM-SHA-256" | "SCRAM-SHA-512";

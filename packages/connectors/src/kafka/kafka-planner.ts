@@ -9,7 +9,7 @@ import { TopicReader, type TopicExtent } from "./topic-reader.js";
 /** Filed under `TOPIC/PARTITION`. The offset is the next to read. */
 export type KafkaPosition = { readonly v: 1; readonly topicId: string; readonly offset: number };
 
-/** The offsets from `from` up to, and without, `to`. */
+/** The offsets from `from` (inclusive) to `to` (exclusive). */
 export type KafkaSplit = {
   readonly topic: string;
   readonly topicId: string;
@@ -25,15 +25,18 @@ export interface SourceSettings extends KafkaSettings, Required<LogOptions> {
 const sampleBytes = 16 * 1024;
 /** A record takes this much memory beside its content, so that a batch of tiny ones is bounded too. */
 const recordOverheadBytes = 32;
-const firstRecordBytes = 1024;
-/** So few records make a batch small whatever their size, and are not worth a sample. */
+const assumedRecordBytes = 1024;
+/** A backlog of this many records is small whatever their size, so it is not sampled. */
 const fewRecords = 16;
 
-/** Plans offsets. Kafka does not tell how many bytes lie between two, so a sample of each topic's backlog does. */
+/**
+ * Chooses the offsets that each batch reads. Kafka does not say how many bytes lie between two offsets, so the size of
+ * a record is estimated from a sample of each topic's backlog.
+ */
 export class KafkaPlanner implements SourcePlanner<KafkaSplit, KafkaPosition> {
   private readonly reader: TopicReader;
-  /** For `startFrom: "latest"`. A topic that did not exist yet is read whole. */
-  private readonly atOpen = new Map<string, TopicExtent>();
+  /** Where each topic ended when the job started, for `startFrom: "latest"`. A topic made later is read whole. */
+  private readonly extentsAtStart = new Map<string, TopicExtent>();
   private readonly recordBytes = new Map<string, number>();
 
   constructor(
@@ -46,7 +49,7 @@ export class KafkaPlanner implements SourcePlanner<KafkaSplit, KafkaPosition> {
   async open(): Promise<this> {
     for (const topic of this.settings.topics) {
       try {
-        this.atOpen.set(topic, await this.reader.extentOf(topic));
+        this.extentsAtStart.set(topic, await this.reader.extentOf(topic));
       } catch (error) {
         if (!(error instanceof MissingTopicError)) throw error;
       }
@@ -61,7 +64,7 @@ export class KafkaPlanner implements SourcePlanner<KafkaSplit, KafkaPosition> {
       await this.sample(found.reduce((a, b) => (b.to - b.from > a.to - a.from ? b : a)));
       backlogs.push(...found);
     }
-    const sizeOf = ({ topic }: KafkaSplit): number => this.recordBytes.get(topic) ?? firstRecordBytes;
+    const sizeOf = ({ topic }: KafkaSplit): number => this.recordBytes.get(topic) ?? assumedRecordBytes;
     const bytesOf = (splits: KafkaSplit[]): number =>
       splits.reduce((sum, split) => sum + (split.to - split.from) * sizeOf(split), 0);
     // Every partition gives the same share of its backlog, so they catch up together.
@@ -89,7 +92,9 @@ export class KafkaPlanner implements SourcePlanner<KafkaSplit, KafkaPosition> {
     const { startFrom, onTrimmed, description } = this.settings;
     const isNew = !positions.has(`${topic}/0`);
     const opened =
-      startFrom === "latest" && this.atOpen.get(topic)?.id === extent.id ? this.atOpen.get(topic) : undefined;
+      startFrom === "latest" && this.extentsAtStart.get(topic)?.id === extent.id
+        ? this.extentsAtStart.get(topic)
+        : undefined;
     return extent.partitions.map(({ start, end }, partition) => {
       const position = positions.get(`${topic}/${partition}`);
       if (position) checkVersion("kafkaSource", position);
@@ -112,7 +117,7 @@ export class KafkaPlanner implements SourcePlanner<KafkaSplit, KafkaPosition> {
   private async sample({ topic, topicId, partition, from, to }: KafkaSplit): Promise<void> {
     if (to - from <= fewRecords) return;
     const fetched = await this.reader.fetch(topic, topicId, partition, from, sampleBytes).catch((error: unknown) => {
-      // The read will tell.
+      // The executor that reads these offsets reports the loss.
       if (error instanceof OffsetGoneError) return undefined;
       throw error;
     });

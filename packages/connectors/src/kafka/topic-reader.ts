@@ -6,12 +6,14 @@ import type { KafkaSettings } from "./kafka-options.js";
 export interface TopicExtent {
   /** Changes when a topic is deleted and made again. */
   readonly id: string;
-  /** For each partition, its first offset, and the one up to which every transaction has ended. */
+  /** For each partition, its first offset and its last stable offset, before which no transaction is still open. */
   readonly partitions: readonly { readonly start: number; readonly end: number }[];
 }
 
 export interface Fetched {
-  /** Without transactions' markers, and without what was aborted. They may begin before the offset asked for. */
+  /**
+   * Without transaction markers and aborted records. The first batch may begin before the offset that was asked for.
+   */
   readonly batches: readonly RecordsBatch[];
   /** The offset after all that was fetched, or `undefined` if there was nothing. */
   readonly next: number | undefined;
@@ -55,7 +57,7 @@ export class TopicReader {
         (await client.metadata({ topics: [topic], forceUpdate })).topics.get(topic)!;
       let known = await describe(false);
       if (known.id !== topicId || !known.partitions[partition]) known = await describe(true);
-      // Made again since the plan, so what was planned is gone.
+      // The topic was deleted and created again since the plan, so the planned records are gone.
       if (known.id !== topicId) throw Object.assign(new Error(), { apiId: "OFFSET_OUT_OF_RANGE" });
       const { leader, leaderEpoch } = known.partitions[partition] ?? { leader: -1, leaderEpoch: -1 };
       const wanted = { partition, currentLeaderEpoch: leaderEpoch, fetchOffset: BigInt(offset), lastFetchedEpoch: -1 };
@@ -82,7 +84,7 @@ export class TopicReader {
   }
 }
 
-/** A producer's batches are aborted from the first offset of an aborted transaction until its next marker. */
+/** Drops markers and aborted batches. An aborted transaction covers its producer's batches up to the abort marker. */
 function committedOnly(
   batches: readonly RecordsBatch[],
   aborted: readonly { readonly producerId: bigint; readonly firstOffset: bigint }[],

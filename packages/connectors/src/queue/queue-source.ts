@@ -16,7 +16,7 @@ export function queueSource<T>(batches: readonly (readonly T[])[]): Source<T> {
         return {
           splits: batch.length === 0 ? [] : [next],
           advance: [[positionKey, next + 1]],
-          // An item cannot be cut to a budget, so it tells backpressure nothing.
+          // An item cannot be made smaller, so its size is of no use to backpressure.
           bytes: 0,
           drained: next + 1 === batches.length,
         };

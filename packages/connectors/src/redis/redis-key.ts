@@ -26,7 +26,7 @@ export class RedisKey {
   }
 
   /** The name of a key of Millrace's own, in the same Cluster slot as this one. */
-  beside(purpose: string): string {
+  companionKey(purpose: string): string {
     const hasTag = /^[^{]*\{[^}]+\}/.test(this.name);
     return `millrace:${hasTag ? this.name : `{${this.name}}`}:${purpose}`;
   }
@@ -56,10 +56,10 @@ export class RedisKey {
       const cure = "Grant the ACL rules listed in docs/connectors.md";
       return new MillraceError(
         "refused",
-        `${where} denies this user a command on ${key}, or on ${this.beside("*")}. ${cure}.`,
+        `${where} denies this user a command on ${key}, or on ${this.companionKey("*")}. ${cure}.`,
       );
     }
-    // Any other mistake would come again, so waiting would not help.
+    // These two errors would recur on every attempt, so they fail the job. Other replies are left to the connection.
     if (!/^CROSSSLOT|^ERR .*user_script/.test(reply)) return undefined;
     return new MillraceError("refused", `${where} rejects a command on ${key}: ${reply.slice(0, 200)}`);
   }

@@ -2,7 +2,7 @@ import { preview, type Sink } from "@millrace/shared";
 import { textOrJson } from "../json-text.js";
 import { OptionChecks } from "../option-checks.js";
 import { RedisKey, type RedisOptions } from "./redis-key.js";
-import { mostArguments, stagedSink } from "./staged-writes.js";
+import { maxArguments, stagedSink } from "./staged-writes.js";
 
 /**
  * Adds each record to a Redis stream, exactly once and in order. A plain object's properties become the entry's fields,
@@ -25,9 +25,9 @@ export function redisHashSink(options: RedisOptions): Sink<readonly [unknown, un
 function entryOf(record: unknown): string[] {
   const fields = isPlain(record) ? Object.entries(record).filter(([, value]) => value !== undefined) : [];
   if (fields.length === 0) return ["value", textOrJson(record)];
-  if (2 * fields.length <= mostArguments) return fields.flatMap(([name, value]) => [name, textOrJson(value)]);
+  if (2 * fields.length <= maxArguments) return fields.flatMap(([name, value]) => [name, textOrJson(value)]);
   throw new RangeError(
-    `An entry can have ${mostArguments / 2} fields, and a record has ${fields.length}. Nest them in one.`,
+    `An entry can have ${maxArguments / 2} fields, and a record has ${fields.length}. Nest them in one.`,
   );
 }
 
@@ -35,18 +35,20 @@ function fieldOf(record: readonly [unknown, unknown]): string[] {
   if (!Array.isArray(record) || record.length !== 2) {
     throw new TypeError(`redisHashSink takes [key, value] pairs, but got ${preview(record)}. Map it to one first.`);
   }
-  const field = textOrJson(inOneOrder(record[0]));
+  const field = textOrJson(withSortedProperties(record[0]));
   return record[1] === undefined ? [field] : [field, textOrJson(record[1])];
 }
 
-/** Keys are equal in any order of their properties, so they must name the same field. */
-function inOneOrder(key: unknown): unknown {
-  if (Array.isArray(key)) return key.map(inOneOrder);
+/**
+ * Two keys that differ only in the order of their properties are the same key, so they must give the same field name.
+ */
+function withSortedProperties(key: unknown): unknown {
+  if (Array.isArray(key)) return key.map(withSortedProperties);
   if (!isPlain(key)) return key;
   return Object.fromEntries(
     Object.keys(key)
       .sort()
-      .map((name) => [name, inOneOrder(key[name])]),
+      .map((name) => [name, withSortedProperties(key[name])]),
   );
 }
 

@@ -1,17 +1,20 @@
 import { UnavailableError, type Sink } from "@millrace/shared";
+import pLimit from "p-limit";
 import type { RedisKey } from "./redis-key.js";
 
-/** Redis serves nobody else while it applies a chunk. Lua takes fewer than 8,000 arguments to a call. */
+/**
+ * Chunks are small, because Redis blocks other clients while it applies one. A Lua call takes under 8,000 arguments.
+ */
 const chunkRecords = 1000;
 const chunkCharacters = 512 * 1024;
-export const mostArguments = 7000;
-/** Chunks in flight at once. */
-const window = 8;
-/** What a failed try or a late executor staged goes away by itself. A batch that outlasts this runs again. */
+export const maxArguments = 7000;
+const chunksInFlight = 8;
+/** Staged chunks expire, which clears up after failed attempts. If a batch takes longer than this, it runs again. */
 const stagedSeconds = 3600;
 
 /**
- * Applies one staged chunk, unless it was applied before. The mark says how many records of which batch are applied.
+ * Applies one staged chunk, unless it was applied before. To know that, each writer keeps a mark in Redis: the time of
+ * its latest batch, and how many of that batch's records have been applied.
  *
  * Keys: the target, the writers' marks, the chunk.
  * Arguments: the writer, the batch time, the records of the batch before this chunk, the records in it, the target's type.
@@ -58,12 +61,12 @@ export function stagedSink<T>(
   argumentsOf: (record: T) => string[],
 ): Sink<T, Receipt> {
   const chunkKey = (writer: string, time: number, partition: number, index: number): string =>
-    key.beside(`staged:${writer}:${time}:${partition}:${index}`);
+    key.companionKey(`staged:${writer}:${time}:${partition}:${index}`);
   return {
     kind,
     async write(records, { writer, time, partition, directory }) {
       const counts: number[] = [];
-      await inWindows(chunksOf(records, argumentsOf), (chunk) => {
+      await callInOrder(chunksOf(records, argumentsOf), (chunk) => {
         const name = chunkKey(writer, time, partition, counts.push(chunk.length) - 1);
         const text = JSON.stringify(chunk);
         return key.request(directory, (client) => client.set(name, text, "EX", stagedSeconds));
@@ -75,8 +78,8 @@ export function stagedSink<T>(
         counts.map((count, index) => ({ name: chunkKey(writer, time, partition, index), count })),
       );
       let total = 0;
-      await inWindows(chunks, async ({ name, count }) => {
-        const values = [key.name, key.beside("written"), name, writer, time, total, count, type];
+      await callInOrder(chunks, async ({ name, count }) => {
+        const values = [key.name, key.companionKey("written"), name, writer, time, total, count, type];
         total += count;
         if (await key.request(directory, (client) => client.eval(applyChunk, 3, ...values))) return;
         throw new UnavailableError(
@@ -103,17 +106,23 @@ function* chunksOf<T>(records: readonly T[], argumentsOf: (record: T) => string[
   if (chunk.length > 0) yield chunk;
 }
 
-/** Starts the calls in order, a few at a time, and leaves none running when it fails. */
-async function inWindows<T>(items: Iterable<T>, call: (item: T) => Promise<unknown>): Promise<void> {
-  let running: Promise<unknown>[] = [];
+/**
+ * Starts the calls in order, a few at a time. An item is taken from `items` only when its call can start, so that a
+ * large partition is never held as chunks all at once. After a failure no call starts, and the running ones are awaited.
+ */
+async function callInOrder<T>(items: Iterable<T>, call: (item: T) => Promise<unknown>): Promise<void> {
+  const limit = pLimit(chunksInFlight);
+  const failures: unknown[] = [];
+  const calls: Promise<unknown>[] = [];
   try {
     for (const item of items) {
-      if (running.push(call(item)) < window) continue;
-      await Promise.all(running);
-      running = [];
+      calls.push(limit(() => (failures.length > 0 ? undefined : call(item).catch((error) => failures.push(error)))));
+      // This empty task gets its turn once there is room for another call.
+      await limit(() => {});
+      if (failures.length > 0) break;
     }
-    await Promise.all(running);
   } finally {
-    await Promise.allSettled(running);
+    await Promise.all(calls);
   }
+  if (failures.length > 0) throw failures[0];
 }

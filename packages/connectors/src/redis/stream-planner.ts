@@ -4,10 +4,10 @@ import { checkVersion } from "../stored-version.js";
 import { tuning } from "../tuning.js";
 import type { RedisKey } from "./redis-key.js";
 
-/** The last entry that was read, and how many had ever been added up to it, which is how a trim shows. */
+/** The id of the last entry read, and how many entries had been added up to it. The count reveals a later trim. */
 export type StreamPosition = { readonly v: 1; readonly id: string; readonly added: number };
 
-/** The `count` entries that follow `after`, up to and with `last`. */
+/** The `count` entries from `after` (exclusive) to `last` (inclusive). */
 export type StreamSplit = { readonly after: string; readonly last: string; readonly count: number };
 
 /**
@@ -45,7 +45,7 @@ interface Measure {
   readonly atEnd: boolean;
 }
 
-/** Redis serves nobody else while it measures a split: some ten thousand small entries. */
+/** Redis blocks other clients while it measures a split, so a split is kept to about ten thousand small entries. */
 const splitBytes = tuning.splitBytes / 2;
 
 export async function openStreamPlanner(
@@ -74,18 +74,18 @@ export async function openStreamPlanner(
       atEnd: bytes < room || last === newest,
     };
   };
-  const atOpen = await measure("0-0", 0).catch(async (error: unknown) => {
+  const atStart = await measure("0-0", 0).catch(async (error: unknown) => {
     await key.close();
     throw error;
   });
-  if (atOpen.added === 0) context.warn(`${key.description} has no entries yet. Waiting for them.`);
+  if (atStart.added === 0) context.warn(`${key.description} has no entries yet. Waiting for them.`);
 
   return {
     async plan({ positions, budgetBytes }) {
       const committed = positions.get(key.name);
       if (committed) checkVersion("redisStreamSource", committed);
       let position =
-        committed ?? (startFrom === "latest" ? { v: 1, id: atOpen.newest, added: atOpen.added } : undefined);
+        committed ?? (startFrom === "latest" ? { v: 1, id: atStart.newest, added: atStart.added } : undefined);
       const splits: StreamSplit[] = [];
       let bytes = 0;
       let found: Measure | undefined;
@@ -100,7 +100,7 @@ export async function openStreamPlanner(
         }
         const { split, added, length, atEnd } = found;
         const before = position?.added ?? added - length;
-        // At the end the count is known exactly, whatever XDEL took out on the way.
+        // At the stream's end, take Redis's own count. Adding up the splits would miss entries that XDEL removed.
         position = atEnd ? { v: 1, id: found.newest, added } : { v: 1, id: split.last, added: before + split.count };
         if (split.count > 0) splits.push(split);
         bytes += found.bytes;
@@ -116,13 +116,13 @@ export async function openStreamPlanner(
 
 /** What happened to entries that follow the position, if they are gone. */
 function lossOf(position: StreamPosition, { added, length, first, newest }: Measure): string | undefined {
-  // A trim takes the oldest entries, so none that is unread is gone while one that was read remains.
-  const keepsRead = length > 0 && !isAfter(first, position.id);
+  // A trim removes the oldest entries first. So while an entry that was read remains, no unread one was trimmed.
+  const hasReadEntries = length > 0 && !isAfter(first, position.id);
   const unread = added - length - position.added;
-  if (isAfter(position.id, newest) || added < position.added || (!keepsRead && unread < 0)) {
+  if (isAfter(position.id, newest) || added < position.added || (!hasReadEntries && unread < 0)) {
     return `no longer reaches the job's position, ${position.id}: it was deleted, or Redis lost its latest writes`;
   }
-  return keepsRead || unread === 0
+  return hasReadEntries || unread === 0
     ? undefined
     : `lost ${unread} entries after ${position.id} to a trim or a deletion before the job read them`;
 }

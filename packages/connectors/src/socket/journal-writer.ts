@@ -1,8 +1,8 @@
 import type { Journal } from "@millrace/shared";
-import { joinLines } from "../journal/line-screen.js";
+import { joinLines } from "../journal/line-cleaner.js";
 import { tuning } from "../tuning.js";
 
-/** A quarter of a split, so that a small budget can still be kept. */
+/** A batch takes whole blocks, so they are small enough to fit a small budget. */
 const blockBytes = tuning.splitBytes / 4;
 
 /** Gathers received lines into blocks, and appends them to the journal. */

@@ -6,8 +6,8 @@ import { tuning } from "../tuning.js";
 /** A server that has lines ready sends them well within this time of accepting. */
 const greetingMs = 250;
 const keepAliveMs = 15_000;
-/** A graceful stop reads on until the connection has been quiet for one look, and for at most so many looks. */
-const parting = { lookMs: 50, looks: 20 };
+/** A graceful stop reads on until nothing has arrived between two checks, or until the checks are used up. */
+const gracefulStop = { checkMs: 50, maxChecks: 20 };
 
 export interface SocketListener {
   data(bytes: Buffer): void;
@@ -22,14 +22,16 @@ export function addressOf(host: string, port: number): string {
 
 /** A TCP client that keeps connecting until it is stopped. */
 export class ReconnectingSocket {
-  /** Whether the first attempt has failed, delivered something, or shown a server with nothing to say. */
-  hasOutcome = false;
+  /**
+   * Whether the first connection has failed, delivered data, or stayed silent. Before that, input may be on its way.
+   */
+  firstConnectIsOver = false;
   private socket: Socket | undefined;
   private timer: NodeJS.Timeout | undefined;
   private delayMs: number = tuning.reconnectMs.first;
   private paused = false;
   private finishing = false;
-  /** An outage gets one warning, however many attempts it takes. */
+  /** An outage gets one warning, however often the socket reconnects during it. */
   private warned = false;
 
   constructor(
@@ -47,13 +49,15 @@ export class ReconnectingSocket {
     else this.socket?.resume();
   }
 
-  /** Reads what is still on its way, which the sender takes for delivered, and then stops. */
+  /** Reads the bytes that are still in transit, since the sender regards them as delivered, and then stops. */
   async finish(): Promise<void> {
     this.finishing = true;
-    for (let look = 0, seen = -1; look < parting.looks && this.socket && this.socket.bytesRead !== seen; look++) {
+    for (let checks = 0, seen = -1; checks < gracefulStop.maxChecks; checks++) {
+      if (this.socket === undefined || this.socket.bytesRead === seen) break;
       seen = this.socket.bytesRead;
-      await sleep(parting.lookMs);
-      // Timers run before sockets are read, so a busy thread would otherwise find any connection quiet.
+      await sleep(gracefulStop.checkMs);
+      // Node runs timers before it reads sockets. Without this turn, a busy thread would see no new bytes and stop
+      // early.
       await setImmediate();
     }
     this.stop();
@@ -62,7 +66,7 @@ export class ReconnectingSocket {
   /** Hands over what this process has already taken from the kernel, and disconnects for good. */
   stop(): void {
     clearTimeout(this.timer);
-    this.hasOutcome = true;
+    this.firstConnectIsOver = true;
     const socket = this.socket;
     if (socket === undefined) return;
     this.socket = undefined;
@@ -77,10 +81,10 @@ export class ReconnectingSocket {
     this.timer = setTimeout(() => socket.destroy(new Error("no answer")), tuning.connectTimeoutMs);
     socket.on("connect", () => {
       clearTimeout(this.timer);
-      this.timer = setTimeout(() => (this.hasOutcome = true), greetingMs);
+      this.timer = setTimeout(() => (this.firstConnectIsOver = true), greetingMs);
     });
     socket.on("data", (bytes: Buffer) => {
-      this.hasOutcome = true;
+      this.firstConnectIsOver = true;
       this.warned = false;
       this.delayMs = tuning.reconnectMs.first;
       this.listener.data(bytes);
@@ -96,7 +100,7 @@ export class ReconnectingSocket {
   private retry(closed: Socket, problem: string, byServer: boolean): void {
     clearTimeout(this.timer);
     this.socket = undefined;
-    this.hasOutcome = true;
+    this.firstConnectIsOver = true;
     this.drain(closed, byServer);
     if (this.finishing) return;
     if (!this.warned) {

@@ -1,6 +1,6 @@
 import type { RangeRequest, SourceContext, SourcePlanner, SourceRange } from "@millrace/shared";
 import { splitsOf, totalBytes, withinBudget, type JournalSplit } from "../journal/journal-splits.js";
-import { LineScreen, withoutMark } from "../journal/line-screen.js";
+import { LineCleaner, withoutMark } from "../journal/line-cleaner.js";
 import { previewOf } from "../text/decode-lines.js";
 import type { Encoding } from "../text/encoding.js";
 import type { LineAssembler } from "../text/line-assembler.js";
@@ -10,12 +10,12 @@ import { addressOf, ReconnectingSocket } from "./reconnecting-socket.js";
 
 /** Receives lines into the journal, and plans its blocks. The journal is the only position that a socket has. */
 export class SocketPlanner implements SourcePlanner<JournalSplit> {
-  private readonly screen: LineScreen;
+  private readonly cleaner: LineCleaner;
   private readonly writer: JournalWriter;
   private readonly socket: ReconnectingSocket;
   private lines: LineAssembler;
   private atStart = true;
-  /** Received and not committed. Only a commit lowers it, so each plan counts it afresh. */
+  /** Bytes that were received and are not committed. The planner is not told of commits, so each plan recounts this. */
   private backlogBytes: number;
   private stopped = false;
 
@@ -26,8 +26,8 @@ export class SocketPlanner implements SourcePlanner<JournalSplit> {
     private readonly context: SourceContext,
   ) {
     const warn = (message: string): void => context.warn(message);
-    this.screen = new LineScreen(addressOf(host, port), encoding, warn);
-    this.lines = this.screen.assembler();
+    this.cleaner = new LineCleaner(addressOf(host, port), encoding, warn);
+    this.lines = this.cleaner.assembler();
     this.writer = new JournalWriter(context.journal);
     this.backlogBytes = totalBytes(context.journal.blocks());
     this.socket = new ReconnectingSocket(host, port, {
@@ -40,7 +40,7 @@ export class SocketPlanner implements SourcePlanner<JournalSplit> {
 
   plan({ budgetBytes }: RangeRequest): SourceRange<JournalSplit> {
     this.writer.check();
-    this.screen.report();
+    this.cleaner.report();
     const blocks = this.context.journal.blocks();
     const taken = withinBudget(blocks, budgetBytes);
     const bytes = totalBytes(taken);
@@ -53,7 +53,7 @@ export class SocketPlanner implements SourcePlanner<JournalSplit> {
       advance: [],
       consumes: taken.map(({ id }) => id),
       bytes,
-      drained: this.socket.hasOutcome && lagBytes === 0 && !heldBack,
+      drained: this.socket.firstConnectIsOver && lagBytes === 0 && !heldBack,
       lagBytes,
     };
   }
@@ -72,24 +72,26 @@ export class SocketPlanner implements SourcePlanner<JournalSplit> {
 
   private take(whole: Buffer): void {
     if (whole.length === 0) return;
-    const lines = this.screen.valid(this.atStart ? withoutMark(whole) : whole);
+    const lines = this.cleaner.clean(this.atStart ? withoutMark(whole) : whole);
     this.atStart = false;
     this.writer.write(lines);
     this.backlogBytes += lines.length;
     this.throttle();
   }
 
-  /** A server that closes the connection has ended its last line. Any other end may fall in the middle of one. */
+  /**
+   * If the server closed the connection, its last line is complete even without a break. Otherwise it may be cut short.
+   */
   private endConnection(byServer: boolean): void {
     const rest = this.lines.flush();
     if (rest.length > 0 && byServer) this.take(Buffer.concat([rest, Buffer.from("\n")]));
     else if (rest.length > 0)
-      this.screen.note(`was left out, because the connection was cut before its break: ${previewOf(rest)}`);
-    this.lines = this.screen.assembler();
+      this.cleaner.note(`was left out, because the connection was cut before its break: ${previewOf(rest)}`);
+    this.lines = this.cleaner.assembler();
     this.atStart = true;
   }
 
   private throttle(): void {
-    this.socket.setPaused(this.backlogBytes >= tuning.receiverBytes + (this.stopped ? tuning.partingBytes : 0));
+    this.socket.setPaused(this.backlogBytes >= tuning.receiverBytes + (this.stopped ? tuning.gracefulStopBytes : 0));
   }
 }

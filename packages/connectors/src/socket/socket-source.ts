@@ -1,6 +1,6 @@
 import { MillraceError, type Source } from "@millrace/shared";
 import { readJournalSplit, type JournalSplit } from "../journal/journal-splits.js";
-import { liveEncodingOf, type LiveTextOptions } from "../journal/line-screen.js";
+import { liveEncodingOf, type LiveTextOptions } from "../journal/line-cleaner.js";
 import { SocketPlanner } from "./socket-planner.js";
 
 /** The lines that a TCP server sends. A line counts exactly once from the moment that it is in the journal. */

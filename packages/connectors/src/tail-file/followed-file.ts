@@ -1,17 +1,17 @@
 import { MillraceError } from "@millrace/shared";
 import type { OpenFile } from "../files/open-file.js";
-import { withoutMark, type LineScreen } from "../journal/line-screen.js";
+import { withoutMark, type LineCleaner } from "../journal/line-cleaner.js";
 import { detectEncoding } from "../text/detect-encoding.js";
 import type { LineAssembler } from "../text/line-assembler.js";
 import { afterLastBreak, endingOf } from "../text/line-breaks.js";
 import { tuning } from "../tuning.js";
-import { startsAsMarked } from "./rotated-files.js";
+import { matchesBookmark } from "./rotated-files.js";
 import type { Bookmark } from "./tail-position.js";
 
-/** A quarter of a split, so that a small budget can still be kept. */
+/** How much is read at a time. A batch takes whole steps, so they are small enough to fit a small budget. */
 const stepBytes = tuning.splitBytes / 4;
 
-/** One generation of a log, held open so that it can be finished after a rename or a deletion. */
+/** One generation of a log: the live file or a rotated one. It is held open, so a rename or deletion loses no lines. */
 export class FollowedFile {
   /** After the last whole line. */
   bookmark: Bookmark;
@@ -25,14 +25,14 @@ export class FollowedFile {
 
   constructor(
     private file: OpenFile,
-    private readonly screen: LineScreen,
+    private readonly cleaner: LineCleaner,
     from?: Bookmark,
   ) {
     const offset = from?.offset ?? 0;
     const { identity, modified } = file.facts();
     this.head = from ? { ...from, identity } : { identity, offset, fingerprint: file.fingerprint(0, 0), modified };
     this.bookmark = this.head;
-    this.lines = screen.assembler(endingOf(file.read(Math.max(0, offset - 1), offset), "bytes"));
+    this.lines = cleaner.assembler(endingOf(file.read(Math.max(0, offset - 1), offset), "bytes"));
   }
 
   get unreadBytes(): number {
@@ -51,13 +51,13 @@ export class FollowedFile {
     return this.file.facts().modified;
   }
 
-  /** Whether the unfinished line began in an earlier file, where no bookmark of this one can point. */
+  /** Whether the unfinished line began in the previous file, so that a bookmark in this file cannot describe it. */
   get holdsInheritedLine(): boolean {
     return this.lines.pendingBytes > this.head.offset;
   }
 
   get isIntact(): boolean {
-    return startsAsMarked(this.file, this.head);
+    return matchesBookmark(this.file, this.head);
   }
 
   /** Whether this file starts with all that `other` holds, as it does between a copy and the truncation. */
@@ -79,11 +79,11 @@ export class FollowedFile {
     const lineEnd = afterLastBreak(bytes, "bytes");
     const head = markAt(start + bytes.length);
     const bookmark = lineEnd > 0 ? markAt(start + lineEnd) : this.bookmark;
-    // Checked last, so that a truncation during any of the reads shows.
+    // This check comes last, so that it catches a truncation during any of the reads above.
     if (!this.isIntact || this.file.facts().size < head.offset) return undefined;
 
     const whole = this.lines.push(bytes);
-    const lines = this.screen.valid(this.bookmark.offset === 0 ? withoutMark(whole) : whole);
+    const lines = this.cleaner.clean(this.bookmark.offset === 0 ? withoutMark(whole) : whole);
     this.head = head;
     this.bookmark = bookmark;
     this.activeAt = Date.now();
@@ -114,7 +114,7 @@ export class FollowedFile {
   finish(): Buffer {
     this.close();
     const rest = this.bookmark.offset === 0 ? withoutMark(this.lines.flush()) : this.lines.flush();
-    return rest.length === 0 ? rest : this.screen.valid(Buffer.concat([rest, Buffer.from("\n")]));
+    return rest.length === 0 ? rest : this.cleaner.clean(Buffer.concat([rest, Buffer.from("\n")]));
   }
 
   close(): void {

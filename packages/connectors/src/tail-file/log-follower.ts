@@ -1,10 +1,10 @@
 import { MillraceError } from "@millrace/shared";
 import { identityOf, statIfPresent } from "../files/file-facts.js";
 import { OpenFile } from "../files/open-file.js";
-import type { LineScreen } from "../journal/line-screen.js";
+import type { LineCleaner } from "../journal/line-cleaner.js";
 import { tuning } from "../tuning.js";
 import { FollowedFile } from "./followed-file.js";
-import { findRotated, neighboursOf, rotatedAfter, startsAsMarked, type Neighbour } from "./rotated-files.js";
+import { findRotated, neighboursOf, rotatedAfter, matchesBookmark, type Neighbour } from "./rotated-files.js";
 import type { Bookmark } from "./tail-position.js";
 
 /** Reads a log through its rotations, oldest generation first. */
@@ -16,7 +16,7 @@ export class LogFollower {
 
   constructor(
     private readonly path: string,
-    private readonly screen: LineScreen,
+    private readonly cleaner: LineCleaner,
     private readonly warn: (message: string) => void,
   ) {}
 
@@ -43,21 +43,21 @@ export class LogFollower {
     const neighbours = neighboursOf(this.path);
     let newest: Neighbour | number = last.modified;
     for (const bookmark of bookmarks) {
-      const isLive = (file: OpenFile): boolean => bookmark === last && startsAsMarked(file, bookmark);
+      const isLive = (file: OpenFile): boolean => bookmark === last && matchesBookmark(file, bookmark);
       let live = OpenFile.openIf(this.path, (file) => file.facts().identity === bookmark.identity && isLive(file));
       const found = live ? undefined : findRotated(this.path, bookmark, neighbours);
       // A folder that was copied or remounted has the same log under a new identity.
       if (!live && found?.neighbour.identity !== bookmark.identity) live = OpenFile.openIf(this.path, isLive);
       if (live) {
         found?.file.close();
-        this.live = new FollowedFile(live, this.screen, bookmark);
+        this.live = new FollowedFile(live, this.cleaner, bookmark);
         return;
       }
       if (found === undefined) {
         this.warnOfLoss();
         continue;
       }
-      const file = new FollowedFile(found.file, this.screen, bookmark);
+      const file = new FollowedFile(found.file, this.cleaner, bookmark);
       file.isCopy = bookmark.copy ?? (found.neighbour.identity !== bookmark.identity && bookmark === last);
       this.rotated.push(file);
       if (bookmark === last) newest = found.neighbour;
@@ -67,7 +67,7 @@ export class LogFollower {
   }
 
   /** Notices a rotation. Call it before each run of `step`s. */
-  look(): void {
+  checkForRotation(): void {
     const stats = statIfPresent(this.path);
     if (stats && !stats.isFile()) {
       throw new MillraceError(
@@ -91,8 +91,8 @@ export class LogFollower {
       if (file === this.live) break;
       const next = files[index + 1];
       // A writer keeps its old file until it is told to reopen, and some of its processes may be slow to.
-      const isLeft = file.pendingBytes > 0 || files.slice(index + 1).some((later) => later.hasBytes);
-      const isDone = file.isCopy || (isLeft && Date.now() - file.activeAt >= tuning.settleMs);
+      const writerMayHaveLeft = file.pendingBytes > 0 || files.slice(index + 1).some((later) => later.hasBytes);
+      const isDone = file.isCopy || (writerMayHaveLeft && Date.now() - file.activeAt >= tuning.settleMs);
       if (next === undefined || !isDone) continue;
       this.rotated = this.rotated.filter((other) => other !== file);
       if (!file.isCopy || next.head.offset > 0) return file.finish();
@@ -110,7 +110,7 @@ export class LogFollower {
 
   private openLive(): void {
     const file = OpenFile.open(this.path);
-    this.live = file && new FollowedFile(file, this.screen);
+    this.live = file && new FollowedFile(file, this.cleaner);
     const waiting = this.files.length === 0;
     if (waiting && !this.waiting) this.warn(`${this.path} does not exist. Waiting for it to appear.`);
     this.waiting = waiting;
@@ -123,7 +123,7 @@ export class LogFollower {
     const renamed = neighbours.find(({ identity }) => identity === old.head.identity);
     if (renamed === undefined && old.head.offset > 0) {
       // An editor or rsync puts a longer version in the log's place. That is the same log, and not a rotation.
-      const saved = OpenFile.openIf(this.path, (file) => startsAsMarked(file, old.head));
+      const saved = OpenFile.openIf(this.path, (file) => matchesBookmark(file, old.head));
       if (saved) return old.moveTo(saved);
     }
     old.activeAt = Date.now();
@@ -134,7 +134,8 @@ export class LogFollower {
 
   private followTruncation(old: FollowedFile): void {
     const neighbours = neighboursOf(this.path);
-    // The log may have been read past the end of its copy, which is then of no use.
+    // Lines may have been read between the copy and the truncation. Such a copy is too short to match, and has nothing
+    // new.
     const copy = findRotated(this.path, old.head, neighbours);
     this.openLive();
     if (copy) {
@@ -152,7 +153,9 @@ export class LogFollower {
     else old.close();
   }
 
-  /** A log that was empty at the last look may have been written, copied and truncated since. */
+  /**
+   * A log that was empty at the last check may have been written, copied and truncated since. Only its time shows that.
+   */
   private followUnseenTruncation(live: FollowedFile): void {
     const { modified } = live;
     if (modified === live.head.modified) return;
@@ -169,7 +172,7 @@ export class LogFollower {
       }
       const file = OpenFile.openIf(path, (opened) => !(areCopies && this.live?.contains(opened)));
       if (file === undefined) continue;
-      const followed = new FollowedFile(file, this.screen);
+      const followed = new FollowedFile(file, this.cleaner);
       followed.isCopy = areCopies;
       this.rotated.push(followed);
     }

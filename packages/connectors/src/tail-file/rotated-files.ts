@@ -33,20 +33,20 @@ export function findRotated(
   neighbours: readonly Neighbour[],
 ): { file: OpenFile; neighbour: Neighbour } | undefined {
   const renamed = neighbours.filter(({ identity }) => identity === bookmark.identity);
-  // A copy is made after the last write that was seen, and an empty start would match any file.
+  // A copy cannot be older than the last write that was seen. At offset 0 every file would match, so none is taken.
   const copies = neighbours.filter(
     ({ path, modified }) =>
       bookmark.offset > 0 && modified >= Math.floor(bookmark.modified) && basename(path).startsWith(parse(log).name),
   );
   for (const neighbour of [...renamed, ...copies.reverse()]) {
     if (neighbour.size < bookmark.offset) continue;
-    const file = OpenFile.openIf(neighbour.path, (opened) => startsAsMarked(opened, bookmark));
+    const file = OpenFile.openIf(neighbour.path, (opened) => matchesBookmark(opened, bookmark));
     if (file) return { file, neighbour };
   }
   return undefined;
 }
 
-export function startsAsMarked(file: OpenFile, { offset, fingerprint }: Bookmark): boolean {
+export function matchesBookmark(file: OpenFile, { offset, fingerprint }: Bookmark): boolean {
   return file.fingerprint(0, offset) === fingerprint;
 }
 
@@ -57,7 +57,7 @@ export function rotatedAfter(last: Neighbour | number, neighbours: readonly Neig
     (other) =>
       other.suffix !== undefined &&
       (typeof last === "number" ? other.modified > last : byAge(other, last) > 0) &&
-      // An older generation can have a late write, but not a later birth.
+      // A slow writer can give an older generation a later modification time, but not a later birth time.
       (other.born === 0 || other.born >= born),
   );
 }

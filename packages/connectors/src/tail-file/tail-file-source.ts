@@ -1,7 +1,7 @@
 import { resolve } from "node:path";
 import { MillraceError, type Source } from "@millrace/shared";
 import { readJournalSplit, type JournalSplit } from "../journal/journal-splits.js";
-import { liveEncodingOf, type LiveTextOptions } from "../journal/line-screen.js";
+import { liveEncodingOf, type LiveTextOptions } from "../journal/line-cleaner.js";
 import { TailPlanner } from "./tail-planner.js";
 import type { TailPosition } from "./tail-position.js";
 

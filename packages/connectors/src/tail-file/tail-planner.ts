@@ -1,6 +1,7 @@
 import type { JournalBlock, RangeRequest, SourceContext, SourcePlanner, SourceRange } from "@millrace/shared";
+import pLimit from "p-limit";
 import { splitsOf, totalBytes, withinBudget, type JournalSplit } from "../journal/journal-splits.js";
-import { LineScreen } from "../journal/line-screen.js";
+import { LineCleaner } from "../journal/line-cleaner.js";
 import { checkVersion } from "../stored-version.js";
 import type { Encoding } from "../text/encoding.js";
 import { tuning } from "../tuning.js";
@@ -11,24 +12,26 @@ import { tailKey, type TailPosition } from "./tail-position.js";
 interface Chunk {
   readonly bytes: number;
   readonly position: TailPosition;
-  /** Until they are in the journal. */
+  /** Unset once the lines are in the journal, as `block`. */
   lines: Buffer | undefined;
   block?: JournalBlock;
 }
 
 /**
- * A range commits its blocks together with the position that follows them, so the committed position alone says what
- * has counted. A restart reads on from there, and drops the blocks of the earlier run unread. The journal is what lets
- * a batch be replayed after the log has been truncated, and executors need not see the file.
+ * Reads a log on the driver, and stores its lines in the journal for the executors. So a batch can be repeated after
+ * the log has been truncated, and executors need not see the file.
+ *
+ * Each batch commits its journal blocks together with the file position that follows them. After a restart, reading
+ * goes on from the committed position, and the blocks that the earlier run left are deleted unread.
  */
 export class TailPlanner implements SourcePlanner<JournalSplit, TailPosition> {
-  private readonly screen: LineScreen;
+  private readonly cleaner: LineCleaner;
   private readonly follower: LogFollower;
   private chunks: Chunk[] = [];
-  /** After the newest chunk. Unset until the first plan shows where to start. */
+  /** The position after the newest chunk. Unset until the first plan shows where to start. */
   private position: TailPosition | undefined;
   private timer: NodeJS.Timeout | undefined;
-  private storing: Promise<void> = Promise.resolve();
+  private readonly oneAtATime = pLimit(1);
   private failure: { readonly error: unknown } | undefined;
   private stopped = false;
 
@@ -38,8 +41,8 @@ export class TailPlanner implements SourcePlanner<JournalSplit, TailPosition> {
     private readonly context: SourceContext,
   ) {
     const warn = (message: string): void => context.warn(message);
-    this.screen = new LineScreen(path, encoding, warn);
-    this.follower = new LogFollower(path, this.screen, warn);
+    this.cleaner = new LineCleaner(path, encoding, warn);
+    this.follower = new LogFollower(path, this.cleaner, warn);
   }
 
   async plan(request: RangeRequest<TailPosition>): Promise<SourceRange<JournalSplit, TailPosition>> {
@@ -48,7 +51,7 @@ export class TailPlanner implements SourcePlanner<JournalSplit, TailPosition> {
     if (this.position === undefined || committed.sequence > this.position.sequence) this.start(committed);
     this.chunks = this.chunks.filter(({ position }) => position.sequence > committed.sequence);
     this.poll();
-    this.screen.report();
+    this.cleaner.report();
     if (this.failure && this.chunks.length === 0) throw this.failure.error;
 
     const taken = withinBudget(this.chunks, request.budgetBytes);
@@ -94,12 +97,12 @@ export class TailPlanner implements SourcePlanner<JournalSplit, TailPosition> {
   private poll(): void {
     if (this.stopped || this.position === undefined) return;
     try {
-      this.follower.look();
+      this.follower.checkForRotation();
       for (let room = tuning.receiverBytes - totalBytes(this.chunks); room > 0;) {
         const lines = this.follower.step();
         this.position = this.record(lines, this.position);
         if (lines === undefined) break;
-        // Steps that give nothing count too, so that a huge run of bad lines cannot hold the thread.
+        // A step that gives no lines is charged too, so that skipping a huge line cannot block the thread.
         room -= Math.max(lines.length, tuning.decodeBytes);
       }
       this.failure = undefined;
@@ -117,10 +120,10 @@ export class TailPlanner implements SourcePlanner<JournalSplit, TailPosition> {
     return position;
   }
 
-  /** One call at a time, because the journal shows a new block's id only by its place in the list. */
+  /** Appends chunks to the journal. Calls must not overlap, because the new blocks are found at the end of its list. */
   private store(chunks: readonly Chunk[]): Promise<void> {
     const { journal } = this.context;
-    const append = async (): Promise<void> => {
+    return this.oneAtATime(async () => {
       const unstored = chunks.flatMap((chunk) => (chunk.lines ? { chunk, lines: chunk.lines } : []));
       if (unstored.length === 0) return;
       await Promise.all(unstored.map(({ lines }) => journal.append(lines)));
@@ -129,8 +132,6 @@ export class TailPlanner implements SourcePlanner<JournalSplit, TailPosition> {
         chunk.block = blocks[index];
         chunk.lines = undefined;
       }
-    };
-    this.storing = this.storing.then(append, append);
-    return this.storing;
+    });
   }
 }

@@ -7,7 +7,7 @@ export type Bookmark = {
   readonly identity: string;
   /** Just after a line break, or 0. */
   readonly offset: number;
-  /** Of the bytes up to `offset`. It shows a truncation, and finds the copy that was made before. */
+  /** The fingerprint of the bytes up to `offset`. It reveals a truncation, and identifies the copy made before that. */
   readonly fingerprint: string;
   /** The file's modification time as last seen. Rotated files that are newer have not been read. */
   readonly modified: number;

@@ -5,12 +5,12 @@ import type { Cut, CutRequest } from "./cut.js";
 import { damagedGzip } from "./file-errors.js";
 import type { Piece } from "./stored-forms.js";
 
-/** Deflate expands about 1,000 times at most, so a sample costs at most 8 MiB. */
+/** How much of a file is inflated to estimate its ratio. Deflate expands 1,000 times at most, so this gives 8 MiB. */
 const sampleBytes = 8 * 1024;
 
 /**
- * Cuts gzip at arbitrary compressed offsets, so that the driver need not inflate it. The format fixes how much text
- * each prefix of the file gives, and a piece has the lines that its bytes complete.
+ * Cuts a gzip file at arbitrary compressed offsets, so that the driver need not inflate it. This is safe because the
+ * first N bytes of a gzip file always inflate to the same text. A line belongs to the piece in which its break appears.
  */
 export function cutGzip({ file, from, settled, budgetBytes, mustProgress }: CutRequest): Cut {
   const { size, identity, closedAt } = from;
@@ -45,7 +45,10 @@ export function cutGzip({ file, from, settled, budgetBytes, mustProgress }: CutR
   return { pieces, to: { offset: start, closedAt: closed }, full: false };
 }
 
-/** `complete` is true for a file that the sample shows to be whole and to end in a line break: it need not settle. */
+/**
+ * Estimates how much the file expands. `complete` means that the sample was the whole file and ended in a line break,
+ * so there is no need to wait for its writer.
+ */
 function sample(file: OpenFile, size: number): { expansion: number; complete: boolean } {
   const bytes = file.read(0, Math.min(size, sampleBytes));
   let text: Buffer;

@@ -7,10 +7,12 @@ import type { Cut, CutRequest } from "./cut.js";
 import { lineTooLong } from "./file-errors.js";
 import type { Piece } from "./stored-forms.js";
 
-/** Even, so that a peek stays on UTF-16 units. */
+/** How much is read at a time to find a line break. It is even, so that no read splits a UTF-16 code unit. */
 const peekBytes = 4096;
 
-/** Cuts plain text between lines, peeking only around each cut. The first line starts at `markBytes`. */
+/**
+ * Cuts plain text between lines, and reads only a little around each cut. `markBytes` is the byte-order mark's length.
+ */
 export function cutText(request: CutRequest, layout: Layout, markBytes: number): Cut {
   const { file, from, settled } = request;
   const { size, identity, format } = from;
@@ -55,7 +57,10 @@ export function cutText(request: CutRequest, layout: Layout, markBytes: number):
   return stop(false);
 }
 
-/** The next piece's size, so that what is `left` makes equal pieces, and an even number in all: executors take them in turn. */
+/**
+ * The size of the next piece, given the bytes that are `left` and the number of pieces already `cut`. Executors take
+ * pieces in turn, so an even number of equal pieces spreads the work best.
+ */
 function evenShare(left: number, cut: number, splitBytes: number): number {
   const least = Math.ceil(left / splitBytes);
   if (least <= 1) return splitBytes;

@@ -4,7 +4,7 @@ import type { FilePosition, Piece } from "./stored-forms.js";
 /** A file whose unread bytes are to be cut into pieces. */
 export interface CutRequest {
   readonly file: OpenFile;
-  /** With the file's present facts. */
+  /** How far the file has been read, with its size and modification time as they are now. */
   readonly from: FilePosition;
   /** Whether the file has been unchanged for long enough to take its end as the end of a line. */
   readonly settled: boolean;
@@ -17,6 +17,6 @@ export interface CutRequest {
 export interface Cut {
   readonly pieces: readonly { readonly piece: Piece; readonly bytes: number }[];
   readonly to: Pick<FilePosition, "offset" | "closedAt" | "skipLine">;
-  /** Whether it was the budget that ended the cut. */
+  /** Whether the batch can take no more, although the file has more. */
   readonly full: boolean;
 }

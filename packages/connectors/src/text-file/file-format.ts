@@ -9,7 +9,7 @@ export interface FileFormat {
   readonly markBytes: number;
 }
 
-/** Goes by content, because names lie. */
+/** Finds the format from the file's first bytes, since its name may be misleading. */
 export function formatOf(file: OpenFile, option: Encoding | undefined): FileFormat {
   const start = file.read(0, detectionBytes);
   if (start[0] === 0x1f && start[1] === 0x8b) return { format: "gzip", markBytes: 0 };

@@ -28,17 +28,23 @@ export interface FileSettings {
   readonly encoding: Encoding | undefined;
   readonly newFilesOnly: boolean;
   readonly settleMs: number;
-  /** Under `maxRate` one task reads all splits, and a file that is gone must be left out without its neighbours. */
-  readonly capped: boolean;
+  /** With `maxRate`, each piece gets a split of its own, so that a deleted file can be left out without the others. */
+  readonly hasMaxRate: boolean;
 }
 
-/** Plans from the committed positions and the folder alone, so a range that was never committed leaves no trace. */
+/**
+ * Chooses the bytes that each batch reads. It works from the committed positions and the folder alone, so a range that
+ * was planned and never committed has no effect on the next one.
+ */
 export class FilePlanner implements SourcePlanner<TextFileSplit, TextFilePosition>, PruningPlanner<TextFileSplit> {
   private readonly watch: FileWatch;
   private readonly locator = new PieceLocator();
   /** For `newFilesOnly`, until the first commit: the sizes at the start, by identity. */
   private readonly sizesAtStart = new Map<string, number>();
-  /** Whether a listing of every file has found no input waiting, and none has been left waiting since. */
+  /**
+   * In a large folder most listings check only some files. So the source counts as drained only once a listing of all
+   * files has found nothing to read, and for as long as no batch leaves input unread after that.
+   */
   private provedDrained = false;
 
   constructor(
@@ -64,7 +70,7 @@ export class FilePlanner implements SourcePlanner<TextFileSplit, TextFilePositio
     }
     for (const { path } of unsure) this.watch.recheck(path);
 
-    const range = new RangeBuilder(request.budgetBytes, !this.settings.capped);
+    const range = new RangeBuilder(request.budgetBytes, !this.settings.hasMaxRate);
     let drained = unsure.length === 0;
     let lagBytes = 0;
     let filesLeft: number = tuning.filesPerBatch;
@@ -82,7 +88,7 @@ export class FilePlanner implements SourcePlanner<TextFileSplit, TextFilePositio
         // Newer files must not overtake one that did not fit.
         if (plan.full) filesLeft = 0;
         if (progressed(position, plan.position)) {
-          if (plan.guessed) this.warnOfGuess(listing, plan.position);
+          if (plan.guessedUtf16) this.warnOfGuess(listing, plan.position);
           changes.set(known?.key ?? changes.newKey(), plan.position);
         }
         position = plan.position;
@@ -143,7 +149,7 @@ export class FilePlanner implements SourcePlanner<TextFileSplit, TextFilePositio
       if (plan === undefined || !sameFacts(plan.position, file.facts)) this.watch.recheck(file.path);
       return plan;
     } catch (error) {
-      // The input before a bad file is committed first. The error comes when that file is next in line.
+      // Let this batch commit the input that comes before the bad file. The next batch then throws the error.
       if (range.isEmpty || !isKind(error, "input")) throw error;
       return "blocked";
     }

@@ -13,7 +13,7 @@ export type FileSelection =
     };
 
 /** Names under which programs keep unfinished files, markers and backups. */
-export function isPassedOver(name: string): boolean {
+export function isIgnoredName(name: string): boolean {
   return /^[._]|(\.tmp|\.part|\.crdownload|\._COPYING_|~)$/i.test(name);
 }
 

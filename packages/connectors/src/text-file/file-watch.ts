@@ -8,7 +8,7 @@ export interface WatchedFile {
   /** Relative to the listing's root. */
   readonly path: string;
   readonly facts: FileFacts;
-  /** The latest time at which the file can have changed. A modification time in the future does not count. */
+  /** When the file last changed. A modification time in the future is replaced by the time at which it was seen. */
   readonly changedAt: number;
 }
 
@@ -24,19 +24,20 @@ export interface Listing {
 
 interface Entry extends WatchedFile {
   /** Device and inode, which all names of a file share. */
-  readonly place: string;
-  checkedIn: number;
+  readonly deviceInode: string;
+  checkedInRound: number;
 }
 
 /**
- * Keeps the facts of every selected file. A listing checks new names, recently changed files and a fixed share of the
- * rest, so a small folder is always exact and a huge one costs little more.
+ * Keeps the size, modification time and identity of every selected file. Each listing checks the new names, the files
+ * that changed recently, and a fixed number of the others in turn (the sweep). So a small folder is checked completely
+ * each time, and a huge one costs little more.
  */
 export class FileWatch {
   private readonly walk = new FolderWalk((message) => this.warnOnce(message));
   private readonly warned = new Set<string>();
   private readonly files = new Map<string, Entry>();
-  private readonly byPlace = new Map<string, Entry>();
+  private readonly byDeviceInode = new Map<string, Entry>();
   /** Paths to check in the next listing, whatever their turn. */
   private active = new Set<string>();
   private names: (readonly string[])[] = [];
@@ -44,7 +45,7 @@ export class FileWatch {
   private root = "";
   private round = 0;
   private exactWanted = false;
-  /** The first round that may check every file on request, so that such rounds at most double the cost of the sweep. */
+  /** The earliest round that honours `wantExact`. Spacing these rounds out keeps their cost below that of the sweep. */
   private exactFrom = 0;
   private waiting = false;
 
@@ -71,7 +72,7 @@ export class FileWatch {
     if (exact) this.exactWanted = false;
     if (exact || this.sweep.length === 0) {
       this.sweep = [...this.files.keys()];
-      this.walk.distrust();
+      this.walk.clearCache();
     }
     for (const path of this.sweep.splice(exact ? 0 : -tuning.sweepFiles)) due.add(path);
     this.takeNames(this.walk.names(selection), due);
@@ -79,12 +80,12 @@ export class FileWatch {
     return { root: this.root, rootIdentity: root && identityOf(root), files: this.files, exact };
   }
 
-  /** Has a listing soon check every file. */
+  /** Asks that one of the next listings check every file. */
   wantExact(): void {
     this.exactWanted = true;
   }
 
-  /** Has the next listing check a file that turned out to differ from its facts. */
+  /** Asks that the next listing check this file, because what is known of it is out of date. */
   recheck(path: string): void {
     this.active.add(path);
   }
@@ -101,11 +102,11 @@ export class FileWatch {
 
   private check(path: string): void {
     const before = this.files.get(path);
-    if (before?.checkedIn === this.round) return;
+    if (before?.checkedInRound === this.round) return;
     const stats = statIfPresent(join(this.root, path));
     const now = Date.now();
     if (before && stats?.isFile() && sameFacts(before.facts, factsOf(stats))) {
-      before.checkedIn = this.round;
+      before.checkedInRound = this.round;
       this.keepActiveIfRecent(before, now);
       return;
     }
@@ -115,23 +116,23 @@ export class FileWatch {
       this.active.add(path);
       return;
     }
-    const place = stats.ino === 0n ? path : `${stats.dev}:${stats.ino}`;
-    // Another name for the same file is either a link, or out of date after a rename.
-    const other = this.byPlace.get(place);
+    const deviceInode = stats.ino === 0n ? path : `${stats.dev}:${stats.ino}`;
+    // If the file is already listed under another name, that name is either a link or was left behind by a rename.
+    const other = this.byDeviceInode.get(deviceInode);
     if (other) this.check(other.path);
-    if (this.byPlace.has(place)) {
+    if (this.byDeviceInode.has(deviceInode)) {
       this.active.add(path);
       return;
     }
     const facts = factsOf(stats);
-    const entry = { path, facts, changedAt: Math.min(now, facts.modified), place, checkedIn: this.round };
+    const entry = { path, facts, changedAt: Math.min(now, facts.modified), deviceInode, checkedInRound: this.round };
     this.files.set(path, entry);
-    this.byPlace.set(place, entry);
+    this.byDeviceInode.set(deviceInode, entry);
     if (before) this.active.add(path);
     else this.keepActiveIfRecent(entry, now);
   }
 
-  /** Bounded, so that a flood of new files does not make every later batch check them all. */
+  /** The number of active files is limited, so that a flood of new files does not slow every later batch. */
   private keepActiveIfRecent({ path, changedAt }: Entry, now: number): void {
     if (now - changedAt < tuning.activeMs && this.active.size < tuning.sweepFiles) this.active.add(path);
   }
@@ -140,7 +141,7 @@ export class FileWatch {
     const entry = this.files.get(path);
     if (entry === undefined) return;
     this.files.delete(path);
-    this.byPlace.delete(entry.place);
+    this.byDeviceInode.delete(entry.deviceInode);
   }
 
   private warnOnce(message: string): void {

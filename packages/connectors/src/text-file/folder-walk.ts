@@ -2,13 +2,13 @@ import { join } from "node:path";
 import { identityOf, statIfPresent } from "../files/file-facts.js";
 import { listFolder } from "../files/list-folder.js";
 import { tuning } from "../tuning.js";
-import { isPassedOver, type FileSelection } from "./file-selection.js";
+import { isIgnoredName, type FileSelection } from "./file-selection.js";
 
-/** The coarsest file times in common use, FAT's. A second change within this time may leave a folder's times alone. */
+/** FAT keeps times to two seconds. A folder that changes twice within that time may show the same times after both. */
 const timeStepMs = 2_000;
 
 interface FolderContents {
-  /** Unset while the folder's times cannot be trusted to show the next change. */
+  /** The folder's identity and times when it was listed. Unset if it must be listed again whatever they say. */
   readonly stamp: string | undefined;
   readonly files: readonly string[];
   readonly folders: readonly string[];
@@ -31,9 +31,9 @@ export class FolderWalk {
       const stats = statIfPresent(path);
       if (!stats?.isDirectory()) continue;
       // Links can lead to a folder twice, or in a circle.
-      const place = `${stats.dev}:${stats.ino}`;
-      if (stats.ino !== 0n && visited.has(place)) continue;
-      visited.add(place);
+      const deviceInode = `${stats.dev}:${stats.ino}`;
+      if (stats.ino !== 0n && visited.has(deviceInode)) continue;
+      visited.add(deviceInode);
 
       const stamp = `${identityOf(stats)}:${stats.mtimeNs}:${stats.ctimeNs}`;
       let contents = this.known.get(path);
@@ -49,8 +49,8 @@ export class FolderWalk {
     return [...known.values()].map(({ files }) => files);
   }
 
-  /** Makes the next walk list every folder, for file systems whose folder times are not kept up. */
-  distrust(): void {
+  /** Makes the next walk list every folder. Some file systems do not update a folder's times when its files change. */
+  clearCache(): void {
     this.known.clear();
   }
 
@@ -59,7 +59,7 @@ export class FolderWalk {
     const files: string[] = [];
     const folders: string[] = [];
     for (const entry of listFolder(join(root, folder))) {
-      if (isPassedOver(entry.name)) continue;
+      if (isIgnoredName(entry.name)) continue;
       const path = folder === "" ? entry.name : `${folder}/${entry.name}`;
       if (entry.name.includes("\ufffd") && statIfPresent(join(root, path)) === undefined) {
         this.warnOnce(`${join(root, path)} is not read, because its name is not valid UTF-8. Rename it.`);

@@ -9,7 +9,7 @@ import { Inflater } from "./inflater.js";
 /** Deflate expands about 1,000 times at most, so a step holds at most 32 MiB of text. */
 const stepBytes = 32 * 1024;
 
-/** A place in a gzip file, with all that is needed to read on from there. */
+/** An offset in a gzip file, with the inflater's state and the unfinished line that are needed to read on from it. */
 export class GzipCursor {
   offset = 0;
   private readonly inflater = new Inflater();
@@ -19,7 +19,9 @@ export class GzipCursor {
     private readonly path: string,
     readonly encoding: Encoding,
     private markBytes: number,
-    /** Whether the file was so short that more of it may yet show another encoding. */
+    /**
+     * Whether the encoding was detected from so little text that it may turn out differently once the file has grown.
+     */
     readonly isProvisional: boolean,
   ) {
     this.lines = new LineAssembler(encoding.layout, () => {
@@ -56,7 +58,7 @@ export class GzipCursor {
     return this.lines.flush();
   }
 
-  /** Gives an error unless the file is whole at this place. The cursor cannot move afterwards. */
+  /** Gives an error unless the gzip stream is complete at this offset. The cursor cannot move afterwards. */
   end(): Promise<Error | undefined> {
     return this.inflater.end().then(
       () => undefined,

@@ -4,19 +4,19 @@ import type { Encoding } from "../text/encoding.js";
 import { countBreaks } from "../text/line-breaks.js";
 import { changedFile, invalidBytes } from "./file-errors.js";
 import { GzipCursor } from "./gzip-cursor.js";
-import { holds } from "./piece-locator.js";
+import { holdsPiece } from "./piece-locator.js";
 import type { Piece } from "./stored-forms.js";
 
-/** Each holds zlib's window and one unfinished line. */
-const parkedCursors = 16;
+/** An idle cursor holds zlib's 32 KiB window and one unfinished line, so only a few are kept. */
+const maxIdleCursors = 16;
 
-interface Parked {
+interface IdleCursor {
   readonly cursor: GzipCursor;
   /** The piece at whose end the cursor stands. */
   readonly after: Piece;
 }
 
-/** Thrown inside the reader only, which then has to find the line's number. */
+/** Never leaves this file: `read` catches it, works out the line's number, and throws the error that users see. */
 class InvalidLine extends Error {
   constructor(
     readonly index: number,
@@ -31,12 +31,12 @@ class InvalidLine extends Error {
  * inflates a file about once, however many splits and batches it spans.
  */
 export class GzipReader {
-  private readonly parked: Parked[] = [];
+  private readonly idle: IdleCursor[] = [];
 
   constructor(private readonly option: Encoding | undefined) {}
 
   async *read(file: OpenFile, piece: Piece): AsyncGenerator<string[]> {
-    const cursor = this.unpark(file, piece) ?? (await GzipCursor.open(file, this.option));
+    const cursor = this.takeIdle(file, piece) ?? (await GzipCursor.open(file, this.option));
     let reusable = false;
     let delivered = 0;
     const invalid = (index: number, line: Buffer): Error => new InvalidLine(index, line);
@@ -50,33 +50,33 @@ export class GzipReader {
         }
         delivered += count;
       }
-      if (!holds(file, piece)) throw changedFile(piece);
+      if (!holdsPiece(file, piece)) throw changedFile(piece);
       reusable = !piece.closes && !cursor.isProvisional;
     } catch (error) {
       if (!(error instanceof InvalidLine)) throw error;
       const lineNumber = (await this.linesBefore(file, piece)) + delivered + error.index + 1;
       throw invalidBytes(file.path, lineNumber, error.line, cursor.encoding);
     } finally {
-      if (reusable) this.park({ cursor, after: piece });
+      if (reusable) this.keep({ cursor, after: piece });
       else cursor.close();
     }
   }
 
   close(): void {
-    for (const { cursor } of this.parked.splice(0)) cursor.close();
+    for (const { cursor } of this.idle.splice(0)) cursor.close();
   }
 
-  private park(parked: Parked): void {
-    if (this.parked.push(parked) > parkedCursors) this.parked.shift()?.cursor.close();
+  private keep(cursor: IdleCursor): void {
+    if (this.idle.push(cursor) > maxIdleCursors) this.idle.shift()?.cursor.close();
   }
 
   /** Takes the cursor that stands nearest before the piece. */
-  private unpark(file: OpenFile, piece: Piece): GzipCursor | undefined {
-    const nearest = this.parked
+  private takeIdle(file: OpenFile, piece: Piece): GzipCursor | undefined {
+    const nearest = this.idle
       .filter(({ after }) => after.identity === piece.identity && after.end <= piece.start)
       .sort((a, b) => b.after.end - a.after.end)
-      .find(({ after }) => holds(file, after));
-    if (nearest) this.parked.splice(this.parked.indexOf(nearest), 1);
+      .find(({ after }) => holdsPiece(file, after));
+    if (nearest) this.idle.splice(this.idle.indexOf(nearest), 1);
     return nearest?.cursor;
   }
 
@@ -91,7 +91,10 @@ export class GzipReader {
     }
   }
 
-  /** Passes over what earlier pieces delivered, including a last line that was taken before members were appended. */
+  /**
+   * Moves the cursor to the start of the piece. If the file was once complete and was appended to later, its last line
+   * was delivered then even without a break, so that line is dropped here.
+   */
   private async seek(cursor: GzipCursor, file: OpenFile, { start, closedAt }: Piece): Promise<void> {
     if (closedAt !== undefined && cursor.offset <= closedAt) {
       await cursor.skipTo(file, closedAt);
@@ -116,6 +119,6 @@ async function* linesOf(cursor: GzipCursor, file: OpenFile, piece: Piece): Async
   if (!piece.closes) return;
   const truncation = await cursor.end();
   if (truncation === undefined) yield cursor.flush();
-  // A file that has grown since was a copy that had stalled. Later pieces take it from here.
+  // If the file has grown since the plan, its writer had only paused, and later pieces read the rest.
   else if (file.facts().size <= piece.end) throw truncation;
 }

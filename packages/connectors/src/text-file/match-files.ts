@@ -20,7 +20,7 @@ export interface Match {
 export interface Matching {
   /** The files that are new, moved, changed or not fully read. */
   readonly matches: readonly Match[];
-  /** Positions whose file is not in the listing, but for those that are marked so and not due to be forgotten. */
+  /** Positions whose file is not in the listing. One that is already marked as missing is left out until it expires. */
   readonly missing: readonly KnownFile[];
   /** Positions whose file is still there, but no longer starts with what was read. */
   readonly rewritten: readonly KnownFile[];
@@ -45,7 +45,7 @@ export function matchFiles(listing: Listing, { positions, time }: RangeRequest<T
     checkVersion("textFileStream", position);
     if (!("path" in position)) continue;
     const file = listing.files.get(position.path);
-    // A folder that is kept clean has a day's worth of these, so each must cost very little.
+    // Where files are deleted once they are read, a day's worth of such positions builds up, so skip them cheaply.
     if (file === undefined && position.missingSince !== undefined && time - position.missingSince <= tuning.forgetMs) {
       identities ??= new Set(Array.from(listing.files.values(), ({ facts }) => facts.identity));
       if (!identities.has(position.identity)) continue;
@@ -86,7 +86,9 @@ export function matchFiles(listing: Listing, { positions, time }: RangeRequest<T
   return { matches, missing: [...unplaced], rewritten, unsure };
 }
 
-/** A name that a batch saw deleted, and that was then written afresh, is new input even if its lines are the same. */
+/**
+ * Whether a batch saw this name deleted, and it was then written anew. That is new input even if its lines are equal.
+ */
 function wasDeliveredAgain(file: WatchedFile, position: FilePosition): boolean {
   // Some ways of copying keep the time only to the second.
   const sameTime = Math.floor(file.facts.modified / 1000) === Math.floor(position.modified / 1000);

@@ -30,12 +30,12 @@ export class PieceLocator {
   }
 }
 
-export function holds(file: OpenFile, { format, start, end, fingerprint }: Piece): boolean {
+export function holdsPiece(file: OpenFile, { format, start, end, fingerprint }: Piece): boolean {
   return file.fingerprint(format === "gzip" ? 0 : start, end) === fingerprint;
 }
 
 function openHolding(piece: Piece, path: string | undefined): OpenFile | undefined {
-  return path === undefined ? undefined : OpenFile.openIf(path, (file) => holds(file, piece));
+  return path === undefined ? undefined : OpenFile.openIf(path, (file) => holdsPiece(file, piece));
 }
 
 /** The files in a folder and in the folders directly inside it, by identity. */

@@ -19,7 +19,7 @@ export interface FileRequest extends Pick<CutRequest, "settled" | "budgetBytes" 
 export interface FilePlan extends Pick<Cut, "pieces" | "full"> {
   readonly position: FilePosition;
   /** True when the file is read as UTF-16 though neither a mark nor the option says so. */
-  readonly guessed: boolean;
+  readonly guessedUtf16: boolean;
 }
 
 /** Chooses one file's share of a batch. Gives `undefined` if the file was replaced or truncated since the listing. */
@@ -28,7 +28,7 @@ export function planFile(request: FileRequest): FilePlan | undefined {
   return withListedFile(request.root, listed, (file) => {
     const facts = file.facts();
     const shown = formatOf(file, encoding);
-    // More bytes must not change how a file is read once some of it has been.
+    // Once part of a file has been read, its format is fixed, even if the bytes added since suggest another.
     const format = before ? before.format : shown.format;
     const from: FilePosition = { v: 1, path: listed.path, offset: 0, fingerprint: "", ...before, ...facts, format };
     const cutRequest = { ...request, file, from, settled: request.settled && sameFacts(facts, listed.facts) };
@@ -38,11 +38,11 @@ export function planFile(request: FileRequest): FilePlan | undefined {
         : cutText(cutRequest, encodingOf(format, encoding).layout, shown.markBytes);
     const position = { ...from, ...to, fingerprint: file.fingerprint(0, to.offset) };
 
-    // Checked last, so that a truncation during any of the peeks shows.
+    // These checks come last, so that they catch a truncation during any of the reads above.
     if (file.facts().size < facts.size) return undefined;
     if (before && file.fingerprint(0, before.offset) !== before.fingerprint) return undefined;
-    const guessed = !before && format !== undefined && format !== "gzip" && shown.markBytes === 0;
-    return { pieces, position, full, guessed };
+    const guessedUtf16 = !before && format !== undefined && format !== "gzip" && shown.markBytes === 0;
+    return { pieces, position, full, guessedUtf16 };
   });
 }
 

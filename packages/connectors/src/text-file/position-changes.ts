@@ -23,7 +23,8 @@ export class PositionChanges {
   }
 
   set(key: string, fields: FilePosition): KnownFile {
-    // Objects made by spreading get shapes of their own, which slows every batch's pass over all positions.
+    // One object literal gives all positions the same shape in V8. Spread objects would each have their own, which
+    // slows the loop over all positions in every batch.
     const { v, path, identity, size, modified, offset, fingerprint, format, closedAt, skipLine, missingSince } = fields;
     const position = {
       v,
@@ -47,8 +48,8 @@ export class PositionChanges {
   }
 
   /**
-   * Marks the positions of deleted files, and forgets them a day later. A folder that is gone, or has an empty one in
-   * its place as an unmounted volume does, says nothing about its files, so their positions stay for as long as it takes.
+   * Marks the positions of deleted files, and forgets them a day later. If the folder itself is gone, or an empty
+   * folder has taken its place, its volume may only be unmounted. Then the positions are kept until it is back.
    */
   noteAbsences({ rootIdentity, files }: Listing, missing: readonly KnownFile[]): void {
     const { positions, time } = this.request;

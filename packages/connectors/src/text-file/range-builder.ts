@@ -7,7 +7,7 @@ export class RangeBuilder {
   private lastSplitBytes = Infinity;
   private total = 0;
 
-  /** Without `packs`, each piece is a split of its own. */
+  /** If `packs` is true, small pieces share a split. Otherwise each piece is a split of its own. */
   constructor(
     private readonly budgetBytes: number,
     private readonly packs: boolean,

@@ -4,29 +4,29 @@ import { unitBytes, type Encoding, type Layout } from "../text/encoding.js";
 import { countBreaks } from "../text/line-breaks.js";
 import { tuning } from "../tuning.js";
 import { changedFile, invalidBytes } from "./file-errors.js";
-import { holds } from "./piece-locator.js";
+import { holdsPiece } from "./piece-locator.js";
 import type { Piece } from "./stored-forms.js";
 
-/** A piece runs past its share only to end a long line. */
-const roomBytes = tuning.longSplitBytes + tuning.splitBytes;
+/** Large enough for any piece, except one that was extended to the end of a very long line. */
+const bufferBytes = tuning.longSplitBytes + tuning.splitBytes;
 
-/** A split's bytes outlive V8's young generation, so new memory for each would bring on full collections. */
-let spare: Buffer | undefined;
+/** Reused from piece to piece. A new buffer for each would live long enough to cause full garbage collections. */
+let spareBuffer: Buffer | undefined;
 
 /** The records of a piece of plain text. */
 export function* readText(file: OpenFile, piece: Piece, encoding: Encoding): Generator<string[]> {
   const length = piece.end - piece.start;
-  const room = length > roomBytes ? undefined : (spare ?? Buffer.allocUnsafe(roomBytes));
-  spare = undefined;
-  const bytes = file.read(piece.start, piece.end, room);
-  if (bytes.length < length || !holds(file, piece)) throw changedFile(piece);
+  const buffer = length > bufferBytes ? undefined : (spareBuffer ?? Buffer.allocUnsafe(bufferBytes));
+  spareBuffer = undefined;
+  const bytes = file.read(piece.start, piece.end, buffer);
+  if (bytes.length < length || !holdsPiece(file, piece)) throw changedFile(piece);
   yield* decodeLines(bytes, encoding, (index, line) =>
     invalidBytes(file.path, linesBefore(file, piece.start, encoding.layout) + index + 1, line, encoding),
   );
-  spare = room;
+  spareBuffer = buffer;
 }
 
-/** Nobody counts lines while all is well, so an error has to read the file from its start. */
+/** Counts the lines before `end`. Positions are byte offsets, so a line number takes a read from the file's start. */
 function linesBefore(file: OpenFile, end: number, layout: Layout): number {
   let count = 0;
   for (let start = 0; start < end; start += tuning.splitBytes) {

@@ -8,20 +8,20 @@ export const folderKey = "folder";
 /** Present from the first commit on, which is how `newFilesOnly` tells a first start from a restart. */
 export type FolderPosition = {
   readonly v: 1;
-  /** The folder in which files were last seen, to tell an emptied folder from an empty mount point. */
+  /** The identity of the folder in which files were last seen. It tells an emptied folder from an empty mount point. */
   readonly identity: string;
 };
 
-/** How far a file has been read. The facts are as last seen: while they hold, the file need not be opened. */
+/** How far a file has been read, and its facts as last seen. While those stay the same, the file is not opened. */
 export type FilePosition = FileFacts & {
   readonly v: 1;
   /** Relative to the watched folder, with forward slashes, so that the folder may move. */
   readonly path: string;
-  /** The bytes that have been read, as they lie on disk. */
+  /** How many bytes have been read. For gzip, these are compressed bytes. */
   readonly offset: number;
-  /** Of the bytes up to `offset`. */
+  /** The fingerprint of the bytes up to `offset`. */
   readonly fingerprint: string;
-  /** What the file showed about itself. Without it, the `encoding` option applies. */
+  /** The format that was detected from the file's first bytes. Without it, the `encoding` option applies. */
   readonly format?: UnicodeName | "gzip";
   /** For gzip: the last offset at which the stream was taken to be complete. */
   readonly closedAt?: number;
@@ -39,13 +39,13 @@ export type Piece = {
   readonly path: string;
   /** Finds the file again after a rename. */
   readonly identity: string;
-  /** In plain text, both ends lie between lines. In gzip, a piece has the lines that its bytes complete. */
+  /** In plain text, both ends lie between lines. In gzip, a line belongs to the piece in which its break appears. */
   readonly start: number;
   readonly end: number;
-  /** Of the bytes from `start` to `end`, or for gzip from 0 to `end`. */
+  /** The fingerprint of the bytes from `start` to `end`, or for gzip from 0 to `end`. */
   readonly fingerprint: string;
   readonly format?: UnicodeName | "gzip";
-  /** For gzip: as in the position before this piece. */
+  /** For gzip: the `closedAt` of the file's position before this piece. */
   readonly closedAt?: number;
   /** For gzip: the stream must be complete at `end`, and its last line needs no break. */
   readonly closes?: true;

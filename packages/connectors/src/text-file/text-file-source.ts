@@ -18,8 +18,8 @@ export interface TextFileOptions {
 }
 
 /** Every line of every file in a folder, a glob or a single file, once. */
-export function textFileSource(path: string, options: TextFileOptions = {}, capped = false): Source<string> {
-  const settings = { ...settingsOf(path, options), capped };
+export function textFileSource(path: string, options: TextFileOptions = {}, hasMaxRate = false): Source<string> {
+  const settings = { ...settingsOf(path, options), hasMaxRate };
   const locator = new PieceLocator();
   const gzip = new GzipReader(settings.encoding);
   const source: Source<string, TextFileSplit, TextFilePosition> = {
@@ -41,7 +41,7 @@ export function textFileSource(path: string, options: TextFileOptions = {}, capp
   return source;
 }
 
-function settingsOf(path: string, options: TextFileOptions): Omit<FileSettings, "capped"> {
+function settingsOf(path: string, options: TextFileOptions): Omit<FileSettings, "hasMaxRate"> {
   if (typeof path !== "string" || path === "") throw wrong(`needs the path of a folder, a file or a glob`);
   if (/^[a-z][a-z0-9]+:\/\//i.test(path))
     throw wrong(`takes a path, not the URL ${path}. Mount the storage as a folder`);

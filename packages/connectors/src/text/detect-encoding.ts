@@ -23,8 +23,9 @@ export function detectEncoding(start: Buffer, path: string): Detected | undefine
 }
 
 /**
- * Latin, Greek, Cyrillic, Hebrew and Arabic text in UTF-16 can be valid UTF-8 too, and would be misread without an
- * error. It shows itself by a control byte in the same half of most units, which text in other encodings never has.
+ * Detects UTF-16 that has no byte-order mark. In Latin, Greek, Cyrillic, Hebrew and Arabic text, the high byte of
+ * nearly every code unit is below 8, and text in other encodings has no such pattern. Without this check such a file
+ * could pass as valid UTF-8, and be misread with no error.
  */
 function detectUnmarkedUtf16(start: Buffer): Detected | undefined {
   const units = start.length >> 1;
@@ -36,7 +37,7 @@ function detectUnmarkedUtf16(start: Buffer): Detected | undefined {
     if (secondIsHigh && !firstIsHigh) little++;
     if (firstIsHigh && !secondIsHigh) big++;
   }
-  // Single digits between \x01 separators have the same rhythm, but no zero bytes.
+  // Single digits separated by \x01 have the same pattern, but unlike UTF-16 they have no zero bytes.
   if (!start.includes(0)) return undefined;
   if (little > units / 2) return { name: "utf-16le", markBytes: 0 };
   if (big > units / 2) return { name: "utf-16be", markBytes: 0 };

@@ -25,7 +25,7 @@ export const utf8: Encoding = {
   decodeLoosely: (bytes) => bytes.toString("utf8"),
 };
 
-/** The encodings that a file can show by itself. */
+/** The encodings that can be detected from a file's first bytes. */
 export const unicode = { "utf-8": utf8, "utf-16le": utf16("utf-16le"), "utf-16be": utf16("utf-16be") } as const;
 export type UnicodeName = keyof typeof unicode;
 
@@ -33,7 +33,7 @@ export function unitBytes(layout: Layout): 1 | 2 {
   return layout === "bytes" ? 1 : 2;
 }
 
-/** The encoding that the option of a source of this `kind` names. */
+/** Looks up the value of an `encoding` option. `kind` names the source in error messages. */
 export function encodingNamed(kind: string, label: string): Encoding {
   if (typeof label !== "string") throw new MillraceError("usage", `${kind} needs a name as its encoding option.`);
   const plain = label.toLowerCase().replace(/[^a-z0-9]/g, "");
@@ -68,7 +68,7 @@ function utf16(name: "utf-16le" | "utf-16be"): Encoding {
   };
 }
 
-/** Node 20's TextDecoder reads windows-1252 as Latin-1, which loses the euro sign and curly quotes. */
+/** Uses iconv-lite, because Node 20's TextDecoder reads windows-1252 as Latin-1, which loses the euro sign. */
 function codePage(name: CodePage): Encoding {
   const iconv = loadIconv();
   const ascii = Buffer.from(Array.from({ length: 128 }, (_, code) => code));
@@ -80,7 +80,7 @@ function codePage(name: CodePage): Encoding {
       if (extendsAscii && isAscii(bytes)) return bytes.toString("latin1");
       const text = iconv.decode(bytes, name, { stripBOM: false });
       if (!text.includes("\ufffd")) return text;
-      // iconv-lite marks invalid bytes with U+FFFD, which GB18030 can also spell on purpose.
+      // iconv-lite marks invalid bytes with U+FFFD. But GB18030 can encode that character, so it may be real text.
       const spellsIt = iconv.encode("\ufffd", name).length > 1;
       return spellsIt && iconv.encode(text, name).equals(bytes) ? text : undefined;
     },

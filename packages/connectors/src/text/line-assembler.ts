@@ -53,7 +53,9 @@ export class LineAssembler {
     return lines;
   }
 
-  /** Gives the unfinished line. A break that comes next belongs to it. */
+  /**
+   * Gives the unfinished line as if it were complete. If a break arrives next, it ends that line and adds no empty one.
+   */
   flush(): Buffer {
     const line = Buffer.concat([...this.release(), this.oddByte]);
     this.oddByte = nothing;

@@ -16,7 +16,8 @@ function unitAt(bytes: Buffer, at: number, layout: Layout): number | undefined {
 /** The offset just after the first CR or LF at or after `from`, or -1. */
 export function afterFirstBreak(bytes: Buffer, layout: Layout, from = 0): number {
   const width = unitBytes(layout);
-  // The native search wins on a long line, but would run far ahead for a break that the text never uses.
+  // Check the first bytes in a loop. `indexOf` is faster on a long line, but in a text without any LF it would search
+  // to the end of the buffer for every line.
   const near = layout === "bytes" ? Math.min(bytes.length, from + 256) : bytes.length;
   for (let at = from; at < near; at += width) {
     const unit = unitAt(bytes, at, layout);

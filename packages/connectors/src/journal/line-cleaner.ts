@@ -19,10 +19,10 @@ export function liveEncodingOf(kind: string, { encoding }: LiveTextOptions): Enc
 }
 
 /**
- * Makes every line of a live source fit to be a record, and says what that took. A stored line that could not be read
- * would fail its batch on every retry, and nobody could repair it.
+ * Repairs the lines of a socket or a followed file before they are stored, and warns of each repair. A bad line in the
+ * journal would fail every attempt at its batch, and nobody could edit it there.
  */
-export class LineScreen {
+export class LineCleaner {
   private flawed = 0;
 
   constructor(
@@ -38,7 +38,7 @@ export class LineScreen {
   }
 
   /** Whole lines as valid UTF-8. */
-  valid(lines: Buffer): Buffer {
+  clean(lines: Buffer): Buffer {
     const { encoding } = this;
     if (encoding === utf8 && isUtf8(lines)) return lines;
     const text = encoding.decode(lines);
@@ -66,7 +66,9 @@ export class LineScreen {
   }
 }
 
-/** Joins runs of whole lines. A run that ends in a bare CR gets an LF, so that it cannot swallow an empty line. */
+/**
+ * Joins runs of whole lines. A run that ends in CR gets an LF, or an LF that starts the next run would be taken as its.
+ */
 export function joinLines(runs: readonly Buffer[]): Buffer {
   return Buffer.concat(runs.flatMap((run) => (run.at(-1) === 0x0d ? [run, Buffer.from("\n")] : [run])));
 }
