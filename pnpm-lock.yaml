@@ -186,9 +186,6 @@ importers:
       '@millrace/codec':
         specifier: workspace:*
         version: link:../codec
-      '@millrace/redis':
-        specifier: workspace:*
-        version: link:../redis
       '@millrace/runtime':
         specifier: workspace:*
         version: link:../runtime

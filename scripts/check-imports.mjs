@@ -15,7 +15,7 @@ const MAY_IMPORT = {
   store: ["shared", "redis"],
   connectors: ["shared", "redis"],
   api: ["shared", "connectors"],
-  driver: ["shared", "store", "codec", "checkpoint", "runtime", "redis"],
+  driver: ["shared", "store", "codec", "checkpoint", "runtime"],
   executor: ["shared", "store", "codec", "state", "checkpoint", "runtime"],
   millrace: ["shared", "store", "connectors", "api", "driver", "executor", "runtime"],
   dashboard: ["runtime"],

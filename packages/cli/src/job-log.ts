@@ -10,7 +10,7 @@ import { onInterrupt, say } from "./terminal.js";
 const POLL_MS = 100;
 const REDIAL_MS = 500;
 /** Long enough for a driver to restart, or for a standby to take over. */
-const PATIENCE_MS = 60_000;
+const RECONNECT_TIMEOUT_MS = 60_000;
 
 /** Shows what the driver holds of a job's output. */
 export async function showLog(control: Control, job: string): Promise<void> {
@@ -55,14 +55,14 @@ function readPage(control: Control, request: LogRequest): Promise<LogPage> {
 }
 
 async function reconnect(flags: ClientFlags): Promise<Control> {
-  const giveUpAt = performance.now() + PATIENCE_MS;
-  for (let tries = 0; ; tries++) {
+  const giveUpAt = performance.now() + RECONNECT_TIMEOUT_MS;
+  for (let failures = 0; ; failures++) {
     await setTimeout(REDIAL_MS);
     try {
       return await Control.connect(flags);
     } catch (error) {
       if (!isKind(error, "unavailable") || performance.now() > giveUpAt) throw error;
-      if (tries === 0) say("Lost the driver. Looking for one.");
+      if (failures === 0) say("Lost the driver. Looking for one.");
     }
   }
 }

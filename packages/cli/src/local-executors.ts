@@ -48,22 +48,22 @@ export class LocalExecutors {
 
   join(driver: string): void {
     this.driver = driver;
-    for (const child of this.children.keys()) this.direct(child);
+    for (const child of this.children.keys()) this.sendDriverAddress(child);
   }
 
   async close(): Promise<void> {
     this.closing = true;
     for (const child of this.children.keys()) if (child.connected) child.disconnect();
-    const patienceMs = this.driver === undefined ? 0 : EXIT_MS;
-    const impatience = setTimeout(() => this.children.forEach((_, child) => child.kill("SIGKILL")), patienceMs);
+    const graceMs = this.driver === undefined ? 0 : EXIT_MS;
+    const killTimer = setTimeout(() => this.children.forEach((_, child) => child.kill("SIGKILL")), graceMs);
     await Promise.all(this.children.values());
-    clearTimeout(impatience);
+    clearTimeout(killTimer);
   }
 
   /**
    * Sends the driver's address to a child. A failure is ignored: a dead child is restarted, and its successor is told.
    */
-  private direct(child: ChildProcess): void {
+  private sendDriverAddress(child: ChildProcess): void {
     if (this.driver !== undefined && child.connected) child.send(this.driver, () => {});
   }
 
@@ -78,7 +78,7 @@ export class LocalExecutors {
     });
     const exited = new Promise((resolve) => child.once("exit", resolve).once("error", resolve));
     this.children.set(child, exited);
-    this.direct(child);
+    this.sendDriverAddress(child);
     void exited.then(() => {
       this.children.delete(child);
       if (this.closing) return;

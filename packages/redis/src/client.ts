@@ -3,7 +3,7 @@ import type { ConnectionOptions } from "node:tls";
 import { codeOf, MillraceError } from "@millrace/shared";
 import type { Cluster, Redis } from "ioredis";
 import type { RedisAddress, TlsFiles } from "./address.js";
-import { patienceMs } from "./silence.js";
+import { silenceLimitMs } from "./silence.js";
 
 export type Client = Redis | Cluster;
 
@@ -75,7 +75,7 @@ export function isCluster(client: Client): client is Cluster {
 
 /** The longest that connecting may take. */
 export function connectLimitMs({ topology, endpoints }: RedisAddress): number {
-  return patienceMs + (topology.kind === "single" ? 0 : endpoints.length * discoveryTimeoutMs);
+  return silenceLimitMs + (topology.kind === "single" ? 0 : endpoints.length * discoveryTimeoutMs);
 }
 
 async function readTlsFiles(files: TlsFiles): Promise<ConnectionOptions> {

@@ -4,7 +4,7 @@ import type { Redis } from "ioredis";
 // arrived without being read, and that time must not count as silence from Redis.
 const tickMs = 250;
 /** How long Redis may send nothing while a command waits for its reply. */
-export const patienceMs = 4000;
+export const silenceLimitMs = 4000;
 /** Redis replies to an upload only once it has all of it. So allow one more second for each 8 MiB, up to four. */
 const uploadBytesPerMs = 8 * 1024;
 const uploadAllowanceMs = 4000;
@@ -31,7 +31,7 @@ export function watchForSilence(nodes: () => Redis[]): () => void {
       const last = seen.get(node);
       const silentMs = last?.bytesRead === bytesRead ? last.silentMs + tickMs : 0;
       seen.set(node, { bytesRead, silentMs });
-      if (silentMs >= patienceMs + Math.min(uploadAllowanceMs, writableLength / uploadBytesPerMs)) {
+      if (silentMs >= silenceLimitMs + Math.min(uploadAllowanceMs, writableLength / uploadBytesPerMs)) {
         node.stream.destroy(new SilenceError());
       }
     }

@@ -65,7 +65,7 @@ export interface StageView {
   /** The stages that read its output. `local` means that the records stay on their executor, with no shuffle. */
   readonly feeds: readonly { readonly stage: number; readonly local: boolean }[];
   readonly tasks: number;
-  /** On the executor that took longest. */
+  /** The stage's duration on the slowest executor. */
   readonly ms: number;
 }
 

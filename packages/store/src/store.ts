@@ -15,6 +15,8 @@ export interface Store {
 
   /** Describes each of the store's settings under which it could lose commits, and how to change it. */
   warnings(): Promise<string[]>;
+  /** For `millrace doctor`: checks that the store can be read, and reports how safely it keeps commits. */
+  examine(): Promise<StoreFinding[]>;
 
   /**
    * Takes or renews the store's lease, which makes `holder` the leading driver. The epoch rises whenever the holder
@@ -22,7 +24,7 @@ export interface Store {
    * that epoch if nobody else has led since. With `leaveExpired`, the caller does not take another holder's lease even
    * if it has expired.
    */
-  lead(holder: string, ttlMs: number, held?: number, patient?: boolean): Promise<Leadership>;
+  lead(holder: string, ttlMs: number, held?: number, leaveExpired?: boolean): Promise<Leadership>;
   /** Gives the lease up, if `holder` has it. */
   resign(holder: string): Promise<void>;
 
@@ -58,6 +60,12 @@ export interface Store {
   pin(job: string, reader: string, ttlMs: number): Promise<void>;
 
   close(): Promise<void>;
+}
+
+export interface StoreFinding {
+  readonly status: "ok" | "warning" | "problem";
+  /** What was found and, unless it is `ok`, how to fix it. */
+  readonly text: string;
 }
 
 export type Leadership =

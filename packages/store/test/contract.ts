@@ -53,19 +53,22 @@ export function storeContract(create: () => Promise<Store>, leaseExpires: boolea
     expect(await store.lead("a", hourMs, first)).toEqual({ kind: "taken", holder: "b", end: inAnHour });
   });
 
-  test.runIf(leaseExpires)("a patient caller takes a lease that was given up, but none that ran out", async () => {
-    const store = await create();
-    const first = await epochOf(store, "a", 0);
-    const ask = (): Promise<any> => store.lead("b", hourMs, undefined, true);
-    const { end, ...taken } = await ask();
-    expect(taken).toEqual({ kind: "taken", holder: "a" });
-    expect(end.inMs).toBeLessThanOrEqual(0);
-    expect((await ask()).end.at).toBe(end.at);
-    expect(await epochOf(store, "a", hourMs, first)).toBe(first);
-    expect((await ask()).end.at).toBeGreaterThanOrEqual(end.at + hourMs);
-    await store.resign("a");
-    expect(await ask()).toMatchObject({ kind: "leader" });
-  });
+  test.runIf(leaseExpires)(
+    "a caller that leaves expired leases alone takes a lease that was given up, but none that ran out",
+    async () => {
+      const store = await create();
+      const first = await epochOf(store, "a", 0);
+      const ask = (): Promise<any> => store.lead("b", hourMs, undefined, true);
+      const { end, ...taken } = await ask();
+      expect(taken).toEqual({ kind: "taken", holder: "a" });
+      expect(end.inMs).toBeLessThanOrEqual(0);
+      expect((await ask()).end.at).toBe(end.at);
+      expect(await epochOf(store, "a", hourMs, first)).toBe(first);
+      expect((await ask()).end.at).toBeGreaterThanOrEqual(end.at + hourMs);
+      await store.resign("a");
+      expect(await ask()).toMatchObject({ kind: "leader" });
+    },
+  );
 
   test("an unknown job has nothing, and keeps nothing", async () => {
     const store = await create();

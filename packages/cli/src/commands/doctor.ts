@@ -41,9 +41,9 @@ async function doctor(flags: ClientFlags): Promise<void> {
   const answers = await Promise.all(addresses.map((address) => ask(address, security)));
   const leader = answers.find(({ role }) => role === "leader");
   const findings = [
-    ...answers.map((answer) => ofDriver(answer, answers)),
-    await ofToken(flags, token, answers),
-    ...(leader ? await ofCluster({ ...flags, driver: leader.address }) : unchecked()),
+    ...answers.map((answer) => driverFinding(answer, answers)),
+    await tokenFinding(flags, token, answers),
+    ...(leader ? await clusterFindings({ ...flags, driver: leader.address }) : unchecked()),
   ];
 
   const rows = findings.map(({ subject, status, text }) => [subject, status, text]);
@@ -73,7 +73,7 @@ function ask(address: string, security: Security): Promise<Answer> {
   });
 }
 
-function ofDriver({ address, role, problem }: Answer, all: readonly Answer[]): Finding {
+function driverFinding({ address, role, problem }: Answer, all: readonly Answer[]): Finding {
   const subject = "driver";
   if (problem) return { subject, status: "problem", text: problem };
   if (role === "standby" && !all.some((other) => other.role === "leader")) {
@@ -87,7 +87,7 @@ function ofDriver({ address, role, problem }: Answer, all: readonly Answer[]): F
   };
 }
 
-async function ofToken(
+async function tokenFinding(
   flags: ClientFlags,
   token: string | Error | undefined,
   answers: readonly Answer[],
@@ -109,7 +109,7 @@ async function ofToken(
   return finding("ok", `The one in ${source} is accepted.`);
 }
 
-async function ofCluster(flags: ClientFlags): Promise<Finding[]> {
+async function clusterFindings(flags: ClientFlags): Promise<Finding[]> {
   const reply = await askMonitor<{ findings: Finding[] }>(await Control.connect(flags), (client, metadata, done) =>
     client.examine({}, metadata, done),
   );

@@ -14,7 +14,7 @@ export function Errors({ errors }: { readonly errors: readonly JobError[] }): VN
   return (
     <Card title="Errors" area="errors">
       {errors.length === 0 ? (
-        <Empty title="No errors">Failed tries and skipped records appear here, with their stacks.</Empty>
+        <Empty title="No errors">Failed attempts and skipped records appear here, with their stacks.</Empty>
       ) : (
         <ul tabIndex={0}>
           {errors.map(({ time, batch, outcome, message, count }) => (

@@ -3,14 +3,14 @@ import { Scrape, type Labels, type Series } from "@millrace/runtime/metrics";
 import type { JobInfo } from "@millrace/runtime/rpc";
 import type { ExecutorShare } from "@millrace/runtime/views";
 import type { Monitor } from "../monitoring/monitor.js";
-import { DURATION_BOUNDS_MS, Tally } from "../monitoring/tally.js";
-import { recalledJob } from "../process/job-info.js";
+import { DURATION_BOUNDS_MS, JobCounters } from "../monitoring/job-counters.js";
+import { jobInfoFromMemory } from "../process/job-info.js";
 
 interface Watched {
   /** The job is labelled `job_name`, because Prometheus reserves the label `job` for the name of the scrape. */
   readonly labels: Labels;
   readonly info: JobInfo;
-  readonly tally: Tally;
+  readonly counters: JobCounters;
   readonly intervalMs: number;
   readonly shares: readonly ExecutorShare[];
 }
@@ -26,8 +26,8 @@ export async function sendMetrics(response: ServerResponse, monitor: Monitor): P
     scrape.gauge("millrace_executors", "Executors that are connected.", [[{}, leader.executors.members.length]]);
     const jobs = [...leader.jobs].map(([name, job]) => ({
       labels: { job_name: name },
-      info: recalledJob(name, job),
-      tally: job.watch?.tally ?? new Tally(),
+      info: jobInfoFromMemory(name, job),
+      counters: job.watch?.counters ?? new JobCounters(),
       intervalMs: job.watch?.outline?.intervalMs ?? 0,
       shares: monitor.shares(name),
     }));
@@ -59,30 +59,38 @@ function addGauges(scrape: Scrape, jobs: readonly Watched[]): void {
 }
 
 function addCounters(scrape: Scrape, jobs: readonly Watched[]): void {
-  const counter = (name: string, help: string, seriesOf: (tally: Tally) => Series | number): void =>
+  const counter = (name: string, help: string, seriesOf: (counters: JobCounters) => Series | number): void =>
     scrape.counter(
       name,
       help,
-      seriesOver(jobs, ({ tally }) => seriesOf(tally)),
+      seriesOver(jobs, ({ counters }) => seriesOf(counters)),
     );
-  counter("millrace_batches_total", "Batches committed.", (tally) => tally.batches);
-  counter("millrace_records_total", "Records read from sources, in committed batches.", (tally) => tally.records);
-  counter("millrace_skipped_records_total", "Records dropped because a function threw.", (tally) => tally.skipped);
+  counter("millrace_batches_total", "Batches committed.", (counters) => counters.batches);
+  counter("millrace_records_total", "Records read from sources, in committed batches.", (counters) => counters.records);
+  counter(
+    "millrace_skipped_records_total",
+    "Records dropped because a function threw.",
+    (counters) => counters.skipped,
+  );
   counter(
     "millrace_checkpoint_bytes_total",
     "State and windows written to the store.",
-    (tally) => tally.checkpointBytes,
+    (counters) => counters.checkpointBytes,
   );
-  counter("millrace_failed_tries_total", "Tries at a batch after which it ran again.", (tally) => tally.failedTries);
-  counter("millrace_restored_shards_total", "Shards read from the store.", (tally) => tally.restoredShards);
-  counter("millrace_batch_phase_seconds_total", "Time spent in each phase of a batch.", (tally) =>
-    Object.entries(tally.phaseMs).map(([phase, ms]) => [{ phase: phase.replace(/Ms$/, "") }, ms / 1000]),
+  counter(
+    "millrace_failed_tries_total",
+    "Attempts at a batch that failed, after which it ran again.",
+    (counters) => counters.failedAttempts,
+  );
+  counter("millrace_restored_shards_total", "Shards read from the store.", (counters) => counters.restoredShards);
+  counter("millrace_batch_phase_seconds_total", "Time spent in each phase of a batch.", (counters) =>
+    Object.entries(counters.phaseMs).map(([phase, ms]) => [{ phase: phase.replace(/Ms$/, "") }, ms / 1000]),
   );
   scrape.histogram(
     "millrace_batch_duration_seconds",
     "From planning a batch to its commit.",
     DURATION_BOUNDS_MS.map((ms) => ms / 1000),
-    jobs.map(({ labels, tally }) => ({ labels, counts: tally.durations, sum: tally.durationMs / 1000 })),
+    jobs.map(({ labels, counters }) => ({ labels, counts: counters.durations, sum: counters.durationMs / 1000 })),
   );
 }
 

@@ -1,5 +1,5 @@
 import { createHmac } from "node:crypto";
-import { isSecret } from "@millrace/runtime/rpc";
+import { matchesSecret } from "@millrace/runtime/rpc";
 
 type Purpose = "link" | "session";
 
@@ -17,7 +17,7 @@ export class Passes {
 
   accepts(purpose: Purpose, pass: string): boolean {
     const [expiry = ""] = pass.split(".");
-    return isSecret(pass, this.signed(purpose, expiry)) && Date.now() < 1000 * parseInt(expiry, 36);
+    return matchesSecret(pass, this.signed(purpose, expiry)) && Date.now() < 1000 * parseInt(expiry, 36);
   }
 
   private signed(purpose: Purpose, expiry: string): string {

@@ -1,7 +1,7 @@
 import type { IncomingMessage, ServerResponse } from "node:http";
 import type { TLSSocket } from "node:tls";
 import { reply } from "@millrace/runtime/http";
-import { bearsToken, isSecret } from "@millrace/runtime/rpc";
+import { bearsToken, matchesSecret } from "@millrace/runtime/rpc";
 import type { Passes } from "./passes.js";
 
 const SESSION_MS = 7 * 24 * 60 * 60_000;
@@ -27,7 +27,7 @@ export class SignIn {
     if (request.method !== "POST") return this.passes.accepts("link", url.searchParams.get("pass") ?? "");
     if (!(Number(request.headers["content-length"]) <= FORM_BYTES)) return false;
     const form = new URLSearchParams(Buffer.concat(await request.toArray()).toString());
-    return this.tokens.some((token) => isSecret(form.get("token")?.trim() ?? "", token));
+    return this.tokens.some((token) => matchesSecret(form.get("token")?.trim() ?? "", token));
   }
 
   /** Sets the session cookie, and redirects, so that the link's pass does not stay in the browser's address bar. */

@@ -26,7 +26,7 @@ const SHORTEST_WAIT_MS = 2 * RENEW_MS;
  * Tells a waiting driver when another driver's lease has expired. The holder cannot renew while the store is stalled or
  * unavailable, so only time during which the store answers is counted.
  */
-class Countdown {
+class LeaseCountdown {
   /** The time that has been counted so far. */
   watchedMs = 0;
   private endsAtMs = Infinity;
@@ -70,7 +70,7 @@ export class Lease {
    * lives.
    */
   async acquire(standby: boolean): Promise<number | undefined> {
-    const countdown = new Countdown();
+    const countdown = new LeaseCountdown();
     for (let polls = 0; !this.released.signal.aborted; polls++) {
       const answer = await this.store
         .lead(this.holder, LEASE_MS, undefined, !countdown.isOver)
@@ -98,8 +98,8 @@ export class Lease {
    * Keeps renewing the lease, even while the store is unavailable. Resolves when the lease is lost to another driver,
    * or released. `renewalFailed` is called for each renewal that fails.
    */
-  hold(epoch: number, unsure: () => void = () => {}): Promise<void> {
-    return (this.renewing = this.renew(epoch, unsure));
+  hold(epoch: number, renewalFailed: () => void = () => {}): Promise<void> {
+    return (this.renewing = this.renew(epoch, renewalFailed));
   }
 
   async release(): Promise<void> {
@@ -109,14 +109,14 @@ export class Lease {
     await this.store.resign(this.holder).catch(() => {});
   }
 
-  private async renew(epoch: number, unsure: () => void): Promise<void> {
+  private async renew(epoch: number, renewalFailed: () => void): Promise<void> {
     while (await this.sleep(RENEW_MS)) {
       try {
         const answer = await this.store.lead(this.holder, LEASE_MS, epoch);
         if (answer.kind !== "leader" || answer.epoch !== epoch) return;
       } catch (error) {
         this.log.debug(`The lease could not be renewed. ${messageOf(error)}`);
-        unsure();
+        renewalFailed();
       }
     }
   }

@@ -30,8 +30,8 @@ export class DetailSampler {
    * every batch would make the graph of a quiet job flicker.
    */
   private shown: Committed | undefined;
-  private skipping: Committed | undefined;
-  private resting: NodeJS.Timeout | undefined;
+  private lastWithSkips: Committed | undefined;
+  private cooldown: NodeJS.Timeout | undefined;
 
   constructor(
     private readonly graph: Graph,
@@ -41,29 +41,29 @@ export class DetailSampler {
   add(summary: BatchSummary, attempt: AttemptRecord): void {
     this.last = { summary, attempt };
     if (summary.records > 0 || !this.shown?.summary.records) this.shown = this.last;
-    if (summary.skipped > 0) this.skipping = this.last;
-    if (!this.resting) this.flush();
+    if (summary.skipped > 0) this.lastWithSkips = this.last;
+    if (!this.cooldown) this.flush();
   }
 
   flush(): void {
-    clearTimeout(this.resting);
-    this.resting = undefined;
+    clearTimeout(this.cooldown);
+    this.cooldown = undefined;
     if (!this.last) return;
     this.send(this.describe(this.last.attempt, this.shown!));
-    this.last = this.skipping = undefined;
-    this.resting = setTimeout(() => this.flush(), EVERY_MS).unref();
+    this.last = this.lastWithSkips = undefined;
+    this.cooldown = setTimeout(() => this.flush(), EVERY_MS).unref();
   }
 
   private describe({ dispatch, reports }: AttemptRecord, shown: Committed): Detail {
     const { batch, records, durationMs, phases } = shown.summary;
     const keysByOwner = dispatch.peers.map((executor) => reports.get(executor)!.shardKeys.values());
-    const samples = [...(this.skipping?.attempt.reports.values() ?? [])].flatMap(({ skipSamples }) => skipSamples);
+    const samples = [...(this.lastWithSkips?.attempt.reports.values() ?? [])].flatMap(({ skipSamples }) => skipSamples);
     return {
       recentBatch: { batch, records, durationMs, phases, stages: stagesOf(this.graph, shown.attempt) },
       busyMs: new Map([...shown.attempt.reports].map(([id, { stageMs }]) => [id, stageMs.reduce((a, b) => a + b, 0)])),
       shardKeys: dispatch.owners.map((owner) => keysByOwner[owner]!.next().value ?? 0),
       stateBytes: new Map([...reports].map(([id, { counts }]) => [id, counts.stateBytes])),
-      skipped: samples.slice(0, SKIP_SAMPLES).map((message) => ({ batch: this.skipping!.summary.batch, message })),
+      skipped: samples.slice(0, SKIP_SAMPLES).map((message) => ({ batch: this.lastWithSkips!.summary.batch, message })),
     };
   }
 }

@@ -1,5 +1,5 @@
 import { randomBytes } from "node:crypto";
-import { chargeOf, notice } from "@millrace/runtime/output";
+import { costOf, notice } from "@millrace/runtime/output";
 import type { LogEntry } from "@millrace/runtime/rpc";
 import { limits } from "@millrace/shared";
 
@@ -23,9 +23,9 @@ export class JobLog {
 
   add(entry: LogEntry): void {
     this.entries.set(this.next++, entry);
-    this.heldBytes += chargeOf(entry.text);
+    this.heldBytes += costOf(entry.text);
     for (; this.heldBytes > limits.keptOutputBytes; this.entries.delete(this.oldest++))
-      this.heldBytes -= chargeOf(this.entries.get(this.oldest)!.text);
+      this.heldBytes -= costOf(this.entries.get(this.oldest)!.text);
   }
 
   markStart(): void {
@@ -41,7 +41,7 @@ export class JobLog {
     for (let bytes = 0; position < this.next && bytes < PAGE_BYTES; position++) {
       const entry = this.entries.get(position)!;
       entries.push(entry);
-      bytes += chargeOf(entry.text);
+      bytes += costOf(entry.text);
     }
     return { entries, cursor: `${this.id}-${position}`, more: position < this.next };
   }
@@ -53,7 +53,7 @@ export class JobLog {
 
   private startOfLast(bytes: number): number {
     let position = this.next;
-    for (let left = bytes; left > 0 && position > this.oldest;) left -= chargeOf(this.entries.get(--position)!.text);
+    for (let left = bytes; left > 0 && position > this.oldest;) left -= costOf(this.entries.get(--position)!.text);
     return position;
   }
 }

@@ -6,7 +6,7 @@ import type { RunStatus } from "../jobs/job-run-types.js";
 import type { Detail } from "./detail.js";
 import { History } from "./history.js";
 import { JobLog } from "./job-log.js";
-import { Tally } from "./tally.js";
+import { JobCounters } from "./job-counters.js";
 
 /** Facts about a job that are known only once its code has been evaluated. */
 export interface Outline {
@@ -30,7 +30,7 @@ const MESSAGE_LENGTH = 8000;
 export class JobWatch {
   readonly log = new JobLog();
   readonly history = new History();
-  readonly tally = new Tally();
+  readonly counters = new JobCounters();
   outline: Outline | undefined;
   detail: Detail | undefined;
   /** Newest first. */
@@ -55,7 +55,7 @@ export class JobWatch {
       case "warning":
         return this.log.add(notice(observation.message));
       case "attempt-failed":
-        this.tally.failedTries++;
+        this.counters.failedAttempts++;
         this.addError("retried", observation.fault.message);
     }
   }
@@ -65,7 +65,7 @@ export class JobWatch {
     this.lastCommit = batch;
     if (summary && totals.batches > this.countedBatches) {
       this.countedBatches = totals.batches;
-      this.tally.add(summary);
+      this.counters.add(summary);
       this.history.add(summary, this.outline?.intervalMs ?? 1);
     }
     if (owners.some((owner, shard) => owner !== undefined && owner !== this.owners[shard])) this.noteMoves(owners);

@@ -53,7 +53,10 @@ export class HostedRun {
       return this.thread.terminate();
     });
     // The run's id would be different under the next driver, so the job is identified by its store, name and code.
-    const identity = { job: JSON.stringify([data.store, data.spec.name, data.spec.bundle]), pardoned: !data.resuming };
+    const identity = {
+      job: JSON.stringify([data.store, data.spec.name, data.spec.bundle]),
+      startedByUser: !data.resuming,
+    };
     this.thread = new JobThread(
       { ...options, identity },
       { ...data, written: this.output.written },

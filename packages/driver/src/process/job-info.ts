@@ -3,11 +3,11 @@ import type { ExecutorInfo, JobInfo } from "@millrace/runtime/rpc";
 import { isKind, toFault } from "@millrace/shared";
 import type { Store } from "@millrace/store";
 import { recordOf } from "../jobs/job-record.js";
-import type { JobMemory } from "./job-supervisor.js";
+import type { JobEntry } from "./job-entry.js";
 import type { Leader } from "./leader.js";
 
 /** What the leader knows of a job without asking the store. */
-export function recalledJob(name: string, job: JobMemory | undefined): JobInfo {
+export function jobInfoFromMemory(name: string, job: JobEntry | undefined): JobInfo {
   const status = job?.run?.status ?? job?.status;
   const obstacle = job?.obstacle ?? status?.obstacle;
   return {
@@ -34,12 +34,8 @@ export function recalledJob(name: string, job: JobMemory | undefined): JobInfo {
  * Describes a job, or returns `undefined` if there is none. A running job is described without asking the store, so
  * that its status is available during an outage.
  */
-export async function describeJob(
-  name: string,
-  job: JobMemory | undefined,
-  store: Store,
-): Promise<JobInfo | undefined> {
-  const live = recalledJob(name, job);
+export async function describeJob(name: string, job: JobEntry | undefined, store: Store): Promise<JobInfo | undefined> {
+  const live = jobInfoFromMemory(name, job);
   if (job?.ended || (job?.fault && job.status)) return live;
   try {
     const fields = (await store.read(name))?.fields;
@@ -59,7 +55,7 @@ export async function describeJob(
   }
 }
 
-export async function listJobs(jobs: ReadonlyMap<string, JobMemory>, store: Store): Promise<JobInfo[]> {
+export async function listJobs(jobs: ReadonlyMap<string, JobEntry>, store: Store): Promise<JobInfo[]> {
   const whileAway = (error: unknown): never[] => {
     if (isKind(error, "unavailable") && jobs.size > 0) return [];
     throw error;
@@ -69,8 +65,8 @@ export async function listJobs(jobs: ReadonlyMap<string, JobMemory>, store: Stor
   return described.flatMap((info) => info ?? []);
 }
 
-export function listExecutors({ runs, executors }: Leader): ExecutorInfo[] {
-  const owners = runs.flatMap((run) => run.status?.owners ?? []);
+export function listExecutors({ jobs, executors }: Leader): ExecutorInfo[] {
+  const owners = [...jobs.values()].flatMap(({ run }) => run?.status?.owners ?? []);
   return executors.members.map(({ id, address, hostname, pid, draining }) => ({
     ...{ id, address, hostname, pid, draining },
     shards: owners.filter((owner) => owner === id).length,

@@ -1,45 +1,11 @@
 import { checkBundle } from "@millrace/checkpoint";
 import type { Logger } from "@millrace/runtime";
-import { MillraceError, toFault, type Fault } from "@millrace/shared";
-import type { Store } from "@millrace/store";
+import { MillraceError, toFault } from "@millrace/shared";
 import { checkpointGone, noSuchJob, recordOf, statusField } from "../jobs/job-record.js";
-import type { Outcome, RunLimits, RunStatus } from "../jobs/job-run-types.js";
+import type { Outcome, RunLimits } from "../jobs/job-run-types.js";
 import { ManifestWriter } from "../jobs/manifest-writer.js";
-import type { JobWatch } from "../monitoring/job-watch.js";
-import type { HostedRun } from "./hosted-run.js";
-import type { ThreadData } from "./thread-messages.js";
-
-export type Code = Pick<ThreadData, "spec" | "bundle">;
-
-/** What the leader keeps in memory about a job. */
-export interface JobMemory {
-  run: HostedRun | undefined;
-  /** Resolves when the job ends, however many runs it takes. It is `undefined` while the job is not running. */
-  ended: Promise<Outcome> | undefined;
-  /** Set once the job was asked to stop: the status to record. With `running`, the next leader resumes the job. */
-  stopAs: "stopped" | "running" | undefined;
-  status?: RunStatus;
-  /** Why it cannot start yet. */
-  obstacle?: string;
-  /** Why the job failed. It is kept here as well as in the store, because the store may be what failed. */
-  fault?: Fault;
-  watch?: JobWatch;
-  /** New code that takes over once the current run has ended. `settle` is given the promise of its start. */
-  successor?: { readonly code: Code; readonly settle: (started: Promise<number>) => void };
-}
-
-/** What a job needs of the leader. */
-export interface Term {
-  readonly store: Store;
-  readonly epoch: number;
-  readonly log: Logger;
-  readonly showsFailures?: boolean;
-  readonly closing: Promise<void>;
-  isClosed(): boolean;
-  host(data: Omit<ThreadData, "store" | "epoch" | "logLevel">, watch?: JobWatch): HostedRun;
-  /** Repeats the call while the store is away. */
-  patiently<T>(call: () => Promise<T>, onWait?: (reason: string) => void): Promise<T>;
-}
+import type { Code, JobEntry } from "./job-entry.js";
+import type { Term } from "./term.js";
 
 /**
  * Looks after one job from its start to its end. It starts a new run of the job when the store has lost a write or was
@@ -58,13 +24,13 @@ export class JobSupervisor {
   constructor(
     private readonly term: Term,
     private readonly name: string,
-    private readonly job: JobMemory,
+    private readonly job: JobEntry,
     private code: Code | undefined,
     private readonly limits: RunLimits,
-    patient: boolean,
+    waitForStore: boolean,
   ) {
     this.log = term.log.child({ job: name });
-    this.started = patient ? this.resume() : this.startRun(false);
+    this.started = waitForStore ? this.resume() : this.startRun(false);
     this.ended = job.ended = this.started
       .then(() => this.supervise())
       .catch((error: unknown): Outcome => ({ kind: "failed", fault: toFault(error) }))
@@ -79,7 +45,7 @@ export class JobSupervisor {
     const { job, limits } = this;
     const resuming = hasRun || !this.code;
     const code = this.code ?? (await this.storedCode(hasRun));
-    job.run = this.term.host({ ...code, resuming, limits }, job.watch);
+    job.run = this.term.startRun({ ...code, resuming, limits }, job.watch);
     if (job.stopAs ?? job.successor) job.run.stop(job.stopAs ?? "running");
     return job.run.started;
   }
@@ -87,14 +53,14 @@ export class JobSupervisor {
   private resume(): Promise<number> {
     const { job } = this;
     return this.term
-      .patiently(
+      .retryWhileUnavailable(
         () => this.startRun(true),
         (obstacle) => (job.obstacle = obstacle),
       )
       .finally(() => (job.obstacle = undefined));
   }
 
-  private async swap({ code, settle }: NonNullable<JobMemory["successor"]>): Promise<void> {
+  private async swap({ code, settle }: NonNullable<JobEntry["successor"]>): Promise<void> {
     this.job.successor = undefined;
     this.code = code;
     const started = this.startRun(true);
@@ -120,8 +86,7 @@ export class JobSupervisor {
       job.status = job.run!.status ?? job.status;
       outcome = await (job.successor ? this.swap(job.successor) : this.resume()).then(
         () => job.run!.ended,
-        (error: unknown): Outcome =>
-          term.isClosed() ? { kind: "deposed" } : { kind: "failed", fault: toFault(error) },
+        (error: unknown): Outcome => (term.isOver ? { kind: "deposed" } : { kind: "failed", fault: toFault(error) }),
       );
     }
     if (outcome.kind === "died") {
@@ -130,7 +95,7 @@ export class JobSupervisor {
       const fields = [statusField({ state: "failed", fault: outcome.fault })];
       const record = async (): Promise<void> =>
         (await ManifestWriter.claim(term.store, this.name, term.epoch)).write({ fields });
-      await Promise.race([term.patiently(record).catch(() => {}), term.closing]);
+      await Promise.race([term.retryWhileUnavailable(record).catch(() => {}), term.over]);
       outcome = { kind: "failed", fault: outcome.fault };
     }
     if (outcome.kind !== "failed") log.info(outcome.kind === "stopped" ? "Stopped" : "Left to the next leader");

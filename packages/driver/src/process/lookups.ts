@@ -3,7 +3,7 @@ import type { Found } from "@millrace/shared";
 /**
  * How long to wait for an executor's answer. It answers only between tasks, so after this the store is the faster way.
  */
-const PATIENCE_MS = 250;
+const ANSWER_TIMEOUT_MS = 250;
 
 /** The requests for a single key's state that one run has sent to its executors, and that still wait for an answer. */
 export class Lookups {
@@ -12,10 +12,10 @@ export class Lookups {
 
   ask(send: (request: number) => void): Promise<Found["answer"]> {
     const request = ++this.requests;
-    const impatience = setTimeout(() => this.answered({ request }), PATIENCE_MS);
+    const timeout = setTimeout(() => this.answered({ request }), ANSWER_TIMEOUT_MS);
     send(request);
     return new Promise<Found["answer"]>((resolve) => this.waiting.set(request, resolve)).finally(() => {
-      clearTimeout(impatience);
+      clearTimeout(timeout);
       this.waiting.delete(request);
     });
   }

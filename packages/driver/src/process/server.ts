@@ -13,9 +13,10 @@ import { Lease } from "../membership/lease.js";
 import { monitorService } from "../monitoring/monitor-service.js";
 import { Monitor } from "../monitoring/monitor.js";
 import { controlService } from "./control-service.js";
-import { Leader, type LeaderOptions } from "./leader.js";
+import { Leader } from "./leader.js";
+import type { TermOptions } from "./term.js";
 
-export interface DriverOptions extends LeaderOptions {
+export interface DriverOptions extends TermOptions {
   readonly listen: Address;
   readonly security: Security;
   readonly dashboard?: DashboardOptions;
@@ -92,8 +93,8 @@ export class Driver {
     const epoch = await this.lease.acquire(standby);
     if (epoch === undefined) return undefined;
     const leader = (this.leader = new Leader(this.options, epoch));
-    const unsure = (): void => leader.executors.sendToAll({ unsure: {} });
-    const over = this.lease.hold(epoch, unsure).then(async () => {
+    const renewalFailed = (): void => leader.executors.sendToAll({ renewalFailed: {} });
+    const over = this.lease.hold(epoch, renewalFailed).then(async () => {
       if (this.leader !== leader) return;
       this.options.log.warn("Another driver has taken the lease");
       this.leader = undefined;

@@ -1,4 +1,4 @@
-import { chargeOf, notice } from "@millrace/runtime/output";
+import { costOf, notice } from "@millrace/runtime/output";
 import type { LogEntry } from "@millrace/runtime/rpc";
 import { formatBytes, limits } from "@millrace/shared";
 
@@ -25,12 +25,12 @@ export class OutputForwarder {
     this.refilledAt = now;
     // Once output is dropped, keep dropping for a second. The log then has one gap with one notice, not many small
     // ones.
-    if (this.dropping || chargeOf(entry.text) > this.allowance) {
+    if (this.dropping || costOf(entry.text) > this.allowance) {
       this.droppedBytes += Buffer.byteLength(entry.text);
       this.dropping ??= setTimeout(() => this.endGap(), NOTICE_MS).unref();
       return;
     }
-    this.allowance -= chargeOf(entry.text);
+    this.allowance -= costOf(entry.text);
     this.entries.push(entry);
     this.gathering ??= setTimeout(() => this.flush(), GATHER_MS).unref();
   }

@@ -37,7 +37,7 @@ const REDIAL_MS = 200;
  * A driver that did not answer is skipped for this long. Each call to a frozen driver takes seconds to time out, and a
  * standby may have taken over by then.
  */
-const SHUN_MS = 4000;
+const SKIP_SILENT_MS = 4000;
 
 export async function startExecutor(options: ExecutorOptions): Promise<Executor> {
   const { drivers, security, log } = options;
@@ -68,14 +68,15 @@ export async function startExecutor(options: ExecutorOptions): Promise<Executor>
   const serve = async (): Promise<void> => {
     let giveUpAt = performance.now() + options.connectTimeoutMs;
     const problems = new Map<string, string>();
-    let shunned = { driver: "", until: 0 };
+    let skipped = { driver: "", until: 0 };
     let jobs: readonly string[] = [];
     for (let turn = 0; !leaving; turn++) {
       const driver = drivers[turn % drivers.length]!;
-      if (driver === shunned.driver && performance.now() < shunned.until) continue;
+      if (driver === skipped.driver && performance.now() < skipped.until) continue;
       session = new Session(driver, { ...advertised, jobs }, options);
       const reason = await session.ended;
-      if (session.timedOut && new Set(drivers).size > 1) shunned = { driver, until: performance.now() + SHUN_MS };
+      if (session.timedOut && new Set(drivers).size > 1)
+        skipped = { driver, until: performance.now() + SKIP_SILENT_MS };
       if (!reason || leaving) return;
       if (reason.kind === "refused") throw reason;
       if (session.membership) {

@@ -131,7 +131,7 @@ export class Session {
     else if (message.expectRun) threads.expect(message.expectRun.run, JSON.parse(message.expectRun.spec) as JobSpec);
     else if (message.endRun) threads.end(message.endRun.run);
     else if (message.dismiss) this.end(undefined);
-    else if (message.unsure) void this.lookForSuccessor();
+    else if (message.renewalFailed) void this.lookForSuccessor();
     else if (message.examine) void this.examine(this.membership);
   }
 

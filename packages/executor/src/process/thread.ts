@@ -33,7 +33,7 @@ async function serve(port: Port, loadGraph: GraphLoader): Promise<void> {
     report(report) {
       if (report.kind === "computed") log.debug(report.counts, "Computed");
       // Only `info`, because the driver decides what happens after a failure, and logs the warning.
-      else if (report.kind === "failed") log.info(`A try at the batch failed here. ${report.fault.message}`);
+      else if (report.kind === "failed") log.info(`An attempt at the batch failed here. ${report.fault.message}`);
       output.flush();
       const bytes = encodeMessage(report);
       port.post({ kind: "report", bytes });

@@ -16,6 +16,6 @@ export type OutputCells = Readonly<Record<OutputChunk["stream"], Int32Array<Shar
 const OVERHEAD_BYTES = 200;
 
 /** How much a chunk counts towards a limit on output. */
-export function chargeOf(content: { readonly length: number }): number {
+export function costOf(content: { readonly length: number }): number {
   return content.length + OVERHEAD_BYTES;
 }

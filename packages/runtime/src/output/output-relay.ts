@@ -1,7 +1,7 @@
 import { StringDecoder } from "node:string_decoder";
 import { asBuffer } from "@millrace/codec";
 import type { LogEntry } from "../rpc/index.js";
-import { chargeOf, type OutputCells, type OutputChunk } from "./chunk.js";
+import { costOf, type OutputCells, type OutputChunk } from "./chunk.js";
 
 const cell = (): OutputCells["stdout"] => new Int32Array(new SharedArrayBuffer(4));
 
@@ -13,7 +13,7 @@ export class OutputRelay {
   /** Writes the chunk to the process's own stdout or stderr, and returns it as an entry for the job's log. */
   write({ stream, batch, bytes }: OutputChunk): LogEntry {
     const acknowledge = (): void => {
-      Atomics.add(this.written[stream], 0, chargeOf(bytes));
+      Atomics.add(this.written[stream], 0, costOf(bytes));
       Atomics.notify(this.written[stream], 0);
     };
     // Writes to a file or a terminal are synchronous. Acknowledging only in the next turn of the event loop keeps a job

@@ -1,6 +1,6 @@
 import { joinBytes } from "@millrace/codec";
 import { formatBytes, limits } from "@millrace/shared";
-import { chargeOf, type OutputCells, type OutputChunk } from "./chunk.js";
+import { costOf, type OutputCells, type OutputChunk } from "./chunk.js";
 
 type Stream = OutputChunk["stream"];
 
@@ -60,7 +60,7 @@ export class ThreadOutput {
         this.droppedBytes += piece.length;
         continue;
       }
-      this.tellOfDropped();
+      this.reportDropped();
       this.send(this.stream, piece);
     }
   }
@@ -68,7 +68,7 @@ export class ThreadOutput {
   /** Call this when the thread ends, to send what is left. */
   close(): void {
     this.flush();
-    this.tellOfDropped();
+    this.reportDropped();
   }
 
   private add(stream: Stream, bytes: Uint8Array): void {
@@ -96,7 +96,7 @@ export class ThreadOutput {
     }
   }
 
-  private tellOfDropped(): void {
+  private reportDropped(): void {
     if (this.droppedBytes === 0) return;
     const notice = `\n${formatBytes(this.droppedBytes)} of the job's output was dropped, since nothing was reading it.\n`;
     this.droppedBytes = 0;
@@ -104,7 +104,7 @@ export class ThreadOutput {
   }
 
   private send(stream: Stream, bytes: Buffer<ArrayBuffer>): void {
-    this.postedBytes[stream] = (this.postedBytes[stream] + chargeOf(bytes)) | 0;
+    this.postedBytes[stream] = (this.postedBytes[stream] + costOf(bytes)) | 0;
     this.post({ kind: "output", stream, batch: this.batch, bytes });
   }
 }

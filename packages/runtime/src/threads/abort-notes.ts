@@ -18,11 +18,11 @@ const KEPT_MS = 10 * 60_000;
 let ownFolder: string | undefined;
 
 export function notesFolder(): string | undefined {
-  return (ownFolder ??= attempt(makeFolder));
+  return (ownFolder ??= ignoringErrors(makeFolder));
 }
 
 export function noteThread(threadId: number, job: string): void {
-  attempt(() => ownFolder && writeFileSync(join(ownFolder, String(threadId)), digest(job)));
+  ignoringErrors(() => ownFolder && writeFileSync(join(ownFolder, String(threadId)), digest(job)));
 }
 
 /** Called in the job's thread. Node's crash report often lacks the thread's id, but always has its heap limit. */
@@ -31,24 +31,24 @@ export function noteHeapLimit(folder: string): void {
   const youngMiB = limit / 1024 ** 2 - resourceLimits.maxOldGenerationSizeMb!;
   // If this does not hold, a Node flag has given all threads the same limit, which then identifies none of them.
   if (youngMiB >= 0 && youngMiB <= 2 * resourceLimits.maxYoungGenerationSizeMb!)
-    attempt(() => writeFileSync(join(folder, `limit-${limit}`), String(threadId)));
+    ignoringErrors(() => writeFileSync(join(folder, `limit-${limit}`), String(threadId)));
 }
 
 export function forgetThread(threadId: number): void {
-  attempt(() => ownFolder && rmSync(join(ownFolder, String(threadId))));
+  ignoringErrors(() => ownFolder && rmSync(join(ownFolder, String(threadId))));
 }
 
 export function noteAbort(threadId: number, folder = ownFolder): void {
-  attempt(() => folder && renameSync(join(folder, String(threadId)), join(folder, `${threadId}${ABORTED}`)));
+  ignoringErrors(() => folder && renameSync(join(folder, String(threadId)), join(folder, `${threadId}${ABORTED}`)));
 }
 
 /** Whether the job has recently aborted a process. It deletes that note, and the folders of dead processes. */
 export function takeAbort(job: string): boolean {
   let found = false;
-  for (const name of attempt(() => readdirSync(tmpdir())) ?? []) {
+  for (const name of ignoringErrors(() => readdirSync(tmpdir())) ?? []) {
     const [pid, folder] = [Number(FOLDER.exec(name)?.[1]), join(tmpdir(), name)];
     if (!pid || folder === ownFolder) continue;
-    attempt(() => {
+    ignoringErrors(() => {
       // Trust only this user's folders. Other users can write here too, and must not be able to fail a job.
       const stats = lstatSync(folder);
       if (!stats.isDirectory() || stats.uid !== process.getuid?.()) return;
@@ -67,7 +67,7 @@ export function takeAbort(job: string): boolean {
 
 function makeFolder(): string {
   const folder = mkdtempSync(join(tmpdir(), `millrace-threads-${process.pid}-`));
-  process.once("exit", () => attempt(() => rmSync(folder, { recursive: true })));
+  process.once("exit", () => ignoringErrors(() => rmSync(folder, { recursive: true })));
   // When V8 runs out of memory, only Node's report says in which thread. Leave the user's own report settings alone.
   const { report } = process;
   if (!report.directory && !report.filename && !report.reportOnFatalError)
@@ -81,7 +81,7 @@ function readReports(folder: string): void {
     const fatal = /"trigger": ?"(?:OOM|Fatal)Error"[^]*?"memoryLimit": ?(\d+)/;
     const limit = fatal.exec(readFileSync(join(folder, file), "utf8"))?.[1];
     if (limit === undefined) continue;
-    attempt(() => noteAbort(Number(readFileSync(join(folder, `limit-${limit}`), "utf8")), folder));
+    ignoringErrors(() => noteAbort(Number(readFileSync(join(folder, `limit-${limit}`), "utf8")), folder));
     rmSync(join(folder, file));
   }
 }
@@ -99,7 +99,7 @@ function digest(job: string): string {
 }
 
 /** Notes are best effort. Other processes clean up the same folders, and a missing note must not stop a job. */
-function attempt<T>(work: () => T): T | undefined {
+function ignoringErrors<T>(work: () => T): T | undefined {
   try {
     return work();
   } catch {

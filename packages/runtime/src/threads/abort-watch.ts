@@ -19,11 +19,11 @@ const suspects = new Set<Suspect>();
 /** Leaves a note for `job` if this thread aborts the process. Returns a function that stops watching. */
 export function watchForAbort(suspect: Suspect, job: string): () => void {
   noteThread(suspect.threadId, job);
-  if (suspects.add(suspect).size === 1) for (const signal of TRAPS) process.on(signal, lastWords);
+  if (suspects.add(suspect).size === 1) for (const signal of TRAPS) process.on(signal, onTrap);
   return () => {
     forgetThread(suspect.threadId);
     suspects.delete(suspect);
-    if (suspects.size === 0) for (const signal of TRAPS) process.off(signal, lastWords);
+    if (suspects.size === 0) for (const signal of TRAPS) process.off(signal, onTrap);
   };
 }
 
@@ -32,7 +32,7 @@ export function watchForAbort(suspect: Suspect, job: string): () => void {
  * instruction, so it is the one that does not answer an interrupt. This function blocks, because the repeated signals
  * may keep the event loop from ever running again.
  */
-function lastWords(signal: NodeJS.Signals): void {
+function onTrap(signal: NodeJS.Signals): void {
   const checksOf = ({ pulse }: Suspect): number => Atomics.load(pulse, Pulse.checks);
   let silent = [...suspects].map((suspect) => ({ suspect, checks: checksOf(suspect) }));
   for (const { threadName } of suspects) interrupt(threadName);

@@ -32,19 +32,19 @@ export function hardHeapMiB(heapBytes: number): number {
 export function watchHeap(threadName: string, pulse: Int32Array, heapBytes: number): NodeJS.Timeout {
   const nearBytes = Math.min(heapBytes, limits.allocationBytes / 2);
   let last = { loop: 0, checks: 0, rss: process.memoryUsage.rss() };
-  let [busyMs, grownBytes, patienceMs] = [0, 0, 0];
+  let [busyMs, grownBytes, cooldownMs] = [0, 0, 0];
   return setInterval(() => {
     const [loop, checks] = [Atomics.load(pulse, Pulse.loop), Atomics.load(pulse, Pulse.checks)];
     const rss = process.memoryUsage.rss();
     busyMs = loop !== 0 && loop === last.loop ? busyMs + WATCH_MS : 0;
-    patienceMs -= WATCH_MS;
-    if (checks !== last.checks) [grownBytes, patienceMs] = [0, 0];
+    cooldownMs -= WATCH_MS;
+    if (checks !== last.checks) [grownBytes, cooldownMs] = [0, 0];
     grownBytes += Math.max(0, rss - last.rss);
     last = { loop, checks, rss };
-    if (patienceMs > 0 || busyMs < LOOP_PULSE_MS) return;
+    if (cooldownMs > 0 || busyMs < LOOP_PULSE_MS) return;
     if (Atomics.load(pulse, Pulse.heapMiB) * MiB + grownBytes < nearBytes) return;
     interrupt(threadName);
-    patienceMs = ASK_AGAIN_MS;
+    cooldownMs = ASK_AGAIN_MS;
   }, WATCH_MS);
 }
 

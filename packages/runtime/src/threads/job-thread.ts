@@ -20,7 +20,7 @@ export interface ThreadIdentity {
   /** Any text that is the same when another process later runs the same job. It may contain secrets. */
   readonly job: string;
   /** Set when a user has just started the job by hand. It then runs even if it aborted a process before. */
-  readonly pardoned?: boolean;
+  readonly startedByUser?: boolean;
 }
 
 export interface ThreadListener<Out> {
@@ -35,7 +35,7 @@ export interface ThreadListener<Out> {
  */
 const YOUNG_GENERATION_MB = 24;
 const CHECK_MS = 250;
-const LONGEST_INSIST_MS = 60_000;
+const LONGEST_RETRY_MS = 60_000;
 
 /**
  * The main thread's handle on a job's worker thread. If the job throws, exits, hangs or runs out of heap, only that
@@ -49,7 +49,7 @@ export class JobThread<Data, In, Out> {
   constructor(options: ThreadOptions, data: Data, listener: ThreadListener<Out>) {
     const { heapBytes, taskTimeoutMs, identity } = options;
     const [pulse, threadName] = [newPulse(), randomUUID()];
-    const aborted = identity !== undefined && takeAbort(identity.job) && !identity.pardoned;
+    const aborted = identity !== undefined && takeAbort(identity.job) && !identity.startedByUser;
     this.worker = new Worker(options.file, {
       name: threadName,
       workerData: { pulse, heapBytes, aborted, notes: identity && notesFolder(), data } satisfies Envelope<Data>,
@@ -82,7 +82,7 @@ export class JobThread<Data, In, Out> {
 
   async terminate(): Promise<void> {
     for (const watch of this.watches) clearInterval(watch);
-    await (this.ended ??= insistOnEnd(this.worker));
+    await (this.ended ??= terminateRepeatedly(this.worker));
   }
 }
 
@@ -90,14 +90,14 @@ export class JobThread<Data, In, Out> {
  * Terminates a worker, and repeats that until it has ended. One call is not enough: if it arrives during a heap check
  * that `interrupt` started, it ends only that check.
  */
-async function insistOnEnd(worker: Worker): Promise<void> {
+async function terminateRepeatedly(worker: Worker): Promise<void> {
   let timer: NodeJS.Timeout | undefined;
-  const insist = (delayMs: number): Promise<number> => {
-    timer = setTimeout(() => void insist(Math.min(2 * delayMs, LONGEST_INSIST_MS)), delayMs);
+  const terminate = (delayMs: number): Promise<number> => {
+    timer = setTimeout(() => void terminate(Math.min(2 * delayMs, LONGEST_RETRY_MS)), delayMs);
     return worker.terminate();
   };
   worker.setMaxListeners(0);
-  await insist(1);
+  await terminate(1);
   clearTimeout(timer);
 }
 

@@ -68,7 +68,7 @@ export class ThreadPort<Data, In, Out> {
 
   /** Exits the thread at once. If it waited for the main thread to terminate it, the batch might be committed first. */
   private crash(what: string, thrown: unknown): void {
-    this.die(escaped(what, thrown));
+    this.die(faultOfUncaught(what, thrown));
     process.exit(1);
   }
 
@@ -77,7 +77,7 @@ export class ThreadPort<Data, In, Out> {
   }
 }
 
-function escaped(what: string, thrown: unknown): Fault {
+function faultOfUncaught(what: string, thrown: unknown): Fault {
   return thrown instanceof MillraceError
     ? toFault(thrown)
     : { kind: "job", message: `${what}:\n${describeThrown(thrown)}` };

@@ -1,5 +1,6 @@
 import { readdir, readFile, stat, unlink } from "node:fs/promises";
 import { join } from "node:path";
+import pLimit from "p-limit";
 import { draftTarget, replaceFile, syncFolder, unlessMissing } from "./durable-files.js";
 
 /** Enough to keep Node's thread pool busy, and far below any limit on open files. */
@@ -43,10 +44,10 @@ export class BlobFolder {
   async sweep(keep: (name: string) => boolean): Promise<number> {
     const entries = await this.entries();
     const drafts = entries.filter((entry) => blobOfFile(draftTarget(entry) ?? "") !== undefined);
-    const doomed = entries.flatMap((entry) => blobOfFile(entry) ?? []).filter((name) => !keep(name));
+    const unwanted = entries.flatMap((entry) => blobOfFile(entry) ?? []).filter((name) => !keep(name));
     await mapFiles(drafts, (draft) => unlessMissing(unlink(join(this.path, draft))));
-    await this.delete(doomed);
-    return doomed.length;
+    await this.delete(unwanted);
+    return unwanted.length;
   }
 
   private async entries(): Promise<string[]> {
@@ -70,20 +71,10 @@ async function mapFiles<Item, Result>(
   items: readonly Item[],
   work: (item: Item) => Promise<Result>,
 ): Promise<Result[]> {
-  const results = Array.from<Result>({ length: items.length });
   const failures: unknown[] = [];
-  let next = 0;
-  const lane = async (): Promise<void> => {
-    while (next < items.length && failures.length === 0) {
-      const index = next++;
-      try {
-        results[index] = await work(items[index]!);
-      } catch (error) {
-        failures.push(error);
-      }
-    }
-  };
-  await Promise.all(Array.from({ length: filesAtOnce }, lane));
+  const results = await pLimit(filesAtOnce).map(items, async (item) =>
+    failures.length > 0 ? undefined : work(item).catch((error: unknown) => void failures.push(error)),
+  );
   if (failures.length > 0) throw failures[0];
-  return results;
+  return results as Result[];
 }

@@ -1,13 +1,13 @@
 import { readdir } from "node:fs/promises";
 import { MillraceError } from "@millrace/shared";
+import pLimit from "p-limit";
 import { checkBlobNames } from "../blob-names.js";
-import type { Leadership, Manifest, Store, Update, UpdateResult } from "../store.js";
+import type { Leadership, Manifest, Store, StoreFinding, Update, UpdateResult } from "../store.js";
 import { unlessMissing } from "./durable-files.js";
 import { explain } from "./failures.js";
 import { JobFolder } from "./job-folder.js";
 import { checkFormat, checkWritable, jobOfFolder, type Layout, layoutOf } from "./layout.js";
 import { Lease } from "./lease.js";
-import { Turns } from "./turns.js";
 
 export async function openDirectoryStore(path: string): Promise<Store> {
   const layout = layoutOf(path);
@@ -24,7 +24,7 @@ class DirectoryStore implements Store {
   readonly location: string;
   readonly description: string;
   private readonly lease: Lease;
-  private readonly leaseTurns = new Turns();
+  private readonly leaseQueue = pLimit(1);
   private readonly folders = new Map<string, JobFolder>();
   private readonly running = new Set<Promise<unknown>>();
   private closed = false;
@@ -41,12 +41,17 @@ class DirectoryStore implements Store {
     return [];
   }
 
+  async examine(): Promise<StoreFinding[]> {
+    await this.listJobs();
+    return [{ status: "ok", text: `The folder ${this.description} can be read. It serves one machine.` }];
+  }
+
   lead(holder: string, _ttlMs: number, held?: number): Promise<Leadership> {
-    return this.run(() => this.leaseTurns.take(() => this.lease.lead(holder, held)));
+    return this.run(() => this.leaseQueue(() => this.lease.lead(holder, held)));
   }
 
   resign(holder: string): Promise<void> {
-    return this.run(() => this.leaseTurns.take(() => this.lease.resign(holder)));
+    return this.run(() => this.leaseQueue(() => this.lease.resign(holder)));
   }
 
   listJobs(): Promise<string[]> {

@@ -2,16 +2,16 @@ import { createHash } from "node:crypto";
 import { readdir, rename, rmdir, stat, unlink } from "node:fs/promises";
 import { join } from "node:path";
 import { codeOf, MillraceError } from "@millrace/shared";
+import pLimit from "p-limit";
 import type { Manifest, Update, UpdateResult } from "../store.js";
 import { changeOf, droppedBy, emptyJob, type JobState, manifestOf, namedBy, verdictOn } from "../transitions.js";
 import { BlobFolder } from "./blob-folder.js";
 import { draftTarget, makeFolder, syncFolder, unlessMissing } from "./durable-files.js";
 import { DamageError } from "./journal-codec.js";
 import { createLayout, jobFolderName, type Layout } from "./layout.js";
-import { attemptsAt } from "./lock.js";
+import { bidsFor } from "./lock.js";
 import { ManifestFile } from "./manifest-file.js";
 import { deletePins, isPinned, setPin } from "./pins.js";
-import { Turns } from "./turns.js";
 
 /**
  * The store's operations on one job. An operation that reads the manifest and then changes it holds the job's lock
@@ -25,7 +25,7 @@ export class JobFolder {
   private readonly tombstonePath: string;
   private readonly manifest: ManifestFile;
   private readonly lockName: string;
-  private readonly turns = new Turns();
+  private readonly queue = pLimit(1);
 
   constructor(
     private readonly layout: Layout,
@@ -173,20 +173,20 @@ export class JobFolder {
   }
 
   private lockedIfThere<T>(otherwise: T, work: () => Promise<T>): Promise<T> {
-    return this.turns.take(async () => ((await isThere(this.path)) ? this.withLock(work) : otherwise));
+    return this.queue(async () => ((await isThere(this.path)) ? this.withLock(work) : otherwise));
   }
 
   private locked<T>(work: () => Promise<T>): Promise<T> {
-    return this.turns.take(() => this.withLock(work));
+    return this.queue(() => this.withLock(work));
   }
 
   private async withLock<T>(work: () => Promise<T>): Promise<T> {
-    for await (const attempt of attemptsAt(this.layout.locks, this.lockName)) {
-      if (attempt.kind !== "won") continue;
+    for await (const bid of bidsFor(this.layout.locks, this.lockName)) {
+      if (bid.kind !== "won") continue;
       try {
         return await work();
       } finally {
-        await attempt.lock.release();
+        await bid.lock.release();
       }
     }
     throw new MillraceError(

@@ -5,7 +5,7 @@ import type { Leadership } from "../store.js";
 import { nextEpoch } from "../transitions.js";
 import { replaceFile, syncFolder, unlessMissing } from "./durable-files.js";
 import { createLayout, type Layout } from "./layout.js";
-import { attemptsAt, type Lock } from "./lock.js";
+import { bidsFor, type Lock } from "./lock.js";
 
 /**
  * The content of the lease file. The lock decides who leads. This file only tells other processes who that is, and
@@ -36,10 +36,10 @@ export class Lease {
     // If we held the lock, someone has deleted its socket. It then no longer excludes others, so take it again.
     await this.release();
     await createLayout(layout);
-    for await (const attempt of attemptsAt(layout.locks, "lease")) {
-      if (attempt.kind === "won") return this.take(attempt.lock, holder, held);
+    for await (const bid of bidsFor(layout.locks, "lease")) {
+      if (bid.kind === "won") return this.take(bid.lock, holder, held);
       const record = await this.readRecord();
-      if (record && attempt.rivals.includes(record.lock)) return { kind: "taken", holder: record.holder };
+      if (record && bid.rivals.includes(record.lock)) return { kind: "taken", holder: record.holder };
     }
     return { kind: "taken", holder: "another process" };
   }

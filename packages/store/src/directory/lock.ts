@@ -22,29 +22,29 @@ export interface Lock {
   release(): Promise<void>;
 }
 
-export type Attempt =
+export type Bid =
   | { readonly kind: "won"; readonly lock: Lock }
   /** `rivals` are the ids of the holder, if there is one, and of other contenders. */
   | { readonly kind: "contested"; readonly rivals: readonly string[] };
 
 /** A socket's path is limited to 104 bytes on macOS and 108 on Linux, and Node silently truncates a longer one. */
 const socketPathBytes = 100;
-const attempts = 250;
+const mostBids = 250;
 const longestPauseMs = 40;
 
 /**
  * Bids for the lock again and again for about five seconds, and yields each result. The pauses are random, so that two
  * contenders do not keep colliding.
  */
-export async function* attemptsAt(folder: string, name: string): AsyncGenerator<Attempt> {
-  for (let count = 1; count <= attempts; count++) {
+export async function* bidsFor(folder: string, name: string): AsyncGenerator<Bid> {
+  for (let count = 1; count <= mostBids; count++) {
     const id = `${name}.${randomBytes(6).toString("hex")}`;
-    yield await withShortPath(folder, id, (shortPath) => attempt(folder, shortPath, name, id));
+    yield await withShortPath(folder, id, (shortPath) => bid(folder, shortPath, name, id));
     await sleep(Math.random() * Math.min(longestPauseMs, 2 ** count));
   }
 }
 
-async function attempt(folder: string, shortPath: string, name: string, id: string): Promise<Attempt> {
+async function bid(folder: string, shortPath: string, name: string, id: string): Promise<Bid> {
   const lock = await listen(folder, shortPath, id);
   try {
     const ids = (await readdir(folder)).filter((entry) => /^(.+)\.[0-9a-f]{12}$/.exec(entry)?.[1] === name);

@@ -31,8 +31,8 @@ export async function isPinned(folder: string): Promise<boolean> {
   return (await listPins(folder)).some((pin) => pin.expiresAtMs > Date.now());
 }
 
-export async function deletePins(folder: string, doomed: (pin: Pin) => boolean): Promise<void> {
-  for (const pin of await listPins(folder)) if (doomed(pin)) await unlessMissing(unlink(pin.path));
+export async function deletePins(folder: string, unwanted: (pin: Pin) => boolean): Promise<void> {
+  for (const pin of await listPins(folder)) if (unwanted(pin)) await unlessMissing(unlink(pin.path));
 }
 
 async function listPins(folder: string): Promise<Pin[]> {

@@ -1,6 +1,6 @@
 import { checkJobName } from "@millrace/shared";
 import { checkBlobNames } from "../blob-names.js";
-import type { Leadership, Manifest, Store, Update, UpdateResult } from "../store.js";
+import type { Leadership, Manifest, Store, StoreFinding, Update, UpdateResult } from "../store.js";
 import {
   applyChange,
   changeOf,
@@ -36,11 +36,15 @@ class MemoryStore implements Store {
     return [];
   }
 
-  async lead(holder: string, ttlMs: number, held?: number, patient = false): Promise<Leadership> {
+  async examine(): Promise<StoreFinding[]> {
+    return [{ status: "warning", text: "The store is in memory, so it is lost when this process ends." }];
+  }
+
+  async lead(holder: string, ttlMs: number, held?: number, leaveExpired = false): Promise<Leadership> {
     const { lease } = this;
     if (lease?.holder !== holder) {
       const end = lease && { at: lease.expiresAtMs, inMs: lease.expiresAtMs - Date.now() };
-      if (end && (end.inMs > 0 || patient)) return { kind: "taken", holder: lease.holder, end };
+      if (end && (end.inMs > 0 || leaveExpired)) return { kind: "taken", holder: lease.holder, end };
       this.epoch = nextEpoch(this.epoch, held);
     }
     this.lease = { holder, expiresAtMs: Date.now() + ttlMs };

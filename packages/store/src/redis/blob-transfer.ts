@@ -37,7 +37,7 @@ async function writeGroup(client: Client, keys: JobKeys, blobs: Map<string, Buff
     .hset(keys[3], blobs)
     // Send the script's source, not its hash. If Redis had not cached it, only the script would fail, and the write
     // before it would still happen.
-    .eval(scripts.disown.source, keys.length, ...keys)
+    .eval(scripts.dropOrphans.source, keys.length, ...keys)
     .exec()
     .catch((error: Error & { previousErrors?: Error[] }) => {
       throw error.previousErrors?.[0] ?? error;

@@ -1,14 +1,14 @@
-import { Connection, isCluster, type RedisAddress } from "@millrace/redis";
+import { Connection, type RedisAddress } from "@millrace/redis";
 import { messageOf } from "@millrace/shared";
 import { checkBlobNames } from "../blob-names.js";
 import { formatVersion, NewerFormatError } from "../format.js";
-import type { Leadership, Manifest, Store, Update, UpdateResult } from "../store.js";
+import type { Leadership, Manifest, Store, StoreFinding, Update, UpdateResult } from "../store.js";
 import { readBlobs, writeBlobs } from "./blob-transfer.js";
 import { storeFailure } from "./failures.js";
 import { allJobKeys, jobKeys, jobListKey, storeKey } from "./keys.js";
 import { decodeManifest, encodeText, encodeUpdate, type ManifestReply } from "./manifest-codec.js";
 import { scripts, type Script } from "./scripts.js";
-import { warningsFrom } from "./warnings.js";
+import { examineSettings, settingWarnings } from "./settings.js";
 
 type LeadReply = ["leader", epoch: string] | ["taken", holder: string, at: number, inMs: number];
 
@@ -39,23 +39,16 @@ class RedisStore implements Store {
   }
 
   warnings(): Promise<string[]> {
-    return this.connection.request(undefined, async (client) => {
-      const checks = (isCluster(client) ? client.nodes("master") : [client]).map(async (node) => {
-        const { host, port } = node.options;
-        const where = isCluster(client) ? `Redis node ${host}:${port}` : `Redis at ${this.description}`;
-        try {
-          return warningsFrom(await node.info(), where);
-        } catch (error) {
-          if (!/^NOPERM|unknown command/.test(messageOf(error))) throw error;
-          return [`${where} does not allow INFO, so its persistence and eviction are unchecked. Grant +info.`];
-        }
-      });
-      return (await Promise.all(checks)).flat();
-    });
+    return this.connection.request(undefined, (client) => settingWarnings(client, this.description));
   }
 
-  async lead(holder: string, ttlMs: number, held?: number, patient = false): Promise<Leadership> {
-    const args = [holder, String(ttlMs), String(held ?? ""), patient ? "patient" : ""];
+  async examine(): Promise<StoreFinding[]> {
+    await this.listJobs();
+    return this.connection.request(undefined, (client) => examineSettings(client, this.description));
+  }
+
+  async lead(holder: string, ttlMs: number, held?: number, leaveExpired = false): Promise<Leadership> {
+    const args = [holder, String(ttlMs), String(held ?? ""), leaveExpired ? "leave-expired" : ""];
     const reply = await this.run<LeadReply>(scripts.lead, [storeKey(this.prefix)], args);
     if (reply[0] === "leader") return { kind: "leader", epoch: Number(reply[1]) };
     const [kind, other, at, inMs] = reply;
@@ -134,13 +127,13 @@ class RedisStore implements Store {
   }
 
   private run<Reply>(script: Script, keys: string[], args: string[], job?: string): Promise<Reply> {
-    const rest = [String(keys.length)].concat(keys, args);
+    const tail = [String(keys.length)].concat(keys, args);
     return this.connection.request(job, async (client) => {
       try {
-        return (await client.call("evalsha", [script.sha].concat(rest))) as Reply;
+        return (await client.call("evalsha", [script.sha].concat(tail))) as Reply;
       } catch (error) {
         if (!messageOf(error).startsWith("NOSCRIPT")) throw error;
-        return (await client.call("eval", [script.source].concat(rest))) as Reply;
+        return (await client.call("eval", [script.source].concat(tail))) as Reply;
       }
     });
   }

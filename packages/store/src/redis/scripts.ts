@@ -1,9 +1,10 @@
 // Other packages compile this file with their own tsconfig, which finds the declaration only through this reference.
+// oxlint-disable-next-line typescript/triple-slash-reference
 /// <reference path="./lua.d.ts" />
 import { createHash } from "node:crypto";
 import claim from "./lua/claim.lua";
 import collect from "./lua/collect.lua";
-import disown from "./lua/disown.lua";
+import dropOrphans from "./lua/drop-orphans.lua";
 import lead from "./lua/lead.lua";
 import list from "./lua/list.lua";
 import pin from "./lua/pin.lua";
@@ -28,7 +29,7 @@ function script(text: string): Script {
 export const scripts = {
   claim: script(claim),
   collect: script(collect),
-  disown: script(disown),
+  dropOrphans: script(dropOrphans),
   lead: script(lead),
   list: script(list),
   pin: script(pin),

@@ -3,12 +3,12 @@
 -- any key that has a TTL.
 --
 -- Keys:      store
--- Arguments: holder, time to live in ms, the epoch held before or "", "patient" or ""
+-- Arguments: holder, time to live in ms, the epoch held before or "", "leave-expired" or ""
 -- Results:   {"leader", epoch}, {"taken", holder, the lease's end, ms until then}
 --include prelude
 
 local STORE = KEYS[1]
-local holder, ttl_ms, held, patient = ARGV[1], tonumber(ARGV[2]), tonumber(ARGV[3]), ARGV[4] == "patient"
+local holder, ttl_ms, held, leave_expired = ARGV[1], tonumber(ARGV[2]), tonumber(ARGV[3]), ARGV[4] == "leave-expired"
 
 check_format(STORE)
 local lease = redis.call("HMGET", STORE, "holder", "epoch", "expires")
@@ -20,7 +20,7 @@ if held and held > epoch then
   -- the caller's began.
   epoch = held
 elseif current ~= holder then
-  if current and (expires > now or patient) then
+  if current and (expires > now or leave_expired) then
     return { "taken", current, expires, expires - now }
   end
   if held ~= epoch then
