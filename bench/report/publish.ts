@@ -1,23 +1,36 @@
 import { readFileSync, writeFileSync } from "node:fs";
-import { basename, dirname, join } from "node:path";
+import { basename, join } from "node:path";
 import { saveResults, type Results } from "../results.js";
 import { drawChart } from "./chart.js";
+import { ratioTable } from "./ratios.js";
 import { CHART_FILE, formatReport, formatSummary, REPORT_FILE } from "./report.js";
 
 export const RESULTS_FILE = "results.json";
-const MANUAL = join(import.meta.dirname, "../../docs/performance.md");
-const MANUAL_FOLDER = join(dirname(MANUAL), "results");
-const SUMMARY = /(?<=<!-- results -->\n).*(?=<!-- end of results -->)/s;
+const ROOT = join(import.meta.dirname, "../..");
+/** Holds the results that the docs quote. */
+export const MANUAL_FOLDER = join(ROOT, "docs/results");
+const GENERATED_PART = /(?<=<!-- results -->\n).*(?=<!-- end of results -->)/s;
 
-/** Writes the results, the report and the chart. Those in the manual's own folder also renew its summary. */
+/** Writes the results, the report and the chart. Results in the manual's own folder also renew the pages that quote them. */
 export function publish(results: Results, folder: string): void {
   saveResults(join(folder, RESULTS_FILE), results);
   writeFileSync(join(folder, REPORT_FILE), formatReport(results));
   writeFileSync(join(folder, CHART_FILE), drawChart(results));
   if (folder !== MANUAL_FOLDER) return;
-  const summary = formatSummary(results, basename(folder));
-  writeFileSync(
-    MANUAL,
-    readFileSync(MANUAL, "utf8").replace(SUMMARY, () => `\n${summary}\n\n`),
-  );
+  for (const [file, text] of renewedPages(results)) writeFileSync(file, text);
+}
+
+/** Each page that quotes the benchmark, and its whole text with these results between its two marks. */
+export function renewedPages(results: Results): [file: string, text: string][] {
+  const parts = {
+    "README.md": ratioTable(results),
+    "docs/performance.md": formatSummary(results, basename(MANUAL_FOLDER)),
+  };
+  return Object.entries(parts).map(([page, part]) => {
+    const file = join(ROOT, page);
+    const text = readFileSync(file, "utf8");
+    if (!GENERATED_PART.test(text))
+      throw new Error(`${page} has no place for the results. Put back <!-- results --> and <!-- end of results -->.`);
+    return [file, text.replace(GENERATED_PART, () => `\n${part}\n\n`)];
+  });
 }

@@ -1,12 +1,13 @@
 import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
-import { join } from "node:path";
+import { basename, join } from "node:path";
 import { expect, onTestFinished, test } from "vitest";
 import { shapeOf } from "../../bench/cases.js";
 import type { EngineName } from "../../bench/engines/engine.js";
 import { parseFlags } from "../../bench/flags.js";
 import { drawChart } from "../../bench/report/chart.js";
-import { publish, RESULTS_FILE } from "../../bench/report/publish.js";
+import { MANUAL_FOLDER, publish, renewedPages, RESULTS_FILE } from "../../bench/report/publish.js";
+import { ratioTable } from "../../bench/report/ratios.js";
 import { formatReport } from "../../bench/report/report.js";
 import { loadResults, withResult, type Result } from "../../bench/results.js";
 import { casesNamed, selectCases } from "../../bench/selection.js";
@@ -93,6 +94,28 @@ test("saved results give the same report, a rerun replaces only its own, and a d
   expect(withResult(loadResults(file), again).results).toEqual([theirs, again]);
   writeFileSync(file, "[]");
   expect(() => loadResults(file)).toThrow(`${file} does not hold results`);
+});
+
+test("the README's ratios are Millrace's throughput over each peer's, from runs of the full size", () => {
+  const structured = result("words", "structured", [900]);
+  const results = [
+    result("words", "millrace", [100]),
+    result("words", "spark", [250]),
+    { ...structured, shape: { ...structured.shape, warmUp: 1 } },
+    result("words", "flink", [80]),
+  ];
+  expect(ratioTable({ machine: "m", results }).replaceAll(/ +/g, " ")).toContain("| Word count | 2.50× | – | 0.80× |");
+});
+
+test("the README and the manual quote the saved results, as `--redraw --out docs/results` writes them", () => {
+  const saved = loadResults(join(MANUAL_FOLDER, RESULTS_FILE));
+  const pages = renewedPages(saved);
+  expect(pages.map(([file]) => basename(file))).toEqual(["README.md", "performance.md"]);
+  for (const [file, text] of pages) expect(readFileSync(file, "utf8")).toBe(text);
+  expect(readFileSync(join(MANUAL_FOLDER, "report.md"), "utf8")).toBe(formatReport(saved));
+
+  const withoutFlink = { ...saved, results: saved.results.filter(({ engine }) => engine !== "flink") };
+  for (const [file, text] of renewedPages(withoutFlink)) expect(readFileSync(file, "utf8")).not.toBe(text);
 });
 
 test("flags choose cases by name, and another size gets another name", () => {
