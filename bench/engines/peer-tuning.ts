@@ -1,4 +1,4 @@
-// docs/benchmark.md lists the trials behind these.
+// docs/benchmark.md gives the reason for each of these settings.
 import type { Input } from "../input.js";
 import type { PeerTuning } from "./jvm-peer.js";
 
