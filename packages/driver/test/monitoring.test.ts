@@ -1,7 +1,7 @@
 import { emptyCounts, limits } from "@millrace/shared";
 import { afterEach, describe, expect, test, vi } from "vitest";
 import { Passes } from "../src/http/passes.js";
-import type { BatchSummary } from "../src/jobs/batches.js";
+import type { BatchSummary } from "../src/jobs/batch/summary.js";
 import { PhaseTimer } from "../src/jobs/batch/phase-timer.js";
 import { History } from "../src/monitoring/history.js";
 import { JobLog } from "../src/monitoring/job-log.js";

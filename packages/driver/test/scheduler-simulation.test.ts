@@ -18,7 +18,7 @@ function simulate(options: WorldOptions): number {
   expect([...world.executors.values()].filter(({ draining }) => draining)).toEqual([]);
   const shares = sharesOf(world);
   expect(Math.max(...shares) - Math.min(...shares)).toBeLessThanOrEqual(1);
-  const { commits, failedTries, moves } = world;
+  const { commits, failedAttempts, moves } = world;
   world.runFor(3000);
   expect(world.commits).toBeGreaterThan(commits);
   expect(world.moves).toBe(moves);
@@ -32,8 +32,8 @@ function simulate(options: WorldOptions): number {
   world.drain([...world.executors.keys()][0]!);
   world.runFor(3000);
   expect(world.moves - moves).toBe(share + leaversShare);
-  expect(world.failedTries).toBe(failedTries);
-  return failedTries;
+  expect(world.failedAttempts).toBe(failedAttempts);
+  return failedAttempts;
 }
 
 test.each([
@@ -42,13 +42,13 @@ test.each([
   { executors: 40, shards: 32, faults: 100, seeds: 10 },
   { executors: 1000, shards: 2048, faults: 30, seeds: 1 },
 ])("the scheduler keeps its invariants with $executors executors and $shards shards", ({ seeds, ...size }) => {
-  let failedTries = 0;
+  let failedAttempts = 0;
   for (const seed of only ? [Number(only)] : Array.from({ length: seeds }, (_, index) => index + 1)) {
     try {
-      failedTries += simulate({ seed, ...size });
+      failedAttempts += simulate({ seed, ...size });
     } catch (cause) {
       throw new Error(`Seed ${seed} fails. Replay it with SEED=${seed}. ${String(cause)}`, { cause });
     }
   }
-  expect(failedTries).toBeGreaterThan(0);
+  expect(failedAttempts).toBeGreaterThan(0);
 });

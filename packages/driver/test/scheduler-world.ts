@@ -30,7 +30,7 @@ interface Executor {
  */
 export class World {
   commits = 0;
-  failedTries = 0;
+  failedAttempts = 0;
   /** Shards that changed hands while their owner was there to serve them. */
   moves = 0;
   readonly executors = new Map<string, Executor>();
@@ -55,7 +55,7 @@ export class World {
     for (let count = 0; count < options.executors; count++) this.join();
   }
 
-  /** Injects the faults, then leaves the cluster alone for long enough that any bench has been served. */
+  /** Injects the faults, then leaves the cluster alone for long enough that no executor is still excluded. */
   run(): void {
     for (let count = 0; count < this.options.faults; count++) {
       this.runFor(this.random.below(this.random.chance(0.5) ? 100 : 3000));
@@ -168,7 +168,7 @@ export class World {
         this.check(!effect.fault === (this.step === "committed"), "an attempt is undone unless it was committed");
         this.check(!this.driverBusy, "an attempt is not given up while its outputs or its commit run");
         this.step = effect.fault ? "planned" : "idle";
-        if (effect.fault) this.failedTries++;
+        if (effect.fault) this.failedAttempts++;
         else this.commits++;
         return;
       case "prepare":

@@ -29,7 +29,7 @@ test("with no executor left, that is what the job waits for, whatever failed bef
   expect(scheduler.obstacle).toContain("No executor is connected");
 });
 
-test("the job's own fault fails it on the third try, and the cluster's never does", () => {
+test("the job's own fault fails it on the third attempt, and the cluster's never does", () => {
   const { step } = computing();
   const faults = [thrown, ...Array.from({ length: 50 }, () => away), thrown];
   faults.forEach((fault, index) => {

@@ -25,7 +25,7 @@ export function checkpointGone(job: string, store: string, missing = "every shar
   );
 }
 
-/** `undefined` for a job whose first start never got as far as recording it. */
+/** The job's code and status. A job has none if its first start failed before it could write them. */
 export function recordOf(fields: ReadonlyMap<string, string>): { spec: JobSpec; status: StoredStatus } | undefined {
   const [spec, status] = [fields.get("job"), fields.get("status")];
   if (spec === undefined || status === undefined) return undefined;

@@ -1,5 +1,24 @@
-import type { Command, Fault, Found, LookUp } from "@millrace/shared";
-import type { AttemptRecord, BatchSummary } from "./batches.js";
+import type { Logger } from "@millrace/runtime";
+import type { Command, Fault, Found, Graph, JobSpec, LookUp } from "@millrace/shared";
+import type { Store } from "@millrace/store";
+import type { Clock } from "../clock.js";
+import type { Attempt } from "./batch/attempt.js";
+import type { BatchSummary } from "./batch/summary.js";
+
+export interface RunOptions {
+  readonly graph: Graph;
+  readonly spec: JobSpec;
+  /** The code, to be stored under `spec.bundle`. */
+  readonly bundle?: Uint8Array;
+  /** The job is known to have a checkpoint. If the store has none, it has lost it, and the job must not start anew. */
+  readonly resuming?: boolean;
+  readonly store: Store;
+  readonly epoch: number;
+  readonly clock: Clock;
+  readonly log: Logger;
+  readonly host: DriverHost;
+  readonly limits: RunLimits;
+}
 
 /** What a job on the driver needs from the process around it, be that a cluster's driver or a user's program. */
 export interface DriverHost {
@@ -13,8 +32,8 @@ export interface DriverHost {
   release(executor: string): void;
   /** Starts the time limit on user code, or stops it. */
   setBusy(busy: boolean): void;
-  /** These two are for a host that shows the job to people. */
-  committed?(summary: BatchSummary, attempt: AttemptRecord): void;
+  /** A host that monitors the job can follow its commits and failed attempts. */
+  committed?(summary: BatchSummary, attempt: Attempt): void;
   attemptFailed?(fault: Fault): void;
 }
 
@@ -30,7 +49,7 @@ export interface RunLimits {
 }
 
 export interface RunStatus {
-  /** The last commit, or 0. */
+  /** The id of the last committed batch, or 0. */
   readonly batch: number;
   readonly time: number;
   /** The last batch of this run. */
@@ -38,15 +57,16 @@ export interface RunStatus {
   readonly totals: RunTotals;
   /** Why the job is waiting, if it is. */
   readonly obstacle: string | undefined;
+  /** For each shard, the executor that holds it. */
   readonly owners: readonly (string | undefined)[];
 }
 
-/** Since the run started. */
+/** Counted since the run started. */
 export interface RunTotals {
   batches: number;
   records: number;
   skipped: number;
-  failedTries: number;
+  failedAttempts: number;
   restoredShards: number;
 }
 

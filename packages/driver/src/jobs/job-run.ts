@@ -1,99 +1,76 @@
-import { commitOf } from "@millrace/checkpoint";
 import { shardOf } from "@millrace/codec";
-import type { Logger } from "@millrace/runtime";
-import { checkAgreement, toFault, type Fault, type Graph, type JobSpec, type Report } from "@millrace/shared";
-import type { Store } from "@millrace/store";
-import type { Clock } from "../clock.js";
-import type { Effect, MemberEvent, SchedulerEvent } from "../scheduler/events.js";
+import { checkAgreement, toFault, type Fault, type Report } from "@millrace/shared";
+import type { Assignment, Effect, MemberEvent, SchedulerEvent } from "../scheduler/events.js";
 import { Scheduler } from "../scheduler/scheduler.js";
-import { adoptCheckpoint } from "../upgrade/adopt-checkpoint.js";
-import { Batches, type AttemptRecord, type BatchSummary } from "./batches.js";
-import { checkpointGone, recordOf, statusField } from "./job-record.js";
-import type { DriverHost, KeyQuestion, Outcome, RunLimits, RunTotals } from "./job-run-types.js";
-import { ManifestWriter, ManifestClosed } from "./manifest-writer.js";
-
-export interface RunOptions {
-  readonly graph: Graph;
-  readonly spec: JobSpec;
-  /** The code, to be stored under `spec.bundle`. */
-  readonly bundle?: Uint8Array;
-  /** The job is known to have a checkpoint, so a store without one has lost it, and the job must not start anew. */
-  readonly resuming?: boolean;
-  readonly store: Store;
-  readonly epoch: number;
-  readonly clock: Clock;
-  readonly log: Logger;
-  readonly host: DriverHost;
-  readonly limits: RunLimits;
-}
+import type { Attempt } from "./batch/attempt.js";
+import type { BatchContext } from "./batch/context.js";
+import { BatchLifecycle } from "./batch/lifecycle.js";
+import { closeConnectors, endRun } from "./end-run.js";
+import type { KeyQuestion, Outcome, RunOptions } from "./job-run-types.js";
+import { ManifestClosed } from "./manifest-writer.js";
+import { OrphanBlobs } from "./orphan-blobs.js";
+import { RunReporter } from "./run-reporter.js";
+import { claimJob, openSources } from "./start-run.js";
 
 const DEFAULT_ATTEMPTS = 3;
-const WAIT_NOTICE_MS = 1500;
-/** Blobs are orphaned only by failed tries and by pinned readers, so sweeping for them can be rare. */
-const COLLECT_EVERY_MS = 30_000;
+/** The attempt numbers under which steps that belong to no attempt report a failure. The scheduler ignores the second. */
+const PLANNING = 0;
+const NO_ATTEMPT = -1;
 
-/** One job on the driver, from claiming its checkpoint until it ends. It carries out what the scheduler decides. */
+/**
+ * One job on the driver, from claiming its checkpoint until it ends. It passes all that happens to the scheduler as
+ * events, and carries out the effects that the scheduler returns. `batch/lifecycle.ts` has the steps of a batch.
+ */
 export class JobRun {
   readonly ended: Promise<Outcome>;
   private resolveEnded!: (outcome: Outcome) => void;
   private readonly scheduler: Scheduler;
-  private attempt: AttemptRecord | undefined;
-  private summary: BatchSummary | undefined;
-  private readonly totals: RunTotals = { batches: 0, records: 0, skipped: 0, failedTries: 0, restoredShards: 0 };
-  private outage: string | undefined;
-  private obstacle: string | undefined;
-  private waitNotice: NodeJS.Timeout | undefined;
-  private stopAs: "stopped" | "running" | undefined;
+  private readonly batches: BatchLifecycle;
+  private readonly reporter: RunReporter;
+  private readonly orphans: OrphanBlobs;
+  private attempt: Attempt | undefined;
+  /** Why the store cannot be reached, while it cannot. */
+  private storeOutage: string | undefined;
+  private statusAfterStop: "stopped" | "running" | undefined;
   private ending = false;
-  private inSource = false;
-  private collectAt = 0;
-  private failedAttemptsOfBatch = 0;
-  /** The executors that have been logged as unable to load the job. They try again every second. */
-  private readonly unable = new Set<string>();
   private cancelAlarm = (): void => {};
   private readonly events: SchedulerEvent[] = [];
 
   private constructor(
     private readonly options: RunOptions,
-    private readonly manifest: ManifestWriter,
-    private readonly batches: Batches,
+    private readonly context: BatchContext,
   ) {
     this.ended = new Promise((resolve) => (this.resolveEnded = resolve));
-    const firstBatchAt = batches.next(options.clock.now()).time;
+    this.batches = new BatchLifecycle(context, options.log);
+    this.reporter = new RunReporter(options.host, options.log);
+    this.orphans = new OrphanBlobs(context.manifest);
     this.scheduler = new Scheduler({
-      shards: batches.partitions,
-      firstBatchAt,
+      shards: context.shards,
+      firstBatchAt: this.batches.nextTime(options.clock.now()),
       attempts: options.limits.attempts ?? DEFAULT_ATTEMPTS,
     });
-    manifest.onOutage = (reason) => {
-      this.outage = reason;
-      if (this.inSource) options.host.setBusy(reason === undefined);
-      this.publish();
+    // A source's code has the same time limit as any user code. The limit is lifted while the store is away, because
+    // the source may be waiting to write to its journal there.
+    let sourceIsRunning = false;
+    context.sources.onBusy = (busy) => {
+      sourceIsRunning = busy;
+      options.host.setBusy(busy && this.storeOutage === undefined);
     };
-    // A source's code has the time limit of any task, except while its journal may be waiting for the store.
-    batches.inputs.onBusy = (busy) => {
-      this.inSource = busy;
-      options.host.setBusy(busy && this.outage === undefined);
+    context.manifest.onOutage = (reason) => {
+      this.storeOutage = reason;
+      if (sourceIsRunning) options.host.setBusy(reason === undefined);
+      this.publish();
     };
   }
 
-  /** Claims the job, records it as running and opens its sources. Nothing runs until an executor is ready. */
+  /** Claims the job, opens its sources and records it as running. Nothing runs until an executor is ready. */
   static async start(options: RunOptions): Promise<JobRun> {
-    const { graph, spec, store, log } = options;
-    const manifest = await ManifestWriter.claim(store, graph.name, options.epoch);
-    if (options.resuming && !recordOf(manifest.fields)) throw checkpointGone(graph.name, store.description);
-    await adoptCheckpoint(manifest, options);
-    const batches = new Batches(graph, manifest, log, options.clock.now());
-    const run = new JobRun(options, manifest, batches);
+    const context = await claimJob(options);
+    const run = new JobRun(options, context);
     try {
-      await batches.inputs.open(
-        batches.nodes.filter((node) => node.kind === "source"),
-        spec.directory,
-        log,
-        () => manifest.write({ fields: [statusField({ state: "running" })] }),
-      );
+      await openSources(context, options);
     } catch (error) {
-      await batches.close();
+      await closeConnectors(context);
       throw error;
     }
     run.publish();
@@ -102,28 +79,26 @@ export class JobRun {
 
   /** The last batch that is committed, or 0. */
   get batch(): number {
-    return this.manifest.commit?.batch ?? 0;
+    return this.context.manifest.commit?.batch ?? 0;
   }
 
+  /** Takes the news that an executor has joined, left or crashed. */
   member(event: MemberEvent): void {
     if (event.kind === "lost" || event.kind === "crashed") {
       const lost: Fault = { kind: "unavailable", message: `Executor ${event.executor} was lost.` };
       this.attempt?.queries.executorGone(event.executor, event.kind === "lost" ? lost : event.fault);
     }
-    if (event.kind === "lost") this.unable.delete(event.executor);
-    if (event.kind === "crashed" && event.fault.kind === "unavailable" && !this.unable.has(event.executor)) {
-      this.unable.add(event.executor);
-      this.options.log.warn({ executor: event.executor }, `An executor cannot load the job. ${event.fault.message}`);
-    }
+    this.reporter.memberChanged(event);
     this.feed(event);
   }
 
+  /** Takes a message from an executor. */
   report(executor: string, report: Report): void {
     const { attempt } = this;
     switch (report.kind) {
       case "ready":
         try {
-          checkAgreement(this.options.graph, this.batches.nodes, report.fingerprint);
+          checkAgreement(this.context.graph, this.context.nodes, report.fingerprint);
         } catch (error) {
           return void this.end({ kind: "failed", fault: toFault(error) });
         }
@@ -134,8 +109,9 @@ export class JobRun {
       case "failed":
         return this.feed({ ...report, kind: "task-failed" });
       case "link-lost":
-        // An executor that has lost the store is not to blame while the driver has lost it too.
-        if (report.peer === executor && this.outage !== undefined && attempt)
+        // An executor names itself as the peer when it cannot reach the store. If the driver cannot either, the store
+        // is down, and the failure must not count against the executor.
+        if (report.peer === executor && this.storeOutage !== undefined && attempt)
           return this.feed({ kind: "task-failed", attempt: attempt.dispatch.attempt, fault: report.fault });
         return this.feed({ ...report, executor });
       case "answer":
@@ -147,35 +123,41 @@ export class JobRun {
     }
   }
 
-  /** Asks the key's owner. Commands arrive in order, so it hears of this commit before the question, and of no later one. */
+  /**
+   * Asks the executor that owns a key for its state. An executor gets its commands in order, so the last commit that it
+   * knows of when the question arrives is the one named here.
+   */
   lookUp(question: KeyQuestion): void {
-    const { commit } = this.manifest;
-    const shard = shardOf(question.hash, this.batches.partitions);
+    const { commit } = this.context.manifest;
+    const shard = shardOf(question.hash, this.context.shards);
     const owner = this.scheduler.owners[shard];
     if (owner && commit?.operators.includes(question.operator))
       this.options.host.send([owner], { ...question, shard, lastCommitId: commit.token, batch: commit.batch });
     else this.options.host.found?.({ kind: "found", request: question.request });
   }
 
-  /** Finishes the batch under way and commits what receivers hold. As `running`, the next driver resumes the job. */
-  stop(as: "stopped" | "running" = "stopped"): void {
-    void this.beginStop(as);
+  /**
+   * Finishes the batch under way, commits what receivers hold, and leaves `status` in the manifest. With `running`, the
+   * next driver resumes the job.
+   */
+  stop(status: "stopped" | "running" = "stopped"): void {
+    void this.beginStop(status);
   }
 
   /** Ends at once, and writes nothing more. */
   halt(): void {
-    this.manifest.halt();
+    this.context.manifest.halt();
     void this.end({ kind: "deposed" });
   }
 
-  private async beginStop(as: "stopped" | "running"): Promise<void> {
-    const { inputs } = this.batches;
-    this.stopAs ??= as;
-    await inputs.stopReceiving();
-    this.feed({ kind: "stop", backlog: inputs.hasBacklog });
+  private async beginStop(status: "stopped" | "running"): Promise<void> {
+    const { sources } = this.context;
+    this.statusAfterStop ??= status;
+    await sources.stopReceiving();
+    this.feed({ kind: "stop", backlog: sources.hasBacklog });
   }
 
-  /** Effects may raise events at once, which wait here so that the scheduler sees one at a time. */
+  /** Gives an event to the scheduler. An effect may raise another event at once, which then waits for its turn. */
   private feed(event: SchedulerEvent): void {
     if (this.ending || this.events.push(event) > 1) return;
     for (; this.events.length > 0; this.events.shift()) {
@@ -186,42 +168,18 @@ export class JobRun {
   }
 
   private perform(effect: Effect): void {
-    const { batches } = this;
     const { host, clock } = this.options;
     switch (effect.kind) {
       case "plan":
-        return this.step(0, async () => {
-          await this.collectIfDue();
-          await batches.plan(clock.now());
-          this.feed({ kind: "planned" });
-        });
+        return this.runStep(PLANNING, () => this.plan());
       case "dispatch":
-        return this.step(effect.attempt, async () => {
-          this.attempt = batches.begin(effect, (executor, command) => host.send([executor], command));
-          const { attempt } = this;
-          // What failed tries wrote may be what fills the store. The first retry does not wait: most follow a death.
-          if (this.failedAttemptsOfBatch > 1) await this.manifest.collectNow();
-          if (this.attempt !== attempt) return;
-          host.send(effect.executors, attempt.dispatch);
-          batches.timer.lap("dispatchMs");
-        });
+        return this.runStep(effect.attempt, () => this.dispatch(effect));
       case "run-outputs":
-        return this.step(effect.attempt, async () => {
-          host.setBusy(true);
-          await batches.runOutputs(this.attempt!).finally(() => host.setBusy(false));
-          this.feed({ kind: "outputs-done", attempt: effect.attempt });
-        });
+        return this.runStep(effect.attempt, () => this.runOutputs(this.attempt!));
       case "commit":
-        return this.step(effect.attempt, () => this.commit(this.attempt!));
+        return this.runStep(effect.attempt, () => this.commit(this.attempt!));
       case "settle":
-        this.attempt = undefined;
-        this.failedAttemptsOfBatch = effect.fault ? this.failedAttemptsOfBatch + 1 : 0;
-        if (effect.fault) this.noteFailedAttempt(effect.fault);
-        return host.send(effect.executors, {
-          kind: "settle",
-          attempt: effect.attempt,
-          lastCommitId: this.manifest.commit?.token ?? "",
-        });
+        return this.settle(effect);
       case "prepare":
         return host.send([effect.executor], { kind: "prepare", shards: effect.shards });
       case "release":
@@ -235,117 +193,76 @@ export class JobRun {
     }
   }
 
-  private step(attempt: number, work: () => void | Promise<void>): void {
-    (async () => work())().catch((error: unknown) => {
+  /** Starts `work`, and tells the scheduler if it fails. */
+  private runStep(attempt: number, work: () => Promise<void>): void {
+    work().catch((error: unknown) => {
       if (error instanceof ManifestClosed) void this.end(error);
       else this.feed({ kind: "step-failed", attempt, fault: toFault(error) });
     });
   }
 
-  private async commit(attempt: AttemptRecord): Promise<void> {
-    const { host, clock, limits, log } = this.options;
+  private async plan(): Promise<void> {
+    await this.orphans.collectIfDue();
+    await this.batches.plan(this.options.clock.now());
+    this.feed({ kind: "planned" });
+  }
+
+  private async dispatch(assignment: Assignment): Promise<void> {
+    const { host } = this.options;
+    const attempt = this.batches.beginAttempt(assignment, (executor, command) => host.send([executor], command));
+    this.attempt = attempt;
+    if (this.orphans.mayFillStore) await this.context.manifest.collectNow();
+    // The attempt may have been given up during that wait.
+    if (this.attempt !== attempt) return;
+    host.send(assignment.executors, attempt.dispatch);
+    this.batches.dispatched();
+  }
+
+  private async runOutputs(attempt: Attempt): Promise<void> {
+    const { host } = this.options;
+    host.setBusy(true);
+    await this.batches.runOutputs(attempt).finally(() => host.setBusy(false));
+    this.feed({ kind: "outputs-done", attempt: attempt.dispatch.attempt });
+  }
+
+  private async commit(attempt: Attempt): Promise<void> {
+    const { clock, limits } = this.options;
     const summary = await this.batches.commit(attempt);
-    if (attempt.printed) host.print(attempt.printed);
-    log.debug(summary, "Committed");
-    host.committed?.(summary, attempt);
-    this.summary = summary;
-    for (const name of ["records", "skipped", "restoredShards"] as const) this.totals[name] += summary[name];
-    if (++this.totals.batches === limits.batches) return this.end({ kind: "stopped" });
+    this.reporter.committed(summary, attempt);
+    if (this.reporter.totals.batches === limits.batches) return this.end({ kind: "stopped" });
     if (limits.untilIdle && summary.drained) await this.beginStop("stopped");
-    this.feed({
-      kind: "committed",
-      nextBatchAt: this.batches.next(clock.now()).time,
-      backlog: this.batches.inputs.hasBacklog,
-    });
+    const nextBatchAt = this.batches.nextTime(clock.now());
+    this.feed({ kind: "committed", nextBatchAt, backlog: this.context.sources.hasBacklog });
   }
 
-  private noteFailedAttempt(fault: Fault): void {
-    this.options.log.warn(
-      { batch: this.batch + 1 },
-      `The batch will run again. ${fault.message.split("\n", 2).join(" ")}`,
-    );
-    this.options.host.attemptFailed?.(fault);
-    this.totals.failedTries++;
-    this.collectAt = 0;
-    // If the cause is that the store lost commits, only a write finds out.
-    this.step(-1, () => this.manifest.write({}));
-  }
-
-  private async collectIfDue(): Promise<void> {
-    if (performance.now() < this.collectAt) return;
-    this.collectAt = performance.now() + COLLECT_EVERY_MS;
-    await this.manifest.collect();
+  /** Tells the executors of a finished attempt which commit is the last, so that they keep or undo its changes. */
+  private settle({ attempt, executors, fault }: Effect & { kind: "settle" }): void {
+    const { manifest } = this.context;
+    this.attempt = undefined;
+    this.orphans.attemptEnded(fault !== undefined);
+    if (fault) {
+      this.reporter.attemptFailed(this.batch + 1, fault);
+      // The attempt may have failed because the store lost commits. Only a write detects that, and an empty one will do.
+      this.runStep(NO_ATTEMPT, () => manifest.write());
+    }
+    this.options.host.send(executors, { kind: "settle", attempt, lastCommitId: manifest.commit?.token ?? "" });
   }
 
   private publish(): void {
-    const obstacle = this.outage ?? this.scheduler.obstacle;
-    if (obstacle !== this.obstacle && !this.ending) {
-      // Executors are enlisted just after the start, and each try can fail in other words: only a lasting wait is news.
-      clearTimeout(this.waitNotice);
-      if (obstacle)
-        this.waitNotice = setTimeout(() => this.options.log.warn(`Waiting. ${obstacle}`), WAIT_NOTICE_MS).unref();
-    }
-    this.obstacle = obstacle;
-    const { batch = 0, time = 0 } = this.manifest.commit ?? {};
-    this.options.host.publish({
-      batch,
-      time,
-      summary: this.summary,
-      totals: this.totals,
-      obstacle,
-      owners: this.scheduler.owners,
-    });
+    const { batch = 0, time = 0 } = this.context.manifest.commit ?? {};
+    const obstacle = this.storeOutage ?? this.scheduler.obstacle;
+    this.reporter.publish({ batch, time, obstacle, owners: this.scheduler.owners });
   }
 
   private async end(cause: Outcome | ManifestClosed): Promise<void> {
     if (this.ending) return;
     this.ending = true;
     this.cancelAlarm();
-    clearTimeout(this.waitNotice);
+    this.reporter.end();
     this.publish();
-    let outcome: Outcome;
-    try {
-      if (cause instanceof ManifestClosed) throw cause;
-      await this.record(cause);
-      outcome = cause;
-    } catch (error) {
-      outcome = error instanceof ManifestClosed ? await this.explain(error) : { kind: "failed", fault: toFault(error) };
-    }
-    this.manifest.halt();
-    await this.batches.close();
-    this.resolveEnded(outcome);
-  }
-
-  private async record(outcome: Outcome): Promise<void> {
-    if (outcome.kind !== "stopped" && outcome.kind !== "failed") return;
-    await this.batches.inputs.stopReceiving();
-    if (outcome.kind === "stopped") {
-      await this.manifest.write({ fields: [statusField({ state: this.stopAs ?? "stopped" })] });
-    } else {
-      // The plan is kept so that outputs see the same batch again, unless none has seen it or it cannot be read again.
-      const replan = !this.batches.exposed || outcome.fault.kind === "input";
-      const status = statusField({ state: "failed", fault: outcome.fault });
-      await this.manifest.write({ fields: replan ? [status, ["plan", null]] : [status] });
-    }
-    await this.manifest.collect();
-  }
-
-  private async explain({ reason }: ManifestClosed): Promise<Outcome> {
-    const { store, graph, log } = this.options;
-    if (reason !== "diverged") return { kind: "deposed" };
-    const stored = await store.read(graph.name).catch(() => "unknown" as const);
-    if (stored === "unknown") {
-      log.warn(`${store.description} lost its latest writes. The job goes back from batch ${this.batch}.`);
-      return { kind: "rewound" };
-    }
-    if (stored && recordOf(stored.fields)) {
-      const batch = commitOf(stored.fields)?.batch ?? 0;
-      log.warn(
-        `${store.description} lost its latest writes. The job goes back from batch ${this.batch} to batch ${batch}.`,
-      );
-      return { kind: "rewound" };
-    }
-    const missing = `shards 0 to ${this.batches.partitions - 1} of batch ${this.batch} are`;
-    return { kind: "failed", fault: toFault(checkpointGone(graph.name, store.description, missing)) };
+    const { context, batches } = this;
+    const { store, log } = this.options;
+    const statusAfterStop = (): "stopped" | "running" => this.statusAfterStop ?? "stopped";
+    this.resolveEnded(await endRun({ context, batches, store, log, statusAfterStop }, cause));
   }
 }

@@ -1,9 +1,11 @@
-// The manifest's fields that belong to a source or a variable. A source's name is quoted, so that it cannot run into a key.
+// The names of the manifest's fields that belong to a source or a variable. A source's name is quoted, because both it
+// and the key after it may contain a slash.
 
 export function positionField(source: string, key: string): string {
   return `position/${JSON.stringify(source)}/${key}`;
 }
 
+/** Holds the part of a planned range that a source with a `maxRate` has not read yet. */
 export function remainderField(source: string): string {
   return `rest/${JSON.stringify(source)}`;
 }
@@ -15,15 +17,15 @@ export function variableField(name: string): string {
 export interface FieldOwner {
   readonly space: "source" | "variable";
   readonly name: string;
-  /** The same field of an owner with another name. */
-  under(name: string): string;
+  /** What the field would be called if its owner had this name. */
+  renamedTo(name: string): string;
 }
 
 export function ownerOfField(field: string): FieldOwner | undefined {
   const variable = /^variable\/(.*)$/s.exec(field)?.[1];
-  if (variable !== undefined) return { space: "variable", name: variable, under: variableField };
+  if (variable !== undefined) return { space: "variable", name: variable, renamedTo: variableField };
   const [, quoted, key] = /^(?:position|rest)\/("(?:[^"\\]|\\.)*")(?:\/(.*))?$/s.exec(field) ?? [];
   if (quoted === undefined) return undefined;
-  const under = (name: string): string => (key === undefined ? remainderField(name) : positionField(name, key));
-  return { space: "source", name: JSON.parse(quoted) as string, under };
+  const renamedTo = (name: string): string => (key === undefined ? remainderField(name) : positionField(name, key));
+  return { space: "source", name: JSON.parse(quoted) as string, renamedTo };
 }

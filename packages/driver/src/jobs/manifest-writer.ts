@@ -1,9 +1,11 @@
 import { randomBytes } from "node:crypto";
 import { setTimeout } from "node:timers/promises";
+import pLimit from "p-limit";
 import { checkFormat, commitOf, type CommitRecord } from "@millrace/checkpoint";
 import { isKind, MillraceError, type BlobInfo } from "@millrace/shared";
 import type { Manifest, Store } from "@millrace/store";
 
+/** A change to a manifest. `null` deletes a field, or drops a blob. */
 export interface ManifestChange {
   readonly fields?: Iterable<readonly [string, string | null]>;
   readonly blobs?: Iterable<readonly [string, BlobInfo | null]>;
@@ -29,9 +31,9 @@ const RETRY_MS = 100;
 const LONGEST_RETRY_MS = 1000;
 
 /**
- * The one writer of a job's manifest, and a copy of it in memory. Changes apply in order, each whole or not at all.
- * While the store is away a change is repeated until its outcome is known, so the copy never runs behind, nor
- * ahead by more than what is staged.
+ * The one writer of a job's manifest, and a copy of it in memory. Writes apply in order, each whole or not at all.
+ * While the store is away, a write is repeated until its outcome is known. So the copy always equals what the store
+ * holds, plus any staged changes.
  */
 export class ManifestWriter {
   commit: CommitRecord | undefined;
@@ -41,14 +43,14 @@ export class ManifestWriter {
   private revisions = 0;
   private blobNames = 0;
   private staged: Edits | undefined;
-  private queue: Promise<unknown> = Promise.resolve();
+  private readonly oneAtATime = pLimit(1);
   private closed: ManifestClosed | undefined;
 
   private constructor(
     private readonly store: Store,
     readonly job: string,
     private readonly epoch: number,
-    /** Unique to this claim, and so the start of every name that must never be used twice. */
+    /** Random, and new with each claim. Attempt ids, revisions and blob names start with it, so none is used twice. */
     readonly id: string,
     private readonly copy: Manifest,
   ) {
@@ -74,24 +76,24 @@ export class ManifestWriter {
 
   /** Changes the copy at once, and the store together with the next `write`. For use before the first write. */
   stage(change: ManifestChange): void {
-    const edits = editsOf(change);
+    const edits = editsOf([change]);
     this.staged = this.staged ? merged(this.staged, edits) : edits;
     this.apply(edits);
   }
 
-  /** An empty change still proves that the store is where this driver left it. */
-  write(change: ManifestChange): Promise<void> {
-    const edits = editsOf(change);
-    return this.inTurn(async () => {
+  /** Makes the changes in one update. Even with none, it fails if the store is not as this driver left it. */
+  write(...changes: ManifestChange[]): Promise<void> {
+    const edits = editsOf(changes);
+    return this.oneAtATime(async () => {
       const { fields, blobs, contents } = this.staged ? merged(this.staged, edits) : edits;
       const update = { epoch: this.epoch, from: this.revision, to: `${this.id}-${++this.revisions}`, fields, blobs };
-      const result = await this.persist(async () => {
+      const result = await this.untilStoreAnswers(async () => {
         if (contents.size > 0) await this.store.putBlobs(this.job, contents);
         const outcome = await this.store.update(this.job, update);
-        if (outcome.kind === "missing-blob" && contents.has(outcome.name)) throw vanished(outcome.name);
+        if (outcome.kind === "missing-blob" && contents.has(outcome.name)) throw blobVanished(outcome.name);
         return outcome;
       });
-      if (result.kind === "missing-blob") throw vanished(result.name);
+      if (result.kind === "missing-blob") throw blobVanished(result.name);
       if (result.kind !== "applied") throw (this.closed = new ManifestClosed(result.kind));
       this.revision = update.to;
       this.staged = undefined;
@@ -103,21 +105,21 @@ export class ManifestWriter {
     return `${this.id}-own-${++this.blobNames}`;
   }
 
-  /** Writes blobs that are too many for the `contents` of the change that will name them. It tries once. */
+  /** Writes blobs ahead of the change that will name them, when they are too many to hold in memory. It does not retry. */
   putBlobs(blobs: ReadonlyMap<string, Uint8Array>): Promise<void> {
     return this.store.putBlobs(this.job, blobs);
   }
 
   /** Deletes the blobs that no commit names. No attempt may be running, or its blobs would go too. */
   collect(): Promise<void> {
-    return this.inTurn(async () => {
-      await this.persist(() => this.store.collect(this.job, this.revision));
+    return this.oneAtATime(async () => {
+      await this.untilStoreAnswers(() => this.store.collect(this.job, this.revision));
     });
   }
 
   /**
-   * One try at `collect`, ahead of any change that waits: in a full store, only this can make the room that it waits
-   * for. A change whose contents go too writes them again.
+   * Like `collect`, but it does not wait for its turn, and ignores a failure. When the store is full, a write may be
+   * waiting for the room that only this can make. If this deletes that write's `contents`, the write stores them again.
    */
   async collectNow(): Promise<void> {
     await this.store.collect(this.job, this.revision).catch(() => {});
@@ -134,13 +136,7 @@ export class ManifestWriter {
     if (fields.has("commit")) this.commit = commitOf(this.copy.fields);
   }
 
-  private inTurn(work: () => Promise<void>): Promise<void> {
-    const done = this.queue.then(work);
-    this.queue = done.catch(() => {});
-    return done;
-  }
-
-  private async persist<T>(call: () => Promise<T>): Promise<T> {
+  private async untilStoreAnswers<T>(call: () => Promise<T>): Promise<T> {
     for (let failures = 0; ; failures++) {
       if (this.closed) throw this.closed;
       try {
@@ -156,9 +152,14 @@ export class ManifestWriter {
   }
 }
 
-function editsOf({ fields, blobs = [], contents }: ManifestChange): Edits {
-  const described = [...blobs].map(([name, info]) => [name, info && JSON.stringify(info)] as const);
-  return { fields: new Map(fields), blobs: new Map(described), contents: new Map(contents) };
+function editsOf(changes: readonly ManifestChange[]): Edits {
+  const edits: Edits = { fields: new Map(), blobs: new Map(), contents: new Map() };
+  for (const { fields = [], blobs = [], contents = [] } of changes) {
+    for (const [field, value] of fields) edits.fields.set(field, value);
+    for (const [name, info] of blobs) edits.blobs.set(name, info && JSON.stringify(info));
+    for (const [name, bytes] of contents) edits.contents.set(name, bytes);
+  }
+  return edits;
 }
 
 function merged(first: Edits, second: Edits): Edits {
@@ -176,7 +177,7 @@ function patch(map: Map<string, string>, changes: ReadonlyMap<string, string | n
   }
 }
 
-function vanished(name: string): MillraceError {
+function blobVanished(name: string): MillraceError {
   return new MillraceError(
     "unavailable",
     `The store does not have the blob ${name}, which was just written to it. ` +

@@ -2,7 +2,7 @@ import type { ValueCodec } from "@millrace/codec";
 import { operatorFailure, type VariableCell } from "@millrace/shared";
 import { variableField } from "./manifest-fields.js";
 
-/** A job's driver variables. Each try at a batch starts from the committed bytes, which is what rolls them back. */
+/** A job's driver variables. Each attempt decodes them from the last commit, so a failed attempt leaves no trace. */
 export class Variables {
   constructor(
     private readonly cells: readonly VariableCell[],
@@ -10,6 +10,7 @@ export class Variables {
     private readonly fields: ReadonlyMap<string, string>,
   ) {}
 
+  /** Gives each variable its committed value, and lets user code read and change it until `close`. */
   open(): void {
     for (const cell of this.cells) {
       const stored = this.fields.get(variableField(cell.name));

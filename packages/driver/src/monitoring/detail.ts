@@ -1,6 +1,7 @@
 import type { BatchView, StageView } from "@millrace/runtime/views";
 import { labelOf, staticNodes, type Graph, type Step } from "@millrace/shared";
-import type { AttemptRecord, BatchSummary } from "../jobs/batches.js";
+import type { Attempt } from "../jobs/batch/attempt.js";
+import type { BatchSummary } from "../jobs/batch/summary.js";
 
 /** Monitoring data that is too large to send from a job's thread to the main thread with every batch. */
 export interface Detail {
@@ -16,7 +17,7 @@ export interface Detail {
 
 interface Committed {
   readonly summary: BatchSummary;
-  readonly attempt: AttemptRecord;
+  readonly attempt: Attempt;
 }
 
 const EVERY_MS = 500;
@@ -38,7 +39,7 @@ export class DetailSampler {
     private readonly send: (detail: Detail) => void,
   ) {}
 
-  add(summary: BatchSummary, attempt: AttemptRecord): void {
+  add(summary: BatchSummary, attempt: Attempt): void {
     this.last = { summary, attempt };
     if (summary.records > 0 || !this.shown?.summary.records) this.shown = this.last;
     if (summary.skipped > 0) this.lastWithSkips = this.last;
@@ -54,7 +55,7 @@ export class DetailSampler {
     this.cooldown = setTimeout(() => this.flush(), EVERY_MS).unref();
   }
 
-  private describe({ dispatch, reports }: AttemptRecord, shown: Committed): Detail {
+  private describe({ dispatch, reports }: Attempt, shown: Committed): Detail {
     const { batch, records, durationMs, phases } = shown.summary;
     const keysByOwner = dispatch.peers.map((executor) => reports.get(executor)!.shardKeys.values());
     const samples = [...(this.lastWithSkips?.attempt.reports.values() ?? [])].flatMap(({ skipSamples }) => skipSamples);
@@ -68,7 +69,7 @@ export class DetailSampler {
   }
 }
 
-function stagesOf(graph: Graph, attempt: AttemptRecord): StageView[] {
+function stagesOf(graph: Graph, attempt: Attempt): StageView[] {
   const reports = [...attempt.reports.values()];
   const labels = reports[0]?.labels ?? staticNodes(graph).map(labelOf);
   const flatten = (step: Step): Step[] => [step, ...(step.kind === "apply" ? step.next.flatMap(flatten) : [])];

@@ -1,5 +1,5 @@
 import type { Sample } from "@millrace/runtime/views";
-import type { BatchSummary } from "../jobs/batches.js";
+import type { BatchSummary } from "../jobs/batch/summary.js";
 
 const SAMPLE_MS = 1000;
 const SAMPLES = 900;

@@ -1,5 +1,5 @@
 import type { Phases } from "@millrace/runtime/views";
-import type { BatchSummary } from "../jobs/batches.js";
+import type { BatchSummary } from "../jobs/batch/summary.js";
 
 export const DURATION_BOUNDS_MS = [2, 5, 10, 25, 50, 100, 250, 500, 1000, 2500, 5000, 10_000, 30_000, 60_000];
 

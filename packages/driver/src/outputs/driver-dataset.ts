@@ -14,9 +14,9 @@ import {
 type Chunks = AsyncIterable<unknown[]>;
 
 /**
- * Evaluates operators that were built inside `foreachRDD`. Their functions exist only on the driver, so they run here,
- * over `root` as one partition that streams by. Only keyed operators, and those that take a whole partition, hold
- * more than a chunk.
+ * Evaluates operators that were built inside `foreachRDD`. Their functions exist only on the driver, so they run here.
+ * `remote` has the records of `root`, the RDD that `foreachRDD` was given. They are treated as one partition, and pass
+ * through chunk by chunk. Only keyed operators, and those that take a whole partition, keep more than a chunk in memory.
  */
 export function driverDataset(node: Node, root: Node, remote: Dataset): Dataset {
   if (node === root) return remote;
@@ -73,15 +73,15 @@ function applyTo(node: NodeOf<"map" | "filter" | "flatMap">, record: unknown, re
   else if (result) results.push(record);
 }
 
-type Held = readonly [key: unknown, value: unknown];
+type Pair = readonly [key: unknown, value: unknown];
 
 async function byKey(
   node: Node,
   parents: readonly Chunks[],
-  merge: (held: Held | undefined, value: unknown, input: number) => unknown,
-): Promise<Held[]> {
+  merge: (held: Pair | undefined, value: unknown, input: number) => unknown,
+): Promise<Pair[]> {
   const encoded = new EncodedKey();
-  const pairs = new Map<string, Held>();
+  const pairs = new Map<string, Pair>();
   for (const [input, parent] of parents.entries()) {
     for await (const chunk of parent) {
       each(node, chunk, (record) => {

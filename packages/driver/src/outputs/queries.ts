@@ -6,11 +6,11 @@ interface Waiting {
   reject(error: Error): void;
 }
 
-/** The driver's questions to the executors of one attempt. */
+/** The driver's requests to the executors during one attempt's outputs: to send records, or to run an output themselves. */
 export class Queries {
-  /** Set once a question has gone unanswered. The attempt must then fail, even if user code caught the error. */
+  /** Set once a request has failed. The attempt must then fail, even if user code caught the error. */
   failure: Fault | undefined;
-  /** The outputs that were small and have been read whole, whether or not that took a question. */
+  /** The outputs that were small and were read whole. In the next batch, executors send their records without being asked. */
   readonly readOutputs = new Set<number>();
   private static requests = 0;
   private readonly waiting = new Map<number, Waiting>();

@@ -2,10 +2,11 @@ import { asBuffer, type ValueCodec } from "@millrace/codec";
 import { SENT_AHEAD, type Dataset, type PartitionResult } from "@millrace/shared";
 import type { Queries } from "./queries.js";
 
+/** A partition of an output's records, and the executor that holds it. */
 export type HeldPartition = PartitionResult & { readonly executor: string };
 
 const CHUNK_RECORDS = 2048;
-/** Chunks that are asked for ahead of the reader, which hides round trips and bounds the driver's memory. */
+/** How many chunks are requested ahead of the reader: enough to hide round trips, and few enough to bound memory. */
 const CHUNKS_AHEAD = 8;
 
 /** An output's records, fetched from the executors that hold them as they are read. */
@@ -31,7 +32,7 @@ export function remoteDataset(partitions: readonly HeldPartition[], queries: Que
           left -= count;
           const query = { kind: "read", output, partition, from, count } as const;
           const chunk = records && count === total ? Promise.resolve(records) : queries.ask(executor, query);
-          // The reader may stop before it gets here.
+          // If the reader stops early, nothing awaits this chunk, and its failure must not be an unhandled rejection.
           chunk.catch(() => {});
           if (ahead.push(chunk) === CHUNKS_AHEAD) yield await next();
         }

@@ -39,7 +39,7 @@ function formatBatch(time: number, count: number, partitions: readonly HeldParti
   return [RULE, `Time: ${time} ms`, RULE, ...lines, ...(more ? ["..."] : []), "", ""].join("\n");
 }
 
-/** Waits for every executor even when one fails, so that a retry does not overlap with this try. */
+/** Waits for every executor even when one fails, so that the next attempt does not overlap with this one. */
 async function runOnExecutors(partitions: readonly HeldPartition[], queries: Queries): Promise<Uint8Array[]> {
   const holders = new Map(partitions.map(({ executor, output }) => [executor, output]));
   const answers = [...holders].map(
@@ -66,6 +66,7 @@ async function runOnDriver(
   } finally {
     running = false;
   }
-  // A promise that the function rejected and did not await comes to light only now, ahead of the commit.
+  // If the user's function left a rejected promise that it did not await, Node reports it in the next turn of the event
+  // loop. Waiting for that turn makes the batch fail before it is committed.
   await setImmediate();
 }

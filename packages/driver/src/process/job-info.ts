@@ -25,7 +25,7 @@ export function jobInfoFromMemory(name: string, job: JobEntry | undefined): JobI
     sources: [...(status?.summary?.sources ?? [])],
     records: status?.totals.records ?? 0,
     skippedRecords: status?.totals.skipped ?? 0,
-    failedTries: status?.totals.failedTries ?? 0,
+    failedTries: status?.totals.failedAttempts ?? 0,
     restoredShards: status?.totals.restoredShards ?? 0,
   };
 }

@@ -6,7 +6,7 @@ export function balance(owners: readonly (string | undefined)[], executors: read
   const held = new Map(executors.map((id) => [id, 0]));
   for (const owner of owners) if (owner !== undefined && held.has(owner)) held.set(owner, held.get(owner)! + 1);
 
-  // Those who hold the most get the larger shares, since they can fill them without a move.
+  // If the shards do not divide evenly, the extra ones go to the executors that already hold the most, which saves moves.
   const fullestFirst = executors.toSorted((a, b) => held.get(b)! - held.get(a)!);
   const share = Math.floor(owners.length / executors.length);
   const room = new Map(fullestFirst.map((id, rank) => [id, share + Number(rank < owners.length % executors.length)]));

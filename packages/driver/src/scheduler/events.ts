@@ -7,6 +7,7 @@ export type MemberEvent =
   | { readonly kind: "lost"; readonly executor: string }
   /** The job's thread there died, and is being started again. */
   | { readonly kind: "crashed"; readonly executor: string; readonly fault: Fault }
+  /** It is about to shut down, and should hand its shards over first. */
   | { readonly kind: "drain"; readonly executor: string };
 
 export type SchedulerEvent =
@@ -22,18 +23,21 @@ export type SchedulerEvent =
   | { readonly kind: "task-failed"; readonly attempt: number; readonly fault: Fault }
   /** The driver's own step of the attempt failed, and is no longer running. Planning counts as attempt 0. */
   | { readonly kind: "step-failed"; readonly attempt: number; readonly fault: Fault }
-  /** `backlog` tells that receivers hold input that no commit has taken. */
+  /** `backlog` is true if receivers hold input that no batch has committed yet. */
   | { readonly kind: "committed"; readonly nextBatchAt: number; readonly backlog: boolean }
   | { readonly kind: "stop"; readonly backlog: boolean };
 
+/** Who takes part in an attempt. */
 export interface Assignment {
   readonly attempt: number;
   readonly executors: readonly string[];
+  /** For each shard, the executor that owns it. */
   readonly owners: readonly string[];
+  /** The shards that another executor is loading, in order to take them over. */
   readonly moving: readonly number[];
 }
 
-/** What the caller must do. Those that name an answer are answered with that event, or with `step-failed`. */
+/** What the scheduler's caller must do. Where an answer is named, the caller sends that event when done, or `step-failed`. */
 export type Effect =
   /** Answer: `planned`. */
   | { readonly kind: "plan" }
@@ -44,6 +48,7 @@ export type Effect =
   | { readonly kind: "commit"; readonly attempt: number }
   /** The attempt is over: its executors keep its changes if it was committed, and otherwise undo them. */
   | { readonly kind: "settle"; readonly attempt: number; readonly executors: readonly string[]; readonly fault?: Fault }
+  /** The executor is to load these shards, which it will take over. Answer: `prepared`. */
   | { readonly kind: "prepare"; readonly executor: string; readonly shards: readonly number[] }
   /** A draining executor holds nothing of this job any more. */
   | { readonly kind: "release"; readonly executor: string }

@@ -18,7 +18,7 @@ export class Placement {
     return [...this.moves.keys()];
   }
 
-  /** The executor no longer has the job's state in memory, or cannot be used. */
+  /** Takes all shards from an executor that has lost its state or can no longer be used. */
   evict(executor: string): void {
     this.owners.forEach((owner, shard) => {
       if (owner === executor) this.owners[shard] = undefined;
@@ -34,8 +34,9 @@ export class Placement {
   }
 
   /**
-   * Works towards an even spread over `targets`, between attempts. A shard with no owner gets one at once. One that is
-   * being served stays where it is until its next owner has loaded it. Returns the loads to start, by executor.
+   * Moves towards an even spread of shards over `targets`. Call it between attempts. A shard with no owner gets one at
+   * once. Any other stays with its owner until the next one has loaded it. Returns the shards that each executor should
+   * start to load.
    */
   rebalance(targets: readonly string[]): Map<string, number[]> {
     const loads = new Map<string, number[]>();

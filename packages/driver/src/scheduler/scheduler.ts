@@ -12,10 +12,11 @@ export interface SchedulerOptions {
 interface Member {
   ready: boolean;
   draining: boolean;
-  benchedUntil: number;
+  /** Until this time it gets no work, unless no other executor can take it, because its connections kept failing. */
+  excludedUntil: number;
 }
 
-interface Running {
+interface RunningAttempt {
   readonly attempt: number;
   readonly executors: readonly string[];
 }
@@ -23,18 +24,21 @@ interface Running {
 type Phase =
   | { readonly kind: "idle" | "planned"; readonly notBefore: number }
   | { readonly kind: "planning" | "finished" }
-  | ({ readonly kind: "computing"; readonly awaited: Set<string> } & Running)
-  | ({ readonly kind: "outputs" | "committing" } & Running);
+  | ({ readonly kind: "computing"; readonly awaited: Set<string> } & RunningAttempt)
+  | ({ readonly kind: "outputs" | "committing" } & RunningAttempt);
 
 /** How long the first batch waits for executors that are still loading, so that shards are not placed twice. */
-const GATHER_MS = 5000;
+const STARTUP_WAIT_MS = 5000;
 const RETRY_MS = 50;
 const LONGEST_RETRY_MS = 2000;
-/** A thread that dies between batches fails no batch, so deaths are also counted by themselves, over this long. */
+/** A job's thread can crash between batches, where no attempt fails. So too many crashes within this time fail the job. */
 const CRASH_MEMORY_MS = 5 * 60_000;
-/** After so many failures of links in a row, the newer end of the last one is left out for a while. */
+/**
+ * When connections between executors fail this often without a commit, one of the two on the last failed connection is
+ * excluded for `EXCLUSION_MS`. It is the one that joined later.
+ */
 const LINK_FAILURES = 4;
-const BENCH_MS = 60_000;
+const EXCLUSION_MS = 60_000;
 
 /**
  * One job's scheduling, as a pure state machine: events and the time go in, effects come out, and the caller does the
@@ -48,12 +52,13 @@ export class Scheduler {
   private readonly members = new Map<string, Member>();
   private readonly placement: Placement;
   private attempts = 0;
-  /** Since the last commit: all failures, those that were the job's fault, and those of links. */
+  /** Failures since the last commit: all of them, those that were the job's own fault, and those of connections. */
   private failures = { all: 0, job: 0, link: 0 };
   private crashTimes: number[] = [];
-  private gatherUntil: number | undefined;
+  private startupWaitUntil: number | undefined;
   private stopping: { backlog: boolean } | undefined;
-  private trouble: Fault | undefined;
+  /** The latest failure, until a batch commits. */
+  private lastFault: Fault | undefined;
   private effects: Effect[] = [];
   private now = 0;
 
@@ -65,7 +70,7 @@ export class Scheduler {
   /** Why the job is not making progress, if it is not. */
   get obstacle(): string | undefined {
     if (this.members.size === 0) return "No executor is connected. Start one with `millrace executor`.";
-    return this.trouble?.kind === "unavailable" ? this.trouble.message : undefined;
+    return this.lastFault?.kind === "unavailable" ? this.lastFault.message : undefined;
   }
 
   get owners(): readonly (string | undefined)[] {
@@ -77,7 +82,8 @@ export class Scheduler {
     this.now = now;
     const before = this.phase;
     if (before.kind !== "finished") this.apply(event);
-    // After one death every peer sends such a report, and placing the shards anew for each would cost their square.
+    // When an executor dies, each of its peers reports that the attempt failed. Only the first report changes the phase.
+    // Returning here for the others avoids placing all shards again once for every peer.
     if (this.phase === before && ("attempt" in event || event.kind === "link-lost")) return this.effects;
     if (this.phase.kind === "idle" || this.phase.kind === "planned")
       this.advance(this.phase.kind, this.phase.notBefore);
@@ -91,7 +97,7 @@ export class Scheduler {
         return;
       case "joining":
         if (!members.has(event.executor))
-          members.set(event.executor, { ready: false, draining: false, benchedUntil: 0 });
+          members.set(event.executor, { ready: false, draining: false, excludedUntil: 0 });
         return;
       case "ready":
         return this.changeMember(event.executor, { ready: true });
@@ -120,14 +126,14 @@ export class Scheduler {
         if (phase.kind === "computing" && phase.attempt === event.attempt) this.failed(event.fault);
         return;
       case "step-failed":
-        if (event.attempt === ("attempt" in phase ? phase.attempt : phase.kind === "planning" && 0))
+        if ("attempt" in phase ? event.attempt === phase.attempt : phase.kind === "planning" && event.attempt === 0)
           this.failed(event.fault);
         return;
       case "committed":
         if (phase.kind !== "committing") return;
         this.effects.push({ kind: "settle", attempt: phase.attempt, executors: phase.executors });
         this.failures = { all: 0, job: 0, link: 0 };
-        this.trouble = undefined;
+        this.lastFault = undefined;
         if (this.stopping) this.stopping.backlog = event.backlog;
         this.phase = { kind: "idle", notBefore: event.nextBatchAt };
         return;
@@ -136,17 +142,19 @@ export class Scheduler {
     }
   }
 
+  /** Between attempts, chooses what comes next: to finish, to wait, to plan a batch or to dispatch one. */
   private advance(kind: "idle" | "planned", notBefore: number): void {
-    const gathering = this.isGathering();
-    const executors = gathering ? [] : this.place();
+    const waitingForStartup = this.isWaitingForStartup();
+    const executors = waitingForStartup ? [] : this.place();
     if (this.stopping) {
-      const stuck = executors.length === 0 || (this.trouble?.kind === "unavailable" && this.failures.all > 1);
+      const stuck = executors.length === 0 || (this.lastFault?.kind === "unavailable" && this.failures.all > 1);
       if (stuck || (kind === "idle" && !this.stopping.backlog)) return this.finish();
     }
-    const hurried = this.stopping && kind === "idle" && this.failures.all === 0;
+    // A job that is stopping commits its backlog without waiting for the next batch time.
+    const skipsWait = this.stopping && kind === "idle" && this.failures.all === 0;
     if (executors.length === 0) {
-      if (gathering) this.effects.push({ kind: "alarm", time: this.gatherUntil! });
-    } else if (this.now < notBefore && !hurried) {
+      if (waitingForStartup) this.effects.push({ kind: "alarm", time: this.startupWaitUntil! });
+    } else if (this.now < notBefore && !skipsWait) {
       this.effects.push({ kind: "alarm", time: notBefore });
     } else if (kind === "idle") {
       this.phase = { kind: "planning" };
@@ -159,26 +167,27 @@ export class Scheduler {
     }
   }
 
-  private isGathering(): boolean {
+  private isWaitingForStartup(): boolean {
     const members = [...this.members.values()];
     if (this.placement.owners.some(Boolean) || !members.some(({ ready }) => ready)) return false;
-    this.gatherUntil ??= this.now + GATHER_MS;
-    return this.now < this.gatherUntil && members.some(({ ready }) => !ready);
+    this.startupWaitUntil ??= this.now + STARTUP_WAIT_MS;
+    return this.now < this.startupWaitUntil && members.some(({ ready }) => !ready);
   }
 
-  /** Settles who owns what, and returns the executors that the next attempt can use. */
+  /** Gives each shard an owner, and returns the executors that the next attempt can use. */
   private place(): string[] {
     const ready = [...this.members].filter(([, member]) => member.ready);
     const staying = ready.filter(([, member]) => !member.draining);
-    const trusted = staying.filter(([, member]) => member.benchedUntil <= this.now);
-    const targets = (trusted.length > 0 ? trusted : staying).map(([id]) => id);
+    const reliable = staying.filter(([, member]) => member.excludedUntil <= this.now);
+    const targets = (reliable.length > 0 ? reliable : staying).map(([id]) => id);
     if (targets.length > 0) {
       for (const [executor, shards] of this.placement.rebalance(targets))
         this.effects.push({ kind: "prepare", executor, shards });
     }
     const owners = new Set(this.placement.owners);
     for (const [executor, { draining }] of this.members) {
-      // With nobody to take over, the state is still safe in the store.
+      // A draining executor is released once it owns no shard. If no other can take its shards, it is released at once,
+      // which is safe because the store has the state.
       if (!draining || (owners.has(executor) && targets.length > 0)) continue;
       this.members.delete(executor);
       this.placement.evict(executor);
@@ -194,7 +203,8 @@ export class Scheduler {
     if (this.isComputing(executor)) {
       this.retry({ kind: "unavailable", message: `Executor ${executor} was lost.` }, 0);
     } else if (this.phase.kind === "planned") {
-      // A peer often notices a death first, and the pause that followed its report is then for nothing.
+      // A peer often reports a dead executor before the driver notices, which fails the attempt and starts a pause. Now
+      // that the executor is known to be gone, the next attempt need not wait.
       this.phase = { kind: "planned", notBefore: 0 };
     }
   }
@@ -204,7 +214,7 @@ export class Scheduler {
     this.changeMember(executor, { ready: false });
     this.placement.evict(executor);
     if (fault.kind === "unavailable") {
-      if (!this.placement.owners.some(Boolean)) this.trouble = fault;
+      if (!this.placement.owners.some(Boolean)) this.lastFault = fault;
     } else {
       this.crashTimes = [...this.crashTimes.filter((time) => time > this.now - CRASH_MEMORY_MS), this.now];
       if (fault.kind === "refused" || this.crashTimes.length >= this.options.attempts) return this.finish(fault);
@@ -216,15 +226,15 @@ export class Scheduler {
     if (!this.isComputing(executor) || !this.isComputing(peer)) return;
     if (++this.failures.link % LINK_FAILURES === 0) {
       const newer = [...this.members.keys()].findLast((id) => id === executor || id === peer)!;
-      this.changeMember(newer, { benchedUntil: this.now + BENCH_MS });
+      this.changeMember(newer, { excludedUntil: this.now + EXCLUSION_MS });
       this.placement.evict(newer);
     }
     this.failed(fault);
   }
 
   private failed(fault: Fault): void {
-    const hopeless = fault.kind === "corrupt" || fault.kind === "refused";
-    if (hopeless || (fault.kind !== "unavailable" && ++this.failures.job >= this.options.attempts))
+    const permanent = fault.kind === "corrupt" || fault.kind === "refused";
+    if (permanent || (fault.kind !== "unavailable" && ++this.failures.job >= this.options.attempts))
       return this.finish(fault);
     this.retry(fault, Math.min(LONGEST_RETRY_MS, RETRY_MS * 2 ** this.failures.all));
   }
@@ -232,7 +242,7 @@ export class Scheduler {
   private retry(fault: Fault, delayMs: number): void {
     const { phase } = this;
     this.failures.all++;
-    this.trouble = delayMs === 0 ? undefined : fault;
+    this.lastFault = delayMs === 0 ? undefined : fault;
     if ("attempt" in phase)
       this.effects.push({ kind: "settle", attempt: phase.attempt, executors: phase.executors, fault });
     this.phase = { kind: "attempt" in phase ? "planned" : "idle", notBefore: this.now + delayMs };
@@ -246,7 +256,7 @@ export class Scheduler {
     Object.assign(this.members.get(executor) ?? {}, change);
   }
 
-  private enter(kind: "outputs" | "committing", { attempt, executors }: Running, effect: Effect): void {
+  private enter(kind: "outputs" | "committing", { attempt, executors }: RunningAttempt, effect: Effect): void {
     this.phase = { kind, attempt, executors };
     this.effects.push(effect);
   }

@@ -25,7 +25,7 @@ export function changeFor(moves: Moves, { fields, blobs }: Stored): ManifestChan
     const to = owner && nameOf(owner.space, owner.name);
     if (!owner || to === owner.name) continue;
     deleted.push([field, null]);
-    if (typeof to === "string") written.push([owner.under(to), value]);
+    if (typeof to === "string") written.push([owner.renamedTo(to), value]);
   }
   const commit = commitOf(fields);
   if (commit) {

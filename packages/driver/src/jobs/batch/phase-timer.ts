@@ -18,7 +18,7 @@ export class PhaseTimer {
     return this.lappedAt - this.startedAt;
   }
 
-  /** The time since the last lap was spent in `phase`. */
+  /** Adds the time since the last call to `phase`. */
   lap(phase: keyof Phases): void {
     const now = performance.now();
     this.phases[phase] += now - this.lappedAt;

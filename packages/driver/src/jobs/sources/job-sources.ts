@@ -1,6 +1,6 @@
 import type { Logger } from "@millrace/runtime";
 import { messageOf, type Cursor, type NodeOf } from "@millrace/shared";
-import { SourceTracker, type InputStep } from "./source-tracker.js";
+import { SourceTracker, type SourceChange } from "./source-tracker.js";
 import type { ManifestChange, ManifestWriter } from "../manifest-writer.js";
 import { RateCap, type PlannedRange } from "./rate-cap.js";
 
@@ -13,7 +13,7 @@ export interface SourceLag {
   readonly lagBytes: number;
 }
 
-export interface InputProgress {
+export interface SourceProgress {
   /** The input of the batch, as far as its size is known. */
   readonly bytes: number;
   readonly sources: readonly SourceLag[];
@@ -21,17 +21,18 @@ export interface InputProgress {
   readonly drained: boolean;
 }
 
-/** The sources' part of a commit. `applied` is called once that is in the store. */
-export interface InputChange extends Required<Omit<ManifestChange, "contents">> {
-  applied(): InputProgress;
+/** The sources' part of a commit. Call `applied` once the commit is in the store. */
+export interface SourcesCommit extends Required<Omit<ManifestChange, "contents">> {
+  applied(): SourceProgress;
 }
 
-/** A job's sources on the driver. */
+/** All the sources of a job, which open together, share each batch's budget and advance in one commit. */
 export class JobSources {
+  /** The folder that the job was submitted from, against which relative paths are resolved. */
   directory = "";
-  /** Called before and after a source opens or plans. */
+  /** Called before and after a source's own code runs, so that the host can put a time limit on it. */
   onBusy: (busy: boolean) => void = () => {};
-  private readonly inputs: SourceTracker[] = [];
+  private readonly trackers: SourceTracker[] = [];
   private stopped: Promise<unknown> | undefined;
   private log: Logger | undefined;
 
@@ -40,12 +41,12 @@ export class JobSources {
     private readonly intervalMs: number,
   ) {}
 
-  /** Opens the sources and then calls `record`. What they receive meanwhile is journaled only if both succeed. */
+  /** Opens the sources and then calls `recordStart`. What they receive meanwhile is stored only if both succeed. */
   async open(
     nodes: readonly NodeOf<"source">[],
     directory: string,
     log: Logger,
-    record: () => Promise<void>,
+    recordStart: () => Promise<void>,
   ): Promise<void> {
     this.directory = directory;
     this.log = log;
@@ -54,11 +55,11 @@ export class JobSources {
     try {
       for (const node of nodes) {
         const cap = node.maxRate === undefined ? undefined : new RateCap(node.maxRate, this.intervalMs);
-        const input = new SourceTracker(node, cap, this.manifest, directory, log);
-        this.inputs.push(input);
-        await this.watched(() => input.open(started));
+        const tracker = new SourceTracker(node, cap, this.manifest, directory, log);
+        this.trackers.push(tracker);
+        await this.withTimeLimit(() => tracker.open(started));
       }
-      await record();
+      await recordStart();
     } catch (error) {
       this.manifest.halt();
       throw error;
@@ -69,68 +70,74 @@ export class JobSources {
 
   /** Whether receivers hold input that no commit has taken. */
   get hasBacklog(): boolean {
-    return this.inputs.some((input) => input.hasBacklog);
+    return this.trackers.some((tracker) => tracker.hasBacklog);
   }
 
-  /** Each source may take an equal share of what is left. Those with a backlog go last, and get what others spare. */
+  /**
+   * Asks each source that `runs` for a range. Each may take an equal share of the budget that is left. Those that lag
+   * most are asked last, so that they get what the others did not use.
+   */
   async plan(time: number, budgetBytes: number, runs: (node: NodeOf<"source">) => boolean): Promise<Ranges> {
     const batch = (this.manifest.commit?.batch ?? 0) + 1;
-    const running = this.inputs.filter(({ node }) => runs(node)).sort((a, b) => a.lagBytes - b.lagBytes);
+    const running = this.trackers.filter(({ node }) => runs(node)).sort((a, b) => a.lagBytes - b.lagBytes);
     const ranges: [string, PlannedRange][] = [];
     let left = budgetBytes;
-    for (const [index, input] of running.entries()) {
+    for (const [index, tracker] of running.entries()) {
       const share = Math.ceil(left / (running.length - index));
-      const range = await this.watched(() => input.plan(batch, time, share));
-      ranges.push([input.node.name, range]);
+      const range = await this.withTimeLimit(() => tracker.plan(batch, time, share));
+      ranges.push([tracker.node.name, range]);
       left -= range.quota ? 0 : Math.min(share, range.bytes);
     }
     return Object.fromEntries(ranges);
   }
 
-  /** Moves the sources past these ranges, or for capped ones up to their cursors. */
-  change(ranges: Ranges, cursors: ReadonlyMap<string, Cursor>): InputChange {
-    const steps = this.inputs.flatMap((input): { input: SourceTracker; range: PlannedRange; step: InputStep }[] => {
-      const range = rangeOf(ranges, input.node.name);
-      return range ? [{ input, range, step: input.stepOf(range, cursors.get(input.node.name)) }] : [];
-    });
+  /** The change that moves each source past its range. One with a `maxRate` moves only as far as its cursor. */
+  change(ranges: Ranges, cursors: ReadonlyMap<string, Cursor>): SourcesCommit {
+    const changes = this.trackers.flatMap(
+      (tracker): { tracker: SourceTracker; range: PlannedRange; change: SourceChange }[] => {
+        const range = rangeOf(ranges, tracker.node.name);
+        return range ? [{ tracker, range, change: tracker.changeFor(range, cursors.get(tracker.node.name)) }] : [];
+      },
+    );
     return {
-      fields: steps.flatMap(({ input, step }) => input.fieldsOf(step)),
-      blobs: steps.flatMap(({ step }) => step.consumes.map((id) => [id, null] as const)),
+      fields: changes.flatMap(({ tracker, change }) => tracker.fieldsOf(change)),
+      blobs: changes.flatMap(({ change }) => change.consumes.map((id) => [id, null] as const)),
       applied: () => {
-        for (const { input, range, step } of steps) input.committed(range, step);
-        // A range that took several batches was planned long ago, and more input may have come since.
-        const whole = steps.filter(({ range, step }) => !step.rest && range.taken === undefined);
+        for (const { tracker, range, change } of changes) tracker.committed(range, change);
+        // Only a range that was planned and finished in this batch tells its size, and whether the source is drained.
+        // One that took several batches was planned long ago, and more input may have come since.
+        const whole = changes.filter(({ range, change }) => !change.remainder && range.taken === undefined);
         return {
           bytes: whole.reduce((sum, { range }) => sum + range.bytes, 0),
-          sources: this.inputs.map(({ node, lagBytes }) => ({ name: node.name, lagBytes })),
-          drained: whole.length === this.inputs.length && whole.every(({ range }) => range.drained),
+          sources: this.trackers.map(({ node, lagBytes }) => ({ name: node.name, lagBytes })),
+          drained: whole.length === this.trackers.length && whole.every(({ range }) => range.drained),
         };
       },
     };
   }
 
   async stopReceiving(): Promise<void> {
-    await (this.stopped ??= this.each("stop", (input) => input.stopReceiving()));
+    await (this.stopped ??= this.endEach("stop", (tracker) => tracker.stopReceiving()));
   }
 
   async close(): Promise<void> {
-    await this.each("close", (input) => input.close());
+    await this.endEach("close", (tracker) => tracker.close());
   }
 
-  private watched<T>(call: () => Promise<T>): Promise<T> {
+  private withTimeLimit<T>(call: () => Promise<T>): Promise<T> {
     this.onBusy(true);
     return call().finally(() => this.onBusy(false));
   }
 
-  /** The job is ending, so one source's failure is only told, and keeps no other from its turn. */
-  private async each(verb: string, call: (input: SourceTracker) => Promise<void>): Promise<void> {
-    const warn = (input: SourceTracker, error: unknown): void =>
-      this.log?.warn({ source: input.node.name }, `The source did not ${verb} cleanly: ${messageOf(error)}`);
-    await Promise.all(this.inputs.map((input) => call(input).catch((error: unknown) => warn(input, error))));
+  /** Stops or closes every source. The job is ending anyway, so a failure is only logged. */
+  private async endEach(verb: string, call: (tracker: SourceTracker) => Promise<void>): Promise<void> {
+    const warn = (tracker: SourceTracker, error: unknown): void =>
+      this.log?.warn({ source: tracker.node.name }, `The source did not ${verb} cleanly: ${messageOf(error)}`);
+    await Promise.all(this.trackers.map((tracker) => call(tracker).catch((error: unknown) => warn(tracker, error))));
   }
 }
 
-/** Users name sources, and a name may be that of a property that every object has. */
+/** A source's range, if it has one. It is safe for a source with a name such as "constructor". */
 export function rangeOf(ranges: Ranges, source: string): PlannedRange | undefined {
   return Object.hasOwn(ranges, source) ? ranges[source] : undefined;
 }

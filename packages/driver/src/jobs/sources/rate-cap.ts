@@ -1,8 +1,9 @@
 import type { Cursor, Json, Quota, SourceRange } from "@millrace/shared";
 
 /**
- * A range as it is stored. Sources plan in bytes and `maxRate` counts records, so a capped range is handed out over
- * several batches: one task reads on until the quota is full, and the commit keeps the rest of the range.
+ * A source's range as it is stored in a plan. A source plans in bytes, but `maxRate` counts records, so the range of a
+ * source with a `maxRate` is spread over several batches. In each of them one task reads until it has its quota of
+ * records, and the commit stores the remainder of the range for the next batch.
  */
 export interface PlannedRange extends SourceRange {
   readonly quota?: Quota;
@@ -11,19 +12,24 @@ export interface PlannedRange extends SourceRange {
 }
 
 /** What is left of a range after a batch has read up to `cursor`, if anything is. */
-export function restOf(range: PlannedRange, cursor: Cursor): PlannedRange | undefined {
+export function remainderOf(range: PlannedRange, cursor: Cursor): PlannedRange | undefined {
   if (cursor.split === range.splits.length) return undefined;
   const taken = (range.taken ?? 0) + cursor.taken;
   return { ...range, splits: range.splits.slice(cursor.split), quota: { skip: cursor.skip, take: 0 }, taken };
 }
 
-export function pruned(rest: PlannedRange, isGone: (split: Json) => boolean): PlannedRange {
-  const splits = rest.splits.filter((split) => !isGone(split));
-  return { ...rest, splits, quota: splits[0] === rest.splits[0] ? rest.quota : { skip: 0, take: 0 } };
+/** Leaves out the splits whose input no longer exists. The records to skip belong to the first split, and go with it. */
+export function withoutGoneSplits(remainder: PlannedRange, isGone: (split: Json) => boolean): PlannedRange {
+  const splits = remainder.splits.filter((split) => !isGone(split));
+  return { ...remainder, splits, quota: splits[0] === remainder.splits[0] ? remainder.quota : { skip: 0, take: 0 } };
 }
 
-/** A range's last batch is not full, so ranges should be long. Lag is measured between ranges, so not too long. */
+/**
+ * How many batches a range should last. The last batch of a range is seldom full, so short ranges would stay below
+ * `maxRate`. But a source measures its lag only when it plans a range, so long ones would leave that figure stale.
+ */
 const BATCHES_PER_RANGE = 20;
+/** The size that a record is taken to have until a range has been read. */
 const FIRST_RECORD_BYTES = 200;
 
 /** Turns a source's `maxRate` into quotas and budgets. */
@@ -35,12 +41,13 @@ export class RateCap {
     this.perBatch = Math.min((recordsPerSecond * intervalMs) / 1000, Number.MAX_SAFE_INTEGER);
   }
 
-  /** Fractions add up over the batches, so a rate below one record a batch works too. */
+  /** How many records the batch with this id may read. Fractions add up, so a rate below one record a batch works too. */
   recordsFor(batch: number): number {
     const fraction = this.perBatch % 1;
     return Math.floor(this.perBatch) + Math.floor(fraction * batch) - Math.floor(fraction * (batch - 1));
   }
 
+  /** How many bytes to ask the source for. */
   budget(mostBytes: number): number {
     return Math.min(mostBytes, Math.ceil(Math.max(1, this.perBatch) * BATCHES_PER_RANGE * this.recordBytes));
   }
@@ -49,7 +56,7 @@ export class RateCap {
     this.recordBytes = Math.max(1, bytes / records);
   }
 
-  /** An estimate, which stays above zero. */
+  /** Estimates the unread bytes of a range. It never gives zero, which would mean that the job has caught up. */
   bytesLeft({ bytes, taken = 0 }: PlannedRange): number {
     return Math.ceil(Math.max(bytes - taken * this.recordBytes, bytes / (taken + 1)));
   }

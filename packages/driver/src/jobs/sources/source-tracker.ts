@@ -16,28 +16,29 @@ import { positionField, remainderField } from "../manifest-fields.js";
 import { recordOf } from "../job-record.js";
 import { StoredJournal } from "./stored-journal.js";
 import type { ManifestWriter } from "../manifest-writer.js";
-import { pruned, restOf, type PlannedRange, type RateCap } from "./rate-cap.js";
+import { withoutGoneSplits, remainderOf, type PlannedRange, type RateCap } from "./rate-cap.js";
 
 /** What a commit does to one source. */
-export interface InputStep {
+export interface SourceChange {
   readonly advance: SourceRange["advance"];
   readonly consumes: readonly string[];
-  /** What `maxRate` left of the range, which then advances and consumes nothing yet. */
-  readonly rest: PlannedRange | undefined;
-  /** The records of the whole range, once a capped one is finished. */
+  /** The part of the range that `maxRate` left unread. While there is one, `advance` and `consumes` are empty. */
+  readonly remainder: PlannedRange | undefined;
+  /** How many records the whole range had. It is known only for a source with a `maxRate`, when the range is finished. */
   readonly records: number | undefined;
 }
 
-/** One source on the driver: its planner, its journal and what is committed of it. */
+/** One source on the driver: it asks the source for ranges, and tracks how far commits have read. */
 export class SourceTracker {
-  /** As of the last batch. */
+  /** The input that was still waiting after the last batch. */
   lagBytes = 0;
   private planner: (SourcePlanner & Partial<PruningPlanner>) | undefined;
   private readonly context: SourceContext;
   private readonly journal: StoredJournal;
   private readonly positions: Map<string, Json>;
-  private rest: PlannedRange | undefined;
+  private remainder: PlannedRange | undefined;
   private stopping = false;
+  /** The job's last run failed because input that it had planned could no longer be read. */
   private readonly failedOnInput: boolean;
 
   constructor(
@@ -50,8 +51,8 @@ export class SourceTracker {
     const prefix = positionField(node.name, "");
     const stored = [...manifest.fields].filter(([field]) => field.startsWith(prefix));
     this.positions = new Map(stored.map(([field, json]) => [field.slice(prefix.length), JSON.parse(json) as Json]));
-    const rest = manifest.fields.get(remainderField(node.name));
-    this.rest = rest === undefined ? undefined : (JSON.parse(rest) as PlannedRange);
+    const remainder = manifest.fields.get(remainderField(node.name));
+    this.remainder = remainder === undefined ? undefined : (JSON.parse(remainder) as PlannedRange);
     const status = recordOf(manifest.fields)?.status;
     this.failedOnInput = status?.state === "failed" && status.fault.kind === "input";
     const received = blobsOfKind(manifest.blobs, "journal").filter(({ source }) => source === node.name);
@@ -74,46 +75,47 @@ export class SourceTracker {
     } catch (thrown) {
       if (!isKind(thrown, "unavailable")) throw operatorFailure(this.node, thrown);
     }
-    // Any write carries the staged upgrade with it, which must not count while a later source may yet fail to open.
-    // Not sooner, since `open` itself may be waiting for an append.
+    // The first write to the manifest also stores a staged upgrade, which must not happen if another source then fails
+    // to open. So appends wait from here on. They cannot wait any earlier, because `open` itself may await one.
     this.journal.waitFor(started);
-    // A begun range cannot be planned anew. Whoever starts the job again has been told to put its input back.
-    if (this.rest && this.failedOnInput)
-      this.rest = pruned(this.rest, (split) => this.planner?.isGone?.(split) ?? false);
+    // A range that is partly read cannot be planned anew. The failure told the user to put the missing input back before
+    // starting the job again, so whatever is still missing now is left out.
+    if (this.remainder && this.failedOnInput)
+      this.remainder = withoutGoneSplits(this.remainder, (split) => this.planner?.isGone?.(split) ?? false);
   }
 
   async plan(batch: number, time: number, budgetBytes: number): Promise<PlannedRange> {
-    // A graceful stop commits all that was received, which the cap could drag out for hours.
+    // A graceful stop first commits all that was received. Under `maxRate` that could take hours, so the cap is lifted.
     const cap = this.stopping && this.hasBacklog ? undefined : this.cap;
-    const range = this.rest ?? (await this.ask(time, cap?.budget(budgetBytes) ?? budgetBytes));
+    const range = this.remainder ?? (await this.askForRange(time, cap?.budget(budgetBytes) ?? budgetBytes));
     if (!range.quota && (!cap || range.splits.length === 0)) return range;
     const take = cap?.recordsFor(batch) ?? Number.MAX_SAFE_INTEGER;
     return { ...range, quota: { skip: range.quota?.skip ?? 0, take } };
   }
 
-  stepOf(range: PlannedRange, cursor: Cursor | undefined): InputStep {
-    const rest = cursor && restOf(range, cursor);
-    if (rest) return { advance: [], consumes: [], rest, records: undefined };
+  changeFor(range: PlannedRange, cursor: Cursor | undefined): SourceChange {
+    const remainder = cursor && remainderOf(range, cursor);
+    if (remainder) return { advance: [], consumes: [], remainder, records: undefined };
     const records = cursor && (range.taken ?? 0) + cursor.taken;
-    return { advance: range.advance, consumes: range.consumes ?? [], rest, records };
+    return { advance: range.advance, consumes: range.consumes ?? [], remainder, records };
   }
 
-  fieldsOf({ advance, rest }: InputStep): (readonly [string, string | null])[] {
+  fieldsOf({ advance, remainder }: SourceChange): (readonly [string, string | null])[] {
     const { name } = this.node;
     const text = (value: unknown): string | null => (value === null ? null : JSON.stringify(value));
     const fields = advance.map(([key, position]) => [positionField(name, key), text(position)] as const);
-    return rest || this.rest ? [...fields, [remainderField(name), text(rest ?? null)]] : fields;
+    return remainder || this.remainder ? [...fields, [remainderField(name), text(remainder ?? null)]] : fields;
   }
 
-  committed(range: PlannedRange, { advance, consumes, rest, records }: InputStep): void {
+  committed(range: PlannedRange, { advance, consumes, remainder, records }: SourceChange): void {
     for (const [key, position] of advance) {
       if (position === null) this.positions.delete(key);
       else this.positions.set(key, position);
     }
     this.journal.forget(consumes);
-    this.rest = rest;
+    this.remainder = remainder;
     if (records) this.cap?.observe(range.bytes, records);
-    this.lagBytes = (range.lagBytes ?? 0) + (rest ? (this.cap?.bytesLeft(rest) ?? rest.bytes) : 0);
+    this.lagBytes = (range.lagBytes ?? 0) + (remainder ? (this.cap?.bytesLeft(remainder) ?? remainder.bytes) : 0);
   }
 
   async stopReceiving(): Promise<void> {
@@ -125,7 +127,7 @@ export class SourceTracker {
     await this.planner?.close?.();
   }
 
-  private async ask(time: number, budgetBytes: number): Promise<PlannedRange> {
+  private async askForRange(time: number, budgetBytes: number): Promise<PlannedRange> {
     try {
       this.planner ??= await this.node.source.open(this.context);
       return checkRange(await this.planner.plan({ time, positions: this.positions, budgetBytes }));
@@ -135,7 +137,7 @@ export class SourceTracker {
   }
 }
 
-/** A source may be a user's own, written without types, and a wrong range would be stored and replayed. */
+/** Users write sources too, perhaps without types. A malformed range must be refused before it is stored in a plan. */
 function checkRange(range: SourceRange): SourceRange {
   const { splits, advance, consumes, bytes, drained, lagBytes } = (range as SourceRange | undefined) ?? {};
   const isChange = (change: unknown): boolean =>

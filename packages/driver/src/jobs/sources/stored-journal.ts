@@ -2,10 +2,11 @@ import { toFrame } from "@millrace/codec";
 import type { Journal, JournalBlob, JournalBlock, Named } from "@millrace/shared";
 import type { ManifestWriter } from "../manifest-writer.js";
 
-/** Keeps a receiver's blocks as blobs of the job, each one frame. */
+/** Keeps what a receiver has taken in, such as a socket's lines, in the store until a batch has read it. */
 export class StoredJournal implements Journal {
   private static appended = 0;
-  private readonly held: Map<string, number>;
+  /** The size of each block that no commit has consumed, by its blob's name, oldest first. */
+  private readonly blockBytes: Map<string, number>;
   private sequence: number;
   private gate: Promise<void> | undefined;
 
@@ -14,12 +15,12 @@ export class StoredJournal implements Journal {
     private readonly source: string,
     stored: readonly Named<JournalBlob>[],
   ) {
-    this.held = new Map(stored.map(({ name, bytes }) => [name, bytes]));
+    this.blockBytes = new Map(stored.map(({ name, bytes }) => [name, bytes]));
     this.sequence = stored.at(-1)?.sequence ?? 0;
   }
 
   get size(): number {
-    return this.held.size;
+    return this.blockBytes.size;
   }
 
   /** Makes appends wait, in their order, until `gate` resolves. */
@@ -33,14 +34,14 @@ export class StoredJournal implements Journal {
     const contents = new Map([[name, toFrame([bytes])]]);
     await this.gate;
     await this.manifest.write({ blobs: [[name, info]], contents });
-    this.held.set(name, info.bytes);
+    this.blockBytes.set(name, info.bytes);
   }
 
   blocks(): JournalBlock[] {
-    return [...this.held].map(([id, bytes]) => ({ id, bytes }));
+    return [...this.blockBytes].map(([id, bytes]) => ({ id, bytes }));
   }
 
   forget(ids: readonly string[]): void {
-    for (const id of ids) this.held.delete(id);
+    for (const id of ids) this.blockBytes.delete(id);
   }
 }
