@@ -33,7 +33,16 @@ export function declareSource(
   }
   const source = build(origin, create, "source", ["open", "read"]);
   const name = builder.name("source", origin, options.name, source.kind);
-  return { ...origin, kind: "source", parents: [], name, source, maxRate: maxRate === Infinity ? undefined : maxRate };
+  return {
+    ...origin,
+    kind: "source",
+    parents: [],
+    flow: { kind: "splits", splitsFor: (batch) => batch.splitsOf(name) },
+    stores: { kind: "positions", name, sourceKind: source.kind },
+    name,
+    source,
+    maxRate: maxRate === Infinity ? undefined : maxRate,
+  };
 }
 
 export function declareSink(parts: StreamParts, origin: Origin, create: () => Sink<unknown>): void {
@@ -45,7 +54,7 @@ export function declareSink(parts: StreamParts, origin: Origin, create: () => Si
   });
 }
 
-/** The message does not show what was given, which may be options with a password in them. */
+/** Makes a source or a sink, and checks its shape. The error does not show the object, which may hold a password. */
 function build<T extends { readonly kind: string }>(
   origin: Origin,
   create: () => T,

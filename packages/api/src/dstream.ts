@@ -2,12 +2,15 @@ import { jsonLinesSink, textFilesSink } from "@millrace/connectors";
 import type { BatchInfo, Node, Origin, PartitionInfo, Sink } from "@millrace/shared";
 import { checkFunction, checkInteger, checkOptions, checkSyncFunction, originOf, type Untyped } from "./arguments.js";
 import { declareSink } from "./connections.js";
-import { Operations, setLineage } from "./operations.js";
+import { setLineage } from "./lineage.js";
+import { Operations, type Family } from "./operations.js";
 import * as aggregates from "./operators/aggregates.js";
 import { add, countByValue, groupByKey, pairPart, withOnes } from "./operators/pairs.js";
-import { perRecord } from "./operators/records.js";
+import type { WindowShape } from "./operators/panes.js";
+import { branch, perRecord } from "./operators/records.js";
+import { mapWithState, updateState } from "./operators/state.js";
 import { transform } from "./operators/transform.js";
-import { reduceByKeyAndWindow, window, type WindowReducer, type WindowShape } from "./operators/windows.js";
+import { reduceByKeyAndWindow, window, type WindowReducer } from "./operators/windows.js";
 import { createRDD, type RDD } from "./rdd.js";
 import {
   partsOf,
@@ -67,8 +70,13 @@ function reduceByWindow(origin: Origin, parent: Node, shape: WindowShape, reduce
 
 const counting: WindowReducer = { reduce: add, inverse: (a, b) => (a as number) - (b as number), filter: undefined };
 
+interface StreamFamily extends Family {
+  readonly name: "stream";
+  readonly holder: DStream<this["record"]>;
+}
+
 /** A stream of batches. Its methods only declare work; a stream runs if it feeds an output. */
-export class DStream<T> extends Operations<T, "stream"> {
+export class DStream<T> extends Operations<T, StreamFamily> {
   /** One number for each batch, 0 for an empty one. */
   count(): DStream<number> {
     return derive(this, "count", aggregates.count);
@@ -117,14 +125,8 @@ export class DStream<T> extends Operations<T, "stream"> {
     const parts = partsOfStream(this);
     const origin = originOf("updateStateByKey");
     checkOptions(origin, options, ["name", "initialState", "ttl", "skipIdle"]);
-    const node: Node = {
-      ...origin,
-      ...parts.stateful(origin, { ...options, timeout: options.ttl }, "ttl"),
-      kind: "updateState",
-      parents: [parts.node],
-      update: checkSyncFunction(origin, fn),
-      skipIdle: Boolean(options.skipIdle),
-    };
+    const state = parts.stateful(origin, { ...options, timeout: options.ttl }, "ttl");
+    const node = updateState(origin, parts.node, state, checkSyncFunction(origin, fn), Boolean(options.skipIdle));
     return setLineage(new StatefulDStream(), parts.child(node));
   }
 
@@ -138,13 +140,8 @@ export class DStream<T> extends Operations<T, "stream"> {
     const origin = originOf("mapWithState");
     checkOptions(origin, options, ["name", "initialState", "timeout"]);
     const spec = partsOf(fn);
-    const node: Node = {
-      ...origin,
-      ...parts.stateful(origin, { ...spec?.options, ...options }, "timeout"),
-      kind: "mapWithState",
-      parents: [parts.node],
-      map: checkSyncFunction(origin, spec ? spec.fn : fn),
-    };
+    const state = parts.stateful(origin, { ...spec?.options, ...options }, "timeout");
+    const node = mapWithState(origin, parts.node, state, checkSyncFunction(origin, spec ? spec.fn : fn));
     return setLineage(new StatefulDStream(), parts.child(node));
   }
 
@@ -245,11 +242,11 @@ export class DStream<T> extends Operations<T, "stream"> {
 export class StatefulDStream<T, K, S> extends DStream<T> {
   /** Every key with its state, after each batch. */
   stateSnapshots(): DStream<[K, S]> {
-    return derive(this, "stateSnapshots", (origin, parent) => ({ ...origin, kind: "snapshots", parents: [parent] }));
+    return derive(this, "stateSnapshots", (origin, parent) => branch(origin, parent, "snapshots"));
   }
 
   /** The keys whose state the batch changed, with `undefined` for one that it removed. */
   changes(): DStream<[K, S | undefined]> {
-    return derive(this, "changes", (origin, parent) => ({ ...origin, kind: "changes", parents: [parent] }));
+    return derive(this, "changes", (origin, parent) => branch(origin, parent, "changes"));
   }
 }

@@ -1,16 +1,25 @@
 import { limits, type Node, type Origin } from "@millrace/shared";
 import { checkFunction, checkInteger, checkOptions, checkSyncFunction, originOf } from "./arguments.js";
-import type { DStream } from "./dstream.js";
+import { lineageOf } from "./lineage.js";
 import { mapAsync } from "./operators/map-async.js";
 import * as pairs from "./operators/pairs.js";
 import { perPartition, perRecord, repartition, union } from "./operators/records.js";
-import type { RDD } from "./rdd.js";
 import type { Accumulator, element, Holding, Inferred, KeyOf, Pair, ValueOf } from "./types.js";
 
-type Kind = "stream" | "rdd";
-type Of<K extends Kind, T> = K extends "stream" ? DStream<T> : RDD<T>;
+/**
+ * Tells `Operations` whether its methods return streams or RDDs. TypeScript cannot pass a generic class as a type
+ * argument, so each subclass gives an interface whose `holder` is that class, holding `this["record"]`.
+ */
+export interface Family {
+  readonly name: string;
+  readonly record: unknown;
+  readonly holder: unknown;
+}
+
+/** A stream of `T`, or an RDD of `T`. */
+type Of<K extends Family, T> = (K & { readonly record: T })["holder"];
 /** The other side of a join: of the same kind, with the same type of key. */
-type Other<K extends Kind, T, W> = Holding<Pair<KeyOf<T>, W>> & { readonly [family]: K };
+type Other<K extends Family, T, W> = Holding<Pair<KeyOf<T>, W>> & { readonly [family]: K["name"] };
 
 declare const family: unique symbol;
 
@@ -19,28 +28,8 @@ export interface MapAsyncOptions {
   readonly concurrency?: number;
 }
 
-/** What stands behind a stream or an RDD. It is kept off the objects, so that programs cannot come to rely on it. */
-export interface Lineage {
-  readonly node: Node;
-  /** Makes an object of the same kind for a node that is built on this one. */
-  derive(node: Node): unknown;
-  /** The node of an object that may be combined with this one. Throws for any other. */
-  partner(origin: Origin, other: unknown): Node;
-}
-
-const lineages = new WeakMap<object, Lineage>();
-
-export function lineageOf(records: unknown): Lineage | undefined {
-  return lineages.get(records as object);
-}
-
-export function setLineage<T extends object>(records: T, lineage: Lineage): T {
-  lineages.set(records, lineage);
-  return records;
-}
-
 function derive<Result>(self: object, label: string, build: (origin: Origin, parent: Node) => Node): Result {
-  const lineage = lineages.get(self)!;
+  const lineage = lineageOf(self)!;
   return lineage.derive(build(originOf(label), lineage.node)) as Result;
 }
 
@@ -50,7 +39,7 @@ function deriveWith<Result>(
   label: string,
   build: (origin: Origin, left: Node, right: Node) => Node,
 ): Result {
-  return derive(self, label, (origin, left) => build(origin, left, lineages.get(self)!.partner(origin, other)));
+  return derive(self, label, (origin, left) => build(origin, left, lineageOf(self)!.partner(origin, other)));
 }
 
 function deriveJoin<Result>(self: object, other: unknown, label: string, left: boolean, right: boolean): Result {
@@ -58,9 +47,9 @@ function deriveJoin<Result>(self: object, other: unknown, label: string, left: b
 }
 
 /** The operations that streams and RDDs share. On a stream, each applies to every batch by itself. */
-export abstract class Operations<T, K extends Kind> {
+export abstract class Operations<T, K extends Family> {
   declare readonly [element]: T;
-  declare readonly [family]: K;
+  declare readonly [family]: K["name"];
 
   map<U extends Inferred>(fn: (record: T) => U): Of<K, U> {
     return derive(this, "map", (origin, parent) => perRecord("map", origin, parent, checkSyncFunction(origin, fn)));
@@ -107,7 +96,7 @@ export abstract class Operations<T, K extends Kind> {
     return derive(this, "glom", (origin, parent) => perPartition(origin, parent, (records) => [records]));
   }
 
-  /** Deals the records out over `partitions` partitions. Only 1 keeps them in source order. */
+  /** Spreads the records evenly over `partitions` partitions. Only 1 keeps them in source order. */
   repartition(partitions: number): Of<K, T> {
     return derive(this, "repartition", (origin, parent) =>
       repartition(origin, parent, checkInteger(origin, "the number of partitions", partitions, 1, limits.partitions)),
@@ -115,7 +104,7 @@ export abstract class Operations<T, K extends Kind> {
   }
 
   /** This one's records, then the other's. */
-  union<U>(other: Holding<U> & { readonly [family]: K }): Of<K, T | U> {
+  union<U>(other: Holding<U> & { readonly [family]: K["name"] }): Of<K, T | U> {
     return deriveWith(this, other, "union", (origin, left, right) => union(origin, [left, right]));
   }
 

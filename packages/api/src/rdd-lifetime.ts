@@ -1,5 +1,6 @@
 import { setImmediate } from "node:timers/promises";
 import { definitionError, type Dataset, type Evaluate, type Node, type Origin } from "@millrace/shared";
+import { union } from "./operators/records.js";
 
 // An RDD stands for one batch, during one call of a function. A stream's node is the same in every batch, so without
 // these checks an RDD that was kept would quietly stand for a later batch.
@@ -8,7 +9,7 @@ const lifetimes = new WeakMap<Node, () => boolean>();
 
 /** A node with the records of `stream`, which may be used for as long as `lasts` says so. */
 export function batchOf(stream: Node, lasts: () => boolean): Node {
-  const node: Node = { label: stream.label, site: stream.site, kind: "union", parents: [stream] };
+  const node = union({ label: stream.label, site: stream.site }, [stream]);
   lifetimes.set(node, lasts);
   return node;
 }
@@ -38,7 +39,10 @@ export function holdBatch<T>(dataset: Dataset, action: Promise<T>): Promise<T> {
   return held;
 }
 
-/** Spark's actions block, so a ported function may not await them. The batch must not commit under them. */
+/**
+ * Runs a `foreachRDD` function, and then waits for the actions that it started. In Spark an action blocks, so code that
+ * comes from there often does not await it, and the batch must not commit while one is still running.
+ */
 export async function awaitingActions(evaluate: Evaluate, run: (evaluate: Evaluate) => unknown): Promise<void> {
   const actions = new Set<Promise<unknown>>();
   try {
@@ -53,7 +57,7 @@ export async function awaitingActions(evaluate: Evaluate, run: (evaluate: Evalua
       await setImmediate();
     } while (actions.size > 0);
   } finally {
-    // After a failure, a retry must not run beside what is left of this try.
+    // After a failure, a retry must not run beside what is left of this attempt.
     await Promise.allSettled(actions);
   }
 }

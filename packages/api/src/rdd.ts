@@ -1,6 +1,7 @@
 import { definitionError, preview, type Dataset, type Evaluate, type Node, type Origin } from "@millrace/shared";
 import { checkFunction, checkInteger, checkSyncFunction, originOf, type Untyped } from "./arguments.js";
-import { lineageOf, Operations, setLineage } from "./operations.js";
+import { lineageOf, setLineage } from "./lineage.js";
+import { Operations, type Family } from "./operations.js";
 import * as aggregates from "./operators/aggregates.js";
 import { countByValue, pairPart } from "./operators/pairs.js";
 import { batchOf, checkCurrent, holdBatch } from "./rdd-lifetime.js";
@@ -30,7 +31,10 @@ function nodeOf(rdd: object): Node {
   return lineageOf(rdd)!.node;
 }
 
-/** Misuse throws at once: in a transform nobody could await a rejection, and `if (rdd.isEmpty())` would pass. */
+/**
+ * Runs an action. A misplaced one throws, and does not return a rejected promise: a transform function cannot await, and
+ * `if (rdd.isEmpty())` would take the promise for true.
+ */
 function act<T>(rdd: object, origin: Origin, action: (dataset: Dataset) => Promise<T>, node = nodeOf(rdd)): Promise<T> {
   checkCurrent(origin, node);
   const dataset = evaluators.get(rdd)?.(node);
@@ -57,13 +61,18 @@ function reduce<T>(rdd: object, origin: Origin, fn: Untyped): Promise<T> {
   return act(rdd, origin, (dataset) => single<T>(origin, dataset), aggregates.reduce(origin, nodeOf(rdd), fn));
 }
 
+interface RDDFamily extends Family {
+  readonly name: "rdd";
+  readonly holder: RDD<this["record"]>;
+}
+
 /**
  * One batch of a stream.
  *
  * In `transform`, operations on an RDD are planned and run on the executors, and there are no actions. In `foreachRDD`
  * the functions exist only on the driver, so the records are streamed to it, a bounded number at a time.
  */
-export class RDD<T> extends Operations<T, "rdd"> {
+export class RDD<T> extends Operations<T, RDDFamily> {
   /** Records are compared as keys are. */
   distinct(): RDD<T> {
     const origin = originOf("distinct");

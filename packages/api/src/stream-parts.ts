@@ -6,16 +6,17 @@ import {
   type Node,
   type Origin,
   type OutputAction,
-  type Stateful,
 } from "@millrace/shared";
 import { checkDuration, checkIterable } from "./arguments.js";
 import type { GraphBuilder } from "./graph-builder.js";
-import { lineageOf, type Lineage } from "./operations.js";
-import { checkMultiple, type WindowShape } from "./operators/windows.js";
+import { lineageOf, type Lineage } from "./lineage.js";
+import type { WindowShape } from "./operators/panes.js";
+import type { KeptState } from "./operators/state.js";
+import { checkMultiple } from "./operators/windows.js";
 import { awaitingActions } from "./rdd-lifetime.js";
 import type { MapWithStateOptions } from "./state-spec.js";
 
-/** A stream's place in its job. */
+/** What stands behind a `DStream`: its node, its slide, and the job that it belongs to. */
 export class StreamParts implements Lineage {
   constructor(
     readonly builder: GraphBuilder,
@@ -71,7 +72,7 @@ export class StreamParts implements Lineage {
     };
   }
 
-  stateful(origin: Origin, options: MapWithStateOptions<unknown, unknown>, timeoutOption: string): Stateful {
+  stateful(origin: Origin, options: MapWithStateOptions<unknown, unknown>, timeoutOption: string): KeptState {
     const initialState = checkIterable(origin, "initialState", options.initialState ?? []);
     const wrong = initialState.findIndex((pair) => !Array.isArray(pair) || pair.length !== 2 || pair[1] === undefined);
     if (wrong >= 0) {
@@ -80,12 +81,9 @@ export class StreamParts implements Lineage {
         `initialState must hold [key, state] pairs, but has ${preview(initialState[wrong])}.`,
       );
     }
-    return {
-      name: this.builder.name("operator", origin, options.name),
-      slideMs: this.slideMs,
-      initialState,
-      timeoutMs: options.timeout === undefined ? undefined : checkDuration(origin, timeoutOption, options.timeout),
-    };
+    const name = this.builder.name("operator", origin, options.name);
+    const timeoutMs = options.timeout === undefined ? undefined : checkDuration(origin, timeoutOption, options.timeout);
+    return { stores: { kind: "shards", name, initialState, timeoutMs }, runsEveryMs: this.slideMs };
   }
 }
 

@@ -6,11 +6,12 @@ import {
   type LiveTextOptions,
   type TextFileOptions,
 } from "@millrace/connectors";
-import { definitionError, preview, type Node, type Origin, type Source, type VariableCell } from "@millrace/shared";
+import { definitionError, preview, type Origin, type Source, type VariableCell } from "@millrace/shared";
 import { checkFunction, checkIterable, checkName, originOf } from "./arguments.js";
 import { declareSource, type SourceOptions } from "./connections.js";
 import { createStream, type DStream } from "./dstream.js";
 import type { GraphBuilder } from "./graph-builder.js";
+import { fixedItems } from "./operators/records.js";
 import { createRDD, type RDD } from "./rdd.js";
 import { StreamParts } from "./stream-parts.js";
 import type { Inferred } from "./types.js";
@@ -68,7 +69,7 @@ export function createContext(builder: GraphBuilder): StreamingContext {
     stream: (source, options = {}) => input("stream", options, [], () => source),
     parallelize(items) {
       const origin = originOf("parallelize");
-      const node: Node = { ...origin, kind: "items", parents: [], items: checkIterable(origin, "the items", items) };
+      const node = fixedItems(origin, checkIterable(origin, "the items", items));
       return createRDD(node, (built) => builder.evaluate?.(built));
     },
     variable: (name, initial) => declareVariable(builder, name, initial),

@@ -5,32 +5,34 @@ import {
   batchNodes,
   checkAgreement,
   emptyCounts,
-  isStateful,
   labelOf,
   operatorFailure,
   preview,
   PromiseReturned,
+  shardStorages,
   type Computed,
   type Cursor,
   type Dispatch,
   type Graph,
   type Origin,
   type Query,
+  type ShardStorage,
   type Stage,
   type StatefulNode,
 } from "@millrace/shared";
 import type { Store } from "@millrace/store";
 import { BlobWriter } from "./blob-writer.js";
 import type { ExecutorHost } from "./executor-host.js";
+import { runTask } from "./operators/run-task.js";
 import type { Scratch } from "./operators/scratch.js";
-import { initialStateByShard } from "./operators/stateful.js";
+import { initialStateByShard, updateShard } from "./operators/shard-update.js";
 import type { TaskContext } from "./operators/task-context.js";
+import type { Task } from "./operators/task.js";
 import { Results } from "./results.js";
 import { Outbox, type Inbox } from "./shuffle/exchange.js";
 import type { OwnedState } from "./state/owned-state.js";
-import { runTask, type TaskInputs } from "./tasks.js";
 
-/** What outlives an attempt. */
+/** What a job keeps on an executor from one attempt to the next. */
 export interface JobResources {
   readonly graph: Graph;
   readonly store: Store;
@@ -45,7 +47,7 @@ export interface JobResources {
 const TURN_MS = 2;
 const SKIP_SAMPLES = 3;
 
-/** This executor's share of one try at one batch. */
+/** This executor's share of one attempt at a batch. */
 export class Attempt {
   abandoned = false;
   private readonly self: number;
@@ -55,7 +57,7 @@ export class Attempt {
   private readonly counts = emptyCounts();
   private readonly skipSamples: string[] = [];
   private readonly cursors: [string, Cursor][] = [];
-  private readonly initialStates = new Map<StatefulNode, StatefulNode["initialState"][]>();
+  private readonly initialStates = new Map<StatefulNode, ShardStorage["initialState"][]>();
   private shuffledBytes = 0;
   private turnStartedAt = performance.now();
 
@@ -77,7 +79,7 @@ export class Attempt {
   async compute(): Promise<Computed> {
     const { dispatch, counts, blobs } = this;
     const { state, host } = this.job;
-    this.checkWanted();
+    this.throwIfAbandoned();
     const owned = dispatch.owners.flatMap((owner, shard) => (owner === this.self ? [shard] : []));
     counts.restoredShards = await state.begin(dispatch.attemptId, owned, dispatch.moving);
 
@@ -87,11 +89,11 @@ export class Attempt {
     for (const [index, stage] of dispatch.plan.stages.entries()) {
       const tasks = stage.tasks.flatMap(({ executor }, task) => (executor === this.self ? [task] : []));
       if (tasks.length === 0) continue;
-      await this.inputsOf(stage);
+      await this.waitForInput(stage);
       const startedAt = performance.now();
       for (const task of tasks) {
         await this.pause();
-        await runTask(context, stage, task, this.taskInputs(context, index, task));
+        await runTask(this.createTask(context, index, task));
       }
       context.outbox.finish(index);
       stageMs[index] = performance.now() - startedAt;
@@ -103,7 +105,7 @@ export class Attempt {
 
     Object.assign(counts, { stateKeys: state.keyCount, stateBytes: state.memoryBytes, checkpointBytes: blobs.bytes });
     const { added, dropped } = blobs;
-    const stateful = context.nodes.filter(isStateful);
+    const stateful = shardStorages(context.nodes);
     return {
       kind: "computed",
       attempt: dispatch.attempt,
@@ -144,23 +146,27 @@ export class Attempt {
     };
   }
 
-  private taskInputs(context: TaskContext, stage: number, task: number): TaskInputs {
+  private createTask(context: TaskContext, stage: number, task: number): Task {
     const { state, host } = this.job;
     const { fresh, owners, moving, batch } = this.dispatch;
     const blocks = this.inbox.take(stage, task);
     for (const { byteLength } of blocks) this.shuffledBytes += byteLength;
     return {
+      context,
+      stage: context.plan.stages[stage]!,
+      index: task,
+      split: context.plan.stages[stage]!.tasks[task]!.split,
       blocks,
       dispatch: this.dispatch,
       reachedCursor: (source, cursor) => this.cursors.push([source, cursor]),
       countRecords: (count) => (this.counts.records += count),
-      withShard: async (node, apply) => {
-        if (fresh.includes(node.name) && !this.initialStates.has(node)) {
+      withShard: async (node, change) => {
+        if (fresh.includes(node.stores.name) && !this.initialStates.has(node)) {
           this.initialStates.set(node, initialStateByShard(context, node, owners.length));
         }
-        const shard = state.shard(node.name, task);
+        const shard = state.shard(node.stores.name, task);
         const before = shard.table.memoryBytes;
-        apply(shard.table, this.initialStates.get(node)?.[task] ?? []);
+        updateShard(context, node, shard.table, this.initialStates.get(node)?.[task] ?? [], change);
         if (shard.table.memoryBytes > before) host.holdMemory(state.memoryBytes);
         await shard.checkpoint(batch.id, this.blobs, moving.includes(task) ? undefined : this.compaction);
         return shard.table;
@@ -169,13 +175,13 @@ export class Attempt {
   }
 
   /** Waits until every executor that feeds the stage has sent all of its blocks. */
-  private async inputsOf(stage: Stage): Promise<void> {
+  private async waitForInput(stage: Stage): Promise<void> {
     const { plan, peers } = this.dispatch;
     this.job.host.setBusy(false);
     for (const feeder of stage.waitsFor) {
       for (const { executor } of plan.stages[feeder]!.tasks) {
         while (executor !== this.self && !this.inbox.hasFinished(peers[executor]!, feeder)) {
-          this.checkWanted();
+          this.throwIfAbandoned();
           await new Promise<void>((resolve) => (this.inbox.onProgress = resolve));
         }
       }
@@ -187,11 +193,11 @@ export class Attempt {
       await setImmediate();
       this.turnStartedAt = performance.now();
     }
-    this.checkWanted();
+    this.throwIfAbandoned();
     this.job.host.setBusy(true);
   }
 
-  private checkWanted(): void {
+  private throwIfAbandoned(): void {
     if (this.abandoned) throw new Error("The attempt was given up.");
   }
 

@@ -25,29 +25,30 @@ export class ListCollector implements Collector {
 }
 
 /**
- * For a reader that gets copies in any case. Records wait for it until the batch ends, and garbage collections move
- * each two or three times meanwhile. So pairs of strings and numbers are kept as columns, up to the first other record.
+ * Collects records for the driver. They wait here until the batch ends, and every garbage collection meanwhile has to
+ * move them. So pairs of strings and numbers are kept as two arrays, and not as an array for each pair. The driver gets
+ * copies in any case. From the first record of another kind on, records are kept as they are.
  */
 export class PairCollector implements Collector {
   count = 0;
   private readonly keys: unknown[] = [];
   private readonly values: unknown[] = [];
-  private readonly rest: unknown[] = [];
+  private readonly others: unknown[] = [];
 
   add(record: unknown): void {
     if (this.count++ === this.keys.length && isPlainPair(record)) {
       this.keys.push(record[0]);
       this.values.push(record[1]);
     } else {
-      this.rest.push(record);
+      this.others.push(record);
     }
   }
 
   read(from: number, count: number): unknown[] {
-    const { keys, values, rest } = this;
+    const { keys, values, others } = this;
     const records: unknown[] = [];
     for (let at = from, end = Math.min(from + count, this.count); at < end; at++) {
-      records.push(at < keys.length ? [keys[at], values[at]] : rest[at - keys.length]);
+      records.push(at < keys.length ? [keys[at], values[at]] : others[at - keys.length]);
     }
     return records;
   }

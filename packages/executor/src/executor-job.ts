@@ -1,7 +1,7 @@
 import { EncodedKey, ValueCodec } from "@millrace/codec";
 import {
   fingerprint,
-  isStateful,
+  shardStorages,
   staticNodes,
   toFault,
   type Command,
@@ -9,6 +9,7 @@ import {
   type Graph,
 } from "@millrace/shared";
 import type { Store } from "@millrace/store";
+import pLimit from "p-limit";
 import { Attempt, type JobResources } from "./attempt.js";
 import type { ExecutorHost } from "./executor-host.js";
 import { Scratch } from "./operators/scratch.js";
@@ -22,8 +23,8 @@ export class ExecutorJob {
   private attempt: Attempt | undefined;
   /** Attempts up to this one are over, and their late or repeated messages are dropped. */
   private lastEnded = 0;
-  /** All that touches the state runs in turn, on this chain. */
-  private work: Promise<void> = Promise.resolve();
+  /** Everything that touches the state goes through this, one step at a time. */
+  private readonly oneAtATime = pLimit(1);
 
   constructor(
     graph: Graph,
@@ -32,7 +33,7 @@ export class ExecutorJob {
   ) {
     const nodes = staticNodes(graph);
     const codec = new ValueCodec(graph.classes);
-    const state = new OwnedState(graph.name, store, nodes.filter(isStateful), codec);
+    const state = new OwnedState(graph.name, store, shardStorages(nodes), codec);
     this.resources = { graph, store, host, codec, state, key: new EncodedKey(), scratch: new Scratch() };
     host.report({ kind: "ready", fingerprint: fingerprint(graph, nodes) });
   }
@@ -51,7 +52,7 @@ export class ExecutorJob {
           .then(() => this.host.report({ kind: "prepared", shards: command.shards }));
         return;
       case "look-up":
-        // Out of turn, so that it does not wait for the batch. The next command cannot overtake it either.
+        // Answered at once: it need not wait for the batch, and no later command can change the state first.
         return this.host.report({
           kind: "found",
           request: command.request,
@@ -82,7 +83,7 @@ export class ExecutorJob {
 
   async close(): Promise<void> {
     this.attempt?.abandon();
-    await this.work;
+    await this.oneAtATime(() => {});
     for (const node of staticNodes(this.resources.graph)) if (node.kind === "source") await node.source.close?.();
     for (const output of this.resources.graph.outputs) if (output.kind === "sink") await output.sink.close?.();
   }
@@ -94,14 +95,14 @@ export class ExecutorJob {
     this.enqueue(async () => {
       try {
         const computed = await attempt.compute();
-        // Tasks tell only of tables that grow, and not of shards that came, went or shrank.
+        // Tasks report only tables that grow. This also counts shards that were loaded, given up or shrunk.
         this.host.holdMemory(this.resources.state.memoryBytes);
         this.host.report(computed);
       } catch (error) {
         const fault = toFault(error);
         const cutOff = !attempt.abandoned && fault.kind === "unavailable" && !(await this.reachesStore());
         if (attempt.abandoned) return;
-        // Naming itself as the peer lets the driver leave this executor out, if only it has lost the store.
+        // An executor that cannot reach the store reports a lost link to itself. The driver can then go on without it.
         if (cutOff) this.host.report({ kind: "link-lost", peer: this.host.id, fault });
         else this.host.report({ kind: "failed", attempt: dispatch.attempt, fault });
       }
@@ -132,6 +133,13 @@ export class ExecutorJob {
   }
 
   private enqueue(step: () => void | Promise<void>): void {
-    this.work = this.work.then(step).finally(() => this.host.setBusy(false));
+    // A step reports its own failures. One that throws is a fault in the engine, and ends the thread as unhandled.
+    void this.oneAtATime(async () => {
+      try {
+        await step();
+      } finally {
+        this.host.setBusy(false);
+      }
+    });
   }
 }

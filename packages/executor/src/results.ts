@@ -37,7 +37,7 @@ export class Results {
     return this.partitions[output]!.get(partition)!.read(from, count);
   }
 
-  /** The first lines of the whole stream are among the first lines of each executor, so each sends no more. */
+  /** Counts each partition's records. For `print(n)`, it also formats this executor's first `n`, since no others can show. */
   summarize(): PartitionResult[] {
     return this.outputs.flatMap((action, output) => {
       let wanted = action.kind === "print" ? action.count : 0;
@@ -55,7 +55,7 @@ export class Results {
 
   /** Adds the records of those of the `wanted` outputs that have few. */
   sendAhead(results: readonly PartitionResult[], wanted: readonly number[], codec: ValueCodec): PartitionResult[] {
-    // An output that runs here may change records that a later one shares.
+    // A sink or `foreachPartition` may change records in place, so the outputs after it cannot be encoded yet.
     const firstHere = this.outputs.findIndex(({ kind }) => kind === "partitions" || kind === "sink");
     const small = wanted.filter((output) => {
       const count = this.inOrder(output).reduce((sum, [, records]) => sum + records.count, 0);
@@ -68,7 +68,7 @@ export class Results {
         const records = codec.encodeList(this.read(result.output, result.partition, 0, result.count));
         return (room -= records.length) < 0 ? result : { ...result, records: Buffer.from(records) };
       } catch {
-        // It fails again, with its cause, if the driver does ask.
+        // If the driver asks for these records, encoding fails again, and the error is reported then.
         return result;
       }
     });

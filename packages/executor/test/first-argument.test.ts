@@ -1,5 +1,5 @@
 import { expect, it } from "vitest";
-import { mayReadFirstArgument } from "../src/operators/first-argument.js";
+import { mayReadFirstArgument, provesFirstParameterUnused } from "../src/operators/first-argument.js";
 
 // oxlint-disable-next-line typescript/no-implied-eval -- the functions' exact text is what is tested
 const functionOf = (text) => new Function(`return ${text}`)();
@@ -30,3 +30,20 @@ it.each([
   "new Proxy((key) => 1, {})",
   "Object.assign((key) => key, { toString: () => '(key) => 1' })",
 ])("takes it that %s may read it", (text) => expect(mayReadFirstArgument(functionOf(text))).toBe(true));
+
+it.each([
+  "(key) => \\u006bey",
+  "(key) => `${`${key}`}`",
+  "(key) => () => () => key",
+  "(key, value) => value / key / 2",
+  "function (key) { return \\u0061rguments[0]; }",
+  "function (key) { return eval('k' + 'ey'); }",
+  "function (key) { [native code] }",
+  "method(key) { return 1; }",
+  "(key) => 1; key",
+  "(key = 1) => 1",
+])("the parser alone does not clear %s", (text) => expect(provesFirstParameterUnused(text)).toBe(false));
+
+it.each(["(key) => 'key'", "(key) => /key/", "(key /* key */, value) => value"])("the parser clears %s", (text) =>
+  expect(provesFirstParameterUnused(text)).toBe(true),
+);

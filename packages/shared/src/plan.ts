@@ -10,17 +10,20 @@ export interface Plan {
   readonly stages: readonly Stage[];
 }
 
-/** A source of records and the narrow operators behind it, which run as one loop. */
-export interface Stage {
+/**
+ * The outputs that a stage can have. Every stage has `records`. A stateful one also has `snapshots`, which is each key
+ * with its state, and `changes`, which is the keys that the batch changed.
+ */
+export const BRANCHES = ["records", "snapshots", "changes"] as const;
+export type Branch = (typeof BRANCHES)[number];
+
+/** A node that makes records, and for each of its branches the steps that those records then go through in one loop. */
+export interface Stage extends Readonly<Record<Branch, readonly Step[]>> {
   readonly node: number;
   /** One for each partition. */
   readonly tasks: readonly Task[];
   /** The stages whose blocks may come from other executors. */
   readonly waitsFor: readonly number[];
-  /** Where the records go. A stateful operator's `snapshots` and `changes` have branches of their own. */
-  readonly records: readonly Step[];
-  readonly snapshots: readonly Step[];
-  readonly changes: readonly Step[];
 }
 
 export interface Task {
@@ -29,16 +32,19 @@ export interface Task {
   readonly split?: Json;
 }
 
-/** `base` turns a task's index into the partition's index in the stream, which differ behind a union. */
+/**
+ * Behind a union, several stages each make some of a stream's partitions. `firstPartition` is the number, within that
+ * stream, of the partition that the stage's first task makes.
+ */
 export type Step =
-  | { readonly kind: "apply"; readonly node: number; readonly base: number; readonly next: readonly Step[] }
-  /** Sends the records to `stage`, as its input number `input`. With `local`, they are in their partition already. */
+  | { readonly kind: "apply"; readonly node: number; readonly firstPartition: number; readonly next: readonly Step[] }
+  /** Sends the records to `stage`, as its input number `input`. With `local`, each record stays in the same shard. */
   | {
       readonly kind: "shuffle";
       readonly stage: number;
       readonly input: number;
-      readonly base: number;
+      readonly firstPartition: number;
       readonly local: boolean;
     }
-  | { readonly kind: "pane"; readonly node: number; readonly base: number }
-  | { readonly kind: "output"; readonly output: number; readonly base: number };
+  | { readonly kind: "pane"; readonly node: number; readonly firstPartition: number }
+  | { readonly kind: "output"; readonly output: number; readonly firstPartition: number };

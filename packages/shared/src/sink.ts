@@ -1,4 +1,4 @@
-import type { BatchInfo } from "./graph/graph.js";
+import type { BatchInfo } from "./batch-info.js";
 import type { Json } from "./source.js";
 
 /**

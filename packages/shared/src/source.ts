@@ -31,7 +31,10 @@ export interface SourcePlanner<Split extends Json = Json, Position extends Json 
   close?(): void | Promise<void>;
 }
 
-/** Not public. For a source whose input people may take away, after a job with `maxRate` has begun a range of it. */
+/**
+ * Not public. A job with `maxRate` reads one range over several batches, and meanwhile someone may delete a file of that
+ * range. A planner with this method lets the job pass over what is gone.
+ */
 export interface PruningPlanner<Split extends Json = Json> {
   /** Whether the split can no longer be read, in which case it warns. */
   isGone(split: Split): boolean;
@@ -42,7 +45,7 @@ export interface RangeRequest<Position extends Json = Json> {
   readonly time: number;
   /** What the last commit holds for this source. */
   readonly positions: ReadonlyMap<string, Position>;
-  /** About how much input the batch can take. A range passes it only to make progress at all. */
+  /** About how much input the batch can take. A range is larger only if no smaller one is possible. */
   readonly budgetBytes: number;
 }
 

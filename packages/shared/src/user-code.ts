@@ -3,7 +3,7 @@ import { inspect } from "node:util";
 import { MillraceError } from "./errors.js";
 import { UnstorableError } from "./unstorable.js";
 
-/** An operator as its author knows it. */
+/** Which API call made an operator, so that an error can point at the user's code. */
 export interface Origin {
   /** The method that made it, such as `flatMap`. */
   readonly label: string;

@@ -1,15 +1,15 @@
 import { preview, promiseReturned, type Fold, type MergingFold, type Node, type Origin } from "@millrace/shared";
 import type { Untyped } from "../arguments.js";
 import { add } from "./pairs.js";
-import { repartition } from "./records.js";
+import { fold, repartition } from "./records.js";
 
 /** Folds each partition where it is, then folds the few results in one place. */
 function aggregate(origin: Origin, parent: Node, first: () => Fold, second = first): Node {
-  const partial: Node = { ...origin, kind: "fold", parents: [parent], start: first };
-  return { ...origin, kind: "fold", parents: [repartition(origin, partial, 1)], start: second };
+  return fold(origin, repartition(origin, fold(origin, parent, first), 1), second);
 }
 
-// Folds are classes, because V8 would drop the optimized loop that calls one with each task's closures.
+// These folds are classes for speed. V8 throws an optimized loop away when a closure that it has inlined is collected,
+// which would happen after every task.
 
 class Reduction implements MergingFold {
   copy = (record: unknown): unknown => record;

@@ -1,5 +1,6 @@
 import type { Fold, FoldContext, Node, Origin } from "@millrace/shared";
 import type { Untyped } from "../arguments.js";
+import { fold } from "./records.js";
 
 const SKIPPED = Symbol("skipped");
 
@@ -9,7 +10,7 @@ export function mapAsync(origin: Origin, parent: Node, fn: Untyped, concurrency:
     const records: unknown[] = [];
     return { add: (record) => records.push(record), finish: (context) => mapAll(records, fn, concurrency, context) };
   };
-  return { ...origin, kind: "fold", parents: [parent], start };
+  return fold(origin, parent, start);
 }
 
 async function mapAll(records: unknown[], fn: Untyped, concurrency: number, context: FoldContext): Promise<unknown[]> {

@@ -1,7 +1,9 @@
-import { asPair, promiseReturned, toRecords, type Combiner, type Node, type Origin } from "@millrace/shared";
+import { asPair, promiseReturned, toRecords, type Combiner, type Flow, type Node, type Origin } from "@millrace/shared";
 import type { Untyped } from "../arguments.js";
 import type { Pair } from "../types.js";
 import { perRecord } from "./records.js";
+
+const BY_KEY: Flow = { kind: "by-key", emits: "records", keepsKeys: true };
 
 export function mapValues(origin: Origin, parent: Node, fn: Untyped): Node {
   const mapPair = (record: unknown): Pair => {
@@ -22,7 +24,7 @@ export function flatMapValues(origin: Origin, parent: Node, fn: Untyped): Node {
 }
 
 export function combine(origin: Origin, parent: Node, combiner: Combiner): Node {
-  return { ...origin, kind: "combine", parents: [parent], ...combiner };
+  return { ...origin, kind: "combine", parents: [parent], flow: BY_KEY, ...combiner };
 }
 
 export function reduceByKey(origin: Origin, parent: Node, fn: Untyped): Node {
@@ -46,7 +48,7 @@ export function pairPart(origin: Origin, parent: Node, part: 0 | 1): Node {
 }
 
 export function cogroup(origin: Origin, parents: readonly Node[]): Node {
-  return { ...origin, kind: "group", parents };
+  return { ...origin, kind: "group", parents, flow: BY_KEY };
 }
 
 export function groupByKey(origin: Origin, parent: Node): Node {

@@ -1,4 +1,4 @@
-import type { Node, Origin, RecordFunction } from "@millrace/shared";
+import type { Branch, Fold, Node, Origin, RecordFunction } from "@millrace/shared";
 import type { Untyped } from "../arguments.js";
 
 export function perRecord(
@@ -8,7 +8,11 @@ export function perRecord(
   fn: RecordFunction,
   keepsKeys = kind === "filter",
 ): Node {
-  return { ...origin, kind, parents: [parent], fn, keepsKeys };
+  return { ...origin, kind, parents: [parent], flow: { kind: "inline", keepsKeys }, fn };
+}
+
+export function fold(origin: Origin, parent: Node, start: () => Fold): Node {
+  return { ...origin, kind: "fold", parents: [parent], flow: { kind: "inline", keepsKeys: false }, start };
 }
 
 /** Replaces each partition, taken as an array, with what `fn` gives for it. */
@@ -17,13 +21,34 @@ export function perPartition(origin: Origin, parent: Node, fn: Untyped): Node {
     const records: unknown[] = [];
     return { add: (record) => records.push(record), finish: () => fn(records) as Iterable<unknown> };
   };
-  return { ...origin, kind: "fold", parents: [parent], start };
+  return fold(origin, parent, start);
 }
 
 export function union(origin: Origin, parents: readonly Node[]): Node {
-  return { ...origin, kind: "union", parents };
+  return { ...origin, kind: "union", parents, flow: { kind: "parents" } };
 }
 
-export function repartition(origin: Origin, parent: Node, partitions: number): Node {
-  return { ...origin, kind: "repartition", parents: [parent], partitions };
+export function repartition(
+  origin: Origin,
+  parent: Node,
+  partitions: number,
+  route?: (record: unknown) => number,
+): Node {
+  return { ...origin, kind: "repartition", parents: [parent], flow: { kind: "spread", partitions }, route };
+}
+
+const ITEMS_PER_TASK = 10_000;
+
+export function fixedItems(origin: Origin, items: readonly unknown[]): Node {
+  const splitsFor = (): [from: number, to: number][] =>
+    Array.from({ length: Math.ceil(items.length / ITEMS_PER_TASK) }, (_, task) => [
+      task * ITEMS_PER_TASK,
+      (task + 1) * ITEMS_PER_TASK,
+    ]);
+  return { ...origin, kind: "items", parents: [], flow: { kind: "splits", splitsFor }, items };
+}
+
+/** Reads another output of `parent` than its usual one. */
+export function branch(origin: Origin, parent: Node, name: Branch): Node {
+  return { ...origin, kind: "branch", parents: [parent], flow: { kind: "branch", branch: name } };
 }

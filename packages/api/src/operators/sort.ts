@@ -1,7 +1,7 @@
 import type { Fold, Node, Origin } from "@millrace/shared";
 import type { Untyped } from "../arguments.js";
 import { naturalOrder } from "./aggregates.js";
-import { perPartition, perRecord, repartition, union } from "./records.js";
+import { fold, perPartition, perRecord, repartition, union } from "./records.js";
 
 /** A sort key with the record's place in the input, which breaks ties. */
 type Rank = readonly [key: unknown, partition: number, position: number];
@@ -16,23 +16,17 @@ const SAMPLES_PER_PARTITION = 8 * RANGES;
 
 /**
  * Cuts the records into ranges by a sample of their keys, and sorts each range as one partition. Equal records keep
- * their order. A stage cannot wait for bounds that its own output decides, so the records go through one more shuffle,
- * to meet the bounds.
+ * their order. The bounds of the ranges are known only once all samples are in, and a stage cannot wait for its own
+ * output. So the records are first shuffled anywhere, together with the bounds, and then once more to their ranges.
  */
 export function sortBy(origin: Origin, parent: Node, sortKey: Untyped, ascending: boolean): Node {
   const compare = (a: Rank, b: Rank): number =>
     (ascending ? naturalOrder(a[0], b[0]) : naturalOrder(b[0], a[0])) || a[1] - b[1] || a[2] - b[2];
   const each = <In>(node: Node, fn: (records: In[]) => unknown[]): Node => perPartition(origin, node, fn as Untyped);
-  const send = (node: Node): Node => ({
-    ...origin,
-    kind: "repartition",
-    parents: [node],
-    partitions: RANGES,
-    route: (message) => (message as Addressed)[0],
-  });
+  const send = (node: Node): Node => repartition(origin, node, RANGES, (message) => (message as Addressed)[0]);
 
   const keyed = perRecord("map", origin, parent, (record) => [sortKey(record), record]);
-  const ranked: Node = { ...origin, kind: "fold", parents: [keyed], start: ranking };
+  const ranked = fold(origin, keyed, ranking);
   const bounds = each(repartition(origin, each(ranked, sample), 1), (samples: Sample[]): Addressed[] => {
     const found = boundsOf(samples.sort((a, b) => compare(a[0], b[0])));
     return Array.from({ length: RANGES }, (_, to) => [to, { bounds: found }]);

@@ -1,6 +1,6 @@
 import { definitionError, operatorFailure, preview, type Node, type Origin } from "@millrace/shared";
 import type { Untyped } from "../arguments.js";
-import { lineageOf } from "../operations.js";
+import { lineageOf } from "../lineage.js";
 import { batchOf, checkCurrent } from "../rdd-lifetime.js";
 import { RDD, wrapRDD } from "../rdd.js";
 
@@ -22,5 +22,5 @@ export function transform(origin: Origin, parents: readonly Node[], fn: Untyped)
       calling = false;
     }
   };
-  return { ...origin, kind: "transform", parents, expand };
+  return { ...origin, kind: "transform", parents, flow: { kind: "expanded" }, expand };
 }

@@ -1,10 +1,10 @@
-import { definitionError, type Node, type Origin, type Window } from "@millrace/shared";
+import { definitionError, type Node, type Origin } from "@millrace/shared";
 import { checkDuration, type Untyped } from "../arguments.js";
 import type { Pair } from "../types.js";
 import { cogroup, reduceByKey } from "./pairs.js";
+import { slice, storePanes, type WindowShape } from "./panes.js";
 import { perRecord } from "./records.js";
-
-export type WindowShape = Omit<Window, "incremental">;
+import { updateState } from "./state.js";
 
 export function checkMultiple(origin: Origin, what: string, value: unknown, parentSlideMs: number): number {
   const durationMs = checkDuration(origin, what, value);
@@ -16,11 +16,7 @@ export function checkMultiple(origin: Origin, what: string, value: unknown, pare
 }
 
 export function window(origin: Origin, parent: Node, shape: WindowShape): Node {
-  return slice(origin, { ...origin, kind: "panes", parents: [parent], ...shape, incremental: false }, "window");
-}
-
-function slice(origin: Origin, panes: Node, range: "window" | "arriving" | "departing"): Node {
-  return { ...origin, kind: "slice", parents: [panes], range };
+  return slice(origin, storePanes(origin, parent, shape, false), "window");
 }
 
 export interface WindowReducer {
@@ -48,7 +44,7 @@ function carryOver(
 ): Node {
   // The carried values are sums over one length of window, so a job that changes the length must start them anew.
   const name = `${shape.name}-${shape.windowMs}ms`;
-  const panes: Node = { ...origin, kind: "panes", parents: [partials], ...shape, name, incremental: true };
+  const panes = storePanes(origin, partials, { ...shape, name }, true);
   const movements = cogroup(origin, [slice(origin, panes, "departing"), slice(origin, panes, "arriving")]);
   const total = (values: unknown[]): unknown => values.reduce((a, b) => reduce(a, b));
 
@@ -63,6 +59,6 @@ function carryOver(
     if (arriving.length > 0) value = value === undefined ? total(arriving) : reduce(value, total(arriving));
     return !filter || filter([context.key, value]) ? value : undefined;
   };
-  const state = { name, slideMs: shape.slideMs, initialState: [], timeoutMs: undefined };
-  return { ...origin, kind: "updateState", parents: [movements], update, skipIdle: true, ...state };
+  const stores = { kind: "shards", name, initialState: [], timeoutMs: undefined } as const;
+  return updateState(origin, movements, { stores, runsEveryMs: shape.slideMs }, update, true);
 }

@@ -1,5 +1,5 @@
 import { blobsOfKind, type CommitRecord } from "@millrace/checkpoint";
-import type { BlobInfo, Named, NodeOf, PaneBlob } from "@millrace/shared";
+import type { BlobInfo, Named, PaneBlob, PaneStorage } from "@millrace/shared";
 import type { NodeSchedule } from "../planner/node-schedule.js";
 import type { ManifestWriter } from "./manifest-writer.js";
 
@@ -8,7 +8,7 @@ export class Windows {
   private panes: Named<PaneBlob>[] = [];
 
   constructor(
-    private readonly nodes: readonly NodeOf<"panes">[],
+    private readonly windows: readonly PaneStorage[],
     private readonly manifest: ManifestWriter,
   ) {
     this.committed(blobsOfKind(manifest.blobs, "pane"));
@@ -28,9 +28,9 @@ export class Windows {
 
   /** What the commit of the batch at `time` records, and the blobs that have then left their window. */
   after(time: number, schedule: NodeSchedule): { emissions: CommitRecord["emissions"]; expired: string[] } {
-    const horizons = new Map(this.nodes.map((node) => [node.name, schedule.horizon(node, time)]));
+    const horizons = new Map(this.windows.map((window) => [window.name, schedule.horizon(window, time)]));
     const emissions = new Map(this.manifest.commit?.emissions);
-    for (const { name, slideMs } of this.nodes) if (schedule.isDue(slideMs, time)) emissions.set(name, time);
+    for (const { name, slideMs } of this.windows) if (schedule.isDue(slideMs, time)) emissions.set(name, time);
     // The batches of a window that the code no longer has are kept, as the state of such an operator is.
     const expired = this.panes.filter((pane) => pane.time <= (horizons.get(pane.operator) ?? -Infinity));
     return { emissions: [...emissions], expired: expired.map(({ name }) => name) };

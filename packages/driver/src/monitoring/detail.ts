@@ -1,5 +1,5 @@
 import type { BatchView, StageView } from "@millrace/runtime/views";
-import { labelOf, staticNodes, type Graph, type Step } from "@millrace/shared";
+import { BRANCHES, labelOf, staticNodes, type Graph, type Step } from "@millrace/shared";
 import type { Attempt } from "../jobs/batch/attempt.js";
 import type { BatchSummary } from "../jobs/batch/summary.js";
 
@@ -74,7 +74,7 @@ function stagesOf(graph: Graph, attempt: Attempt): StageView[] {
   const labels = reports[0]?.labels ?? staticNodes(graph).map(labelOf);
   const flatten = (step: Step): Step[] => [step, ...(step.kind === "apply" ? step.next.flatMap(flatten) : [])];
   return attempt.dispatch.plan.stages.map((stage, index) => {
-    const steps = [...stage.records, ...stage.snapshots, ...stage.changes].flatMap(flatten);
+    const steps = BRANCHES.flatMap((branch) => stage[branch]).flatMap(flatten);
     const named = steps.flatMap((step) =>
       step.kind === "shuffle" ? [] : step.kind === "output" ? graph.outputs[step.output]!.label : labels[step.node]!,
     );

@@ -7,14 +7,17 @@ const BURST_BYTES = 16 * MiB;
 const LEAST_BYTES = 8 * MiB;
 /** What a batch may keep in an executor's memory, and so its input, unless the job is seen to keep less than it reads. */
 const HELD_BYTES_PER_EXECUTOR = 64 * MiB;
-/** A job that filters or combines may read so many times more. The next batch may be of another kind, so not any more. */
+/**
+ * A job that filters or combines keeps less than it reads, so it may read up to this many times more. The factor is
+ * capped because the next batch's records may shrink less.
+ */
 const MOST_REDUCTION = 8;
 const MOST_GROWTH = 4;
 /** What an object on the heap takes beside its content. */
 const RECORD_OVERHEAD_BYTES = 64;
 /** Shorter batches would spend too much of a backlog's time on commits. */
 const LEAST_TARGET_MS = 1000;
-/** A batch that ends before the next tick waits for it, and one that ends after it is followed at once. */
+/** Under a backlog a batch should take a little more than an interval. One that took less would idle until the next tick. */
 const OVERRUN = 1.25;
 
 export interface BatchCost {
@@ -42,7 +45,7 @@ export class Backpressure {
   }
 }
 
-/** About how much a batch kept in memory: shuffles, checkpoints, and outputs, whose records are taken to be input-sized. */
+/** Estimates the memory that a batch took for shuffles, blobs and outputs. An output record counts as much as an input one. */
 export function heldBy({ outputs }: Graph, reports: readonly Computed[], recordBytes: number): number {
   const kept = reports.flatMap(({ results }) => results).filter(({ output }) => outputs[output]!.kind !== "print");
   return (

@@ -1,9 +1,10 @@
 import type { CommitRecord } from "@millrace/checkpoint";
-import type { Graph, Node, NodeOf } from "@millrace/shared";
+import type { Graph, Node, PaneStorage } from "@millrace/shared";
 import { NodeSchedule } from "./node-schedule.js";
 
 export interface BatchTime {
   readonly time: number;
+  /** False for a batch that a late job runs only so that a window can emit what it holds. */
   readonly takesInput: boolean;
 }
 
@@ -15,7 +16,7 @@ export class BatchTimes {
   private readonly intervalMs: number;
   private readonly firstTick: number;
   /** For each window, how long after a batch took input that input can still affect it. */
-  private readonly reachMs = new Map<NodeOf<"panes">, number>();
+  private readonly reachMs = new Map<PaneStorage, number>();
 
   constructor(
     private readonly graph: Graph,
@@ -26,9 +27,10 @@ export class BatchTimes {
     this.firstTick = this.tickAt(startedAt) + this.intervalMs;
     const upstream = new Map<Node, number>();
     for (const node of nodes) {
-      const own = node.kind === "panes" ? node.windowMs + node.slideMs : 0;
+      const window = node.stores?.kind === "panes" ? node.stores : undefined;
+      const own = window ? window.windowMs + window.slideMs : 0;
       upstream.set(node, own + Math.max(0, ...node.parents.map((parent) => upstream.get(parent)!)));
-      if (node.kind === "panes") this.reachMs.set(node, upstream.get(node)!);
+      if (window) this.reachMs.set(window, upstream.get(node)!);
     }
   }
 
@@ -44,7 +46,8 @@ export class BatchTimes {
       const emission = schedule.nextDue(window.slideMs, last.time);
       if (holdsData(window.name) && emission - reachMs < last.inputTime) time = Math.min(time, emission);
     }
-    // Input would refill the windows, and a job that is far behind would then have to visit every tick that it missed.
+    // A job that is far behind takes no input until it has caught up. New input would fill the windows again, and the
+    // job would then have to stop at every tick that it missed.
     return { time, takesInput: latest - time < Math.max(...this.reachMs.values()) };
   }
 

@@ -1,6 +1,9 @@
-import { isStateful, type Graph, type Node, type NodeOf, type Window } from "@millrace/shared";
+import type { Graph, Node, PaneStorage } from "@millrace/shared";
 
-/** Tells which parts of a graph run at which batch time. Slides count from `zeroTime`, as in Spark. */
+/**
+ * Tells which nodes run in the batch of a given time. A stream with a slide of 10 s has a batch only every 10 s, counted
+ * from `zeroTime`, as in Spark.
+ */
 export class NodeSchedule {
   private readonly readers = new Map<Node, Node[]>();
   private readonly answers = new Map<Node, Map<number, boolean>>();
@@ -31,26 +34,28 @@ export class NodeSchedule {
     return answers.get(time)!;
   }
 
-  /** After the batch at `time`, a window needs only the batches later than this. */
-  horizon(window: Window, time: number): number {
+  /** Once the batch at `time` is done, the window no longer needs the batches up to the time that this returns. */
+  horizon(window: PaneStorage, time: number): number {
     if (!window.incremental) return this.nextDue(window.slideMs, time) - window.windowMs;
-    // Only an emission takes batches out of the carried values, which may still be those of a longer window.
+    // A batch is taken out of the running total only when the window emits, so it must be kept until then.
     return this.isDue(window.slideMs, time) ? time - window.windowMs : -Infinity;
   }
 
   private decide(node: Node, time: number): boolean {
-    if (isStateful(node)) return this.isDue(node.slideMs, time);
-    if (node.kind === "panes") return this.isDue(node.parentSlideMs, time) && this.fallsInWindow(node, time);
+    const { runsEveryMs, stores } = node;
+    if (runsEveryMs !== undefined)
+      return this.isDue(runsEveryMs, time) && (stores?.kind !== "panes" || this.fallsInWindow(node, stores, time));
     return (
       this.graph.outputs.some((output) => output.parent === node && this.isDue(output.slideMs, time)) ||
       this.readers.get(node)!.some((reader) => this.runs(reader, time))
     );
   }
 
-  private fallsInWindow(panes: NodeOf<"panes">, time: number): boolean {
-    const slices = this.readers.get(panes)!;
-    for (let at = this.nextDue(panes.slideMs, time - 1); at - panes.windowMs < time; at += panes.slideMs) {
-      if (slices.some((slice) => this.runs(slice, at))) return true;
+  /** Whether the batch at `time` is part of an emission of the window that something reads. */
+  private fallsInWindow(node: Node, { windowMs, slideMs }: PaneStorage, time: number): boolean {
+    const readers = this.readers.get(node)!;
+    for (let emission = this.nextDue(slideMs, time - 1); emission - windowMs < time; emission += slideMs) {
+      if (readers.some((reader) => this.runs(reader, emission))) return true;
     }
     return false;
   }

@@ -1,7 +1,7 @@
 import { createLogger, decodeMessage, encodeMessage } from "@millrace/runtime";
 import { ThreadOutput } from "@millrace/runtime/output";
 import { ThreadPort } from "@millrace/runtime/threads";
-import { isStateful, MillraceError, staticNodes, type GraphLoader, type Report } from "@millrace/shared";
+import { MillraceError, shardStorages, staticNodes, type GraphLoader, type Report } from "@millrace/shared";
 import { openStore } from "@millrace/store";
 import { systemClock } from "../clock.js";
 import type { DriverHost } from "../jobs/job-run-types.js";
@@ -80,7 +80,7 @@ async function serve(port: Port, loadGraph: GraphLoader): Promise<void> {
     host,
     limits,
   });
-  const operators = staticNodes(graph).flatMap((node) => (isStateful(node) ? node.name : []));
+  const operators = shardStorages(staticNodes(graph)).map(({ name }) => name);
   observe({ kind: "outline", outline: { intervalMs: graph.batchIntervalMs, operators } });
   port.post({ kind: "started", batch: run.batch });
   port.listen((message) => {

@@ -33,7 +33,7 @@ export function matchParts(
       return [`${subject} ${change}. ${waysOut(old, candidates)}`];
     }
     if (!heir) {
-      // A position costs little to keep, and matters only if its source is back under another name.
+      // A removed source's positions are simply kept, unless the code has a new source that may be the same one.
       if (old.kind === "source" && old.holds === "data" && candidates.length === 0) return [];
       const what = old.holds === "input" ? "input that no batch has read" : "data";
       return [`${subject} has ${what}, and the new code has no ${old.kind} of that name. ${waysOut(old, candidates)}`];
@@ -52,20 +52,20 @@ export function matchParts(
 
 type BeforeAndAfter = readonly [readonly Part[], readonly Part[]];
 
-/** Why the part that now has the name may not be the one that had it. `rest` leaves out what flags have settled. */
-function doubtAbout(old: Part, heir: Part, all: BeforeAndAfter, rest: BeforeAndAfter): string | undefined {
+/** Why the part that now has the name may not be the one that had it. `unsettled` leaves out the parts that a flag names. */
+function doubtAbout(old: Part, heir: Part, all: BeforeAndAfter, unsettled: BeforeAndAfter): string | undefined {
   const { family } = old;
   if (family === undefined || heir.family !== family) return undefined;
   const kin = (parts: readonly Part[]): Part[] =>
     parts.filter((part) => part.family === family && spaceOf(part) === spaceOf(old));
   const [before, after] = all.map((parts) => kin(parts).length);
-  if (before !== after && kin(rest[0]).length !== kin(rest[1]).length)
+  if (before !== after && kin(unsettled[0]).length !== kin(unsettled[1]).length)
     return `the job had ${before} unnamed ${family} and now has ${after}`;
   const hasMoved = (part: Part): boolean =>
     (old.marks ?? []).some((mark, index) => mark === part.marks?.[index] && mark !== heir.marks?.[index]) &&
-    // One of two that shared a function may have been given another.
+    // A part that already had this name and this code has not moved: the two merely shared a function.
     !all[0].some((was) => was.name === part.name && String(was.marks) === String(part.marks));
-  const twin = kin(rest[1]).find(hasMoved);
+  const twin = kin(unsettled[1]).find(hasMoved);
   return twin && `its code is now that of ${JSON.stringify(twin.name)}`;
 }
 

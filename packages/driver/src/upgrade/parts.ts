@@ -1,6 +1,6 @@
 import { createHash } from "node:crypto";
 import { commitOf } from "@millrace/checkpoint";
-import { isStateful, staticNodes, type BlobInfo, type Graph, type Node } from "@millrace/shared";
+import { staticNodes, type BlobInfo, type Graph, type Node } from "@millrace/shared";
 import { ownerOfField } from "../jobs/manifest-fields.js";
 
 export type Stored = Readonly<Record<"fields" | "blobs", ReadonlyMap<string, string>>>;
@@ -8,15 +8,15 @@ export type Stored = Readonly<Record<"fields" | "blobs", ReadonlyMap<string, str
 /** Names are unique within each of these. */
 export type Space = "operator" | "source" | "variable";
 
-/** Something of a job under whose name the checkpoint files data. The manifest's `parts` field lists them. */
+/** A state, window, source or variable: anything under whose name a checkpoint files data. The field `parts` lists them. */
 export interface Part {
   readonly kind: "state" | "window" | "inverse window" | "source" | "variable";
   readonly name: string;
-  /** For one that is named by position, what it is counted among: `mapWithState` for `mapWithState-2`. */
+  /** Set if the user gave it no name. It is the generated name without its number: `mapWithState` for `mapWithState-2`. */
   readonly family?: string;
   /** A source's kind. */
   readonly type?: string;
-  /** Digests of its own code, and of all that feeds it, by which it is recognized at another position. */
+  /** Two digests: of its own code, and of all code that feeds it. They show when an unnamed part has changed places. */
   readonly marks?: readonly string[];
 }
 
@@ -37,7 +37,7 @@ export function partsOf(graph: Graph): Part[] {
   const parts = new Map<string, Part>();
   const lineages = new Map<Node, string>();
   for (const node of staticNodes(graph)) {
-    const own = digest([node.label, ...Object.entries(node).flatMap(codeOf)]);
+    const own = digest([node.label, ...codeOf(node)]);
     lineages.set(node, digest([own, ...node.parents.map((parent) => lineages.get(parent)!)]));
     const part = partOf(node, [own, lineages.get(node)!]);
     // An inverse window's state follows its panes, under the same name.
@@ -46,24 +46,24 @@ export function partsOf(graph: Graph): Part[] {
   return [...parts.values(), ...graph.variables.map(({ name }): Part => ({ kind: "variable", name }))];
 }
 
-function partOf(node: Node, marks: readonly string[]): Part | undefined {
-  if (node.kind === "panes")
-    return {
-      kind: node.incremental ? "inverse window" : "window",
-      name: node.name,
-      family: familyOf(node.name),
-      marks,
-    };
-  const unnamed = (name: string, family: string): string | undefined =>
-    familyOf(name) === family ? family : undefined;
-  if (isStateful(node)) return { kind: "state", name: node.name, family: unnamed(node.name, node.label), marks };
-  if (node.kind !== "source") return undefined;
-  const type = node.source.kind;
-  return { kind: "source", name: node.name, family: unnamed(node.name, type), type };
+function partOf({ stores, label }: Node, marks: readonly string[]): Part | undefined {
+  if (!stores) return undefined;
+  const { name } = stores;
+  const familyIfUnnamed = (family: string): string | undefined => (familyOf(name) === family ? family : undefined);
+  switch (stores.kind) {
+    case "panes":
+      return { kind: stores.incremental ? "inverse window" : "window", name, family: familyOf(name), marks };
+    case "shards":
+      return { kind: "state", name, family: familyIfUnnamed(label), marks };
+    case "positions":
+      return { kind: "source", name, family: familyIfUnnamed(stores.sourceKind), type: stores.sourceKind };
+  }
 }
 
-function codeOf([field, value]: [string, unknown]): string[] {
-  return typeof value === "function" || field === "windowMs" ? [String(value as number)] : [];
+/** The text of the node's functions, and a window's length. Stored marks were made from exactly these. */
+function codeOf(node: Node): string[] {
+  const functions = Object.values(node).filter((value) => typeof value === "function");
+  return [...functions, ...(node.stores?.kind === "panes" ? [node.stores.windowMs] : [])].map(String);
 }
 
 function digest(texts: readonly string[]): string {

@@ -1,11 +1,11 @@
 import { operatorFailure, preview, promiseReturned, type NodeOf } from "@millrace/shared";
-import type { Block } from "../shuffle/block.js";
 import { KeyedValues } from "./keyed-values.js";
 import type { Pipeline } from "./pipeline.js";
-import { CHUNK_RECORDS, type TaskContext } from "./task-context.js";
+import { CHUNK_RECORDS } from "./task-context.js";
+import type { Task } from "./task.js";
 
-/** The reduce side of `reduceByKey` and `combineByKey`. */
-export function combine(context: TaskContext, node: NodeOf<"combine">, blocks: Block[], onward: Pipeline): void {
+/** The receiving side of `reduceByKey` and `combineByKey`. */
+export function combine(node: NodeOf<"combine">, { context, blocks }: Task, onward: Pipeline): void {
   const combined = new KeyedValues(context.scratch);
   const { values } = combined;
   const { mergeCombiners } = node;
@@ -25,8 +25,8 @@ export function combine(context: TaskContext, node: NodeOf<"combine">, blocks: B
   emit(combined, onward);
 }
 
-/** The reduce side of `groupByKey`, `cogroup` and the joins. */
-export function group(context: TaskContext, node: NodeOf<"group">, blocks: Block[], onward: Pipeline): void {
+/** The receiving side of `groupByKey`, `cogroup` and the joins. */
+export function group(node: NodeOf<"group">, { context, blocks }: Task, onward: Pipeline): void {
   const grouped = new KeyedValues<unknown[][]>(context.scratch);
   const { values } = grouped;
   for (const block of blocks) {
@@ -40,8 +40,8 @@ export function group(context: TaskContext, node: NodeOf<"group">, blocks: Block
   emit(grouped, onward);
 }
 
-/** The reduce side of `repartition`. */
-export function concatenate(context: TaskContext, blocks: Block[], onward: Pipeline): void {
+/** The receiving side of `repartition`. */
+export function concatenate(_node: NodeOf<"repartition">, { context, blocks }: Task, onward: Pipeline): void {
   for (const block of blocks) {
     const records: unknown[] = [];
     for (const reader = block.read(context.codec); reader.next();) records.push(reader.value());
@@ -49,6 +49,7 @@ export function concatenate(context: TaskContext, blocks: Block[], onward: Pipel
   }
 }
 
+/** If only another shuffle follows, the keys go on as bytes and are never decoded. */
 function emit(keyed: KeyedValues, onward: Pipeline): void {
   if (onward.writer) keyed.writeTo(onward.writer);
   else for (let id = 0; id < keyed.values.length; id += CHUNK_RECORDS) onward.push(keyed.pairs(id, id + CHUNK_RECORDS));

@@ -9,7 +9,8 @@ import type { ShuffleWriter } from "../shuffle/shuffle-writer.js";
  *     word  5     the key's length, or OTHER
  *     words 6-7   a number, or a NaN that holds the value's index among the `objects`
  *
- * Keys are compared as three doubles. A key whose bytes would spell NaN or -0 is one of the others.
+ * For speed, the first 24 bytes are compared as three doubles. That goes wrong for bytes that read as NaN or -0, so such
+ * a key is kept in the table `others`, as are keys that are too long.
  */
 const WORDS = 8;
 const KEY_BYTES = 20;
@@ -54,7 +55,7 @@ export class CombinerTable {
     return (this.waiting = row + 1) === LOOKUP_KEYS;
   }
 
-  /** Must come before the waiting records are placed. */
+  /** Makes room for the waiting records, and pulls their slots into the processor's cache. Call it before `place`. */
   prepareRun(): void {
     if (this.count + this.waiting >= this.hashes.length) this.growEntries();
     if (2 * (this.count + this.waiting) > this.mask) this.reindex(2 * this.slots.length);
@@ -91,7 +92,7 @@ export class CombinerTable {
     return Number.isNaN(number) ? this.objects[this.words[id * WORDS + VALUE]!] : number;
   }
 
-  /** Takes any value, with a mark of whether others may hold it too. A number but NaN may go to `numbers` instead. */
+  /** `borrowed` says that other code may hold the same object. A number other than NaN can be written to `numbers` instead. */
   setValue(id: number, value: unknown, borrowed: boolean): void {
     const { words, objects } = this;
     const at = id * WORDS + VALUE;
@@ -133,7 +134,7 @@ export class CombinerTable {
     rowNumbers[at] = rowNumbers[at | 1] = rowNumbers[at | 2] = 0;
   }
 
-  /** Its hash is cheaper than the stored one, which is then needed only once for each key. */
+  /** Uses a cheap hash of its own. The real hash, which picks the shard, is then computed once for each distinct key. */
   private putAscii(key: string, row: number): boolean {
     const { rowBytes } = this;
     const { length } = key;
@@ -170,7 +171,7 @@ export class CombinerTable {
     rowWords[at + LENGTH] = OTHER;
   }
 
-  /** Tasks of all sizes use the table in turn, and a small one must not pay for a large index. */
+  /** A large task may have grown the index. After a small task, only the slots that it used are cleared. */
   private clear(): void {
     const { slots, mask, hashes, count } = this;
     if (count > slots.length / 64) slots.fill(0);

@@ -1,12 +1,12 @@
 const compiled = new Map<string, unknown>();
-/** Only transforms can make new code without end. */
+/** A transform may build different operators in every batch, so the cache needs a bound. */
 const CACHED_FUNCTIONS = 1000;
 
 /**
- * The function with this code, which holds only numbers from the plan and never a user's text.
+ * Makes a function from generated code. That code contains numbers from the plan, and never text from a user.
  *
- * Loops that call users' functions are generated. All closures of one function share their call sites, and V8 stops
- * inlining at a site that has seen several targets. Code that differs, if only in a comment, has sites of its own.
+ * Loops that call users' functions are generated for speed. V8 stops inlining at a call that has seen several functions,
+ * so one loop for all operators would be slow. Code that differs, even in a comment alone, is optimized by itself.
  */
 export function compile<Compiled>(parameters: string, code: string): Compiled {
   if (!compiled.has(code)) {

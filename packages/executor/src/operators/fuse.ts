@@ -1,8 +1,6 @@
 import { asPair, promiseReturned, toRecords, type Node, type NodeOf, type Step } from "@millrace/shared";
 import { compile } from "./compile.js";
-
-/** Where a fused loop ends. A pair that is taken apart there need never be allocated. */
-export type Leaf = { add(record: unknown): void } | { addPair(key: unknown, value: unknown): void };
+import type { Leaf } from "./pipeline-exit.js";
 
 export interface FusedParts {
   readonly nodes: readonly Node[];
@@ -20,7 +18,8 @@ const resultChecks = { asPair, promiseReturned, toRecords };
 /**
  * Compiles `map`, `filter` and `flatMap` steps into one loop that pushes each record through all of them.
  *
- * All tasks share that function. V8 ties optimized code to a closure, and would drop it with each task's.
+ * The loop takes what it needs as arguments, so that all tasks can share one function. If each task made a closure, V8
+ * would throw the optimized code away with it.
  */
 export function fuse(steps: readonly Step[], parts: FusedParts): Loop {
   const leaves: Leaf[] = [];

@@ -3,7 +3,7 @@ import { ABSENT, type StateTable } from "@millrace/state";
 
 type Phase = "open" | "removed" | "timing-out" | "ended";
 
-/** Which key a task's one `State` stands for. It moves from key to key, so that a record allocates nothing. */
+/** A task makes one `State` object and uses it for every record. This says which key it stands for at the moment. */
 export class StateCursor {
   id = 0;
   phase: Phase = "ended";
@@ -82,7 +82,7 @@ export class KeyState implements State<unknown> {
   }
 }
 
-/** Even a read changes the table, which must not happen once it is sealed. */
+/** Reading an object marks it as possibly changed, so even a read is refused once the task has finished with the table. */
 function readable(cursor: StateCursor, method: string): StateCursor {
   if (cursor.phase === "ended") throw refusal(cursor.phase, method);
   return cursor;

@@ -5,7 +5,10 @@ import { compile } from "./compile.js";
 
 type MergeLoop = (table: CombinerTable, node: NodeOf<"combine">, combiner: MapSideCombiner) => void;
 
-/** Combines within one task, never across tasks: tasks are the same on any cluster, and so then is the result. */
+/**
+ * Merges the values of equal keys before they are shuffled. It never merges across tasks. A batch has the same tasks on
+ * any cluster, so the values are grouped in the same way, and even a sum of fractions comes out the same.
+ */
 export class MapSideCombiner {
   private readonly loop: MergeLoop;
 
@@ -19,7 +22,7 @@ export class MapSideCombiner {
     this.loop = loopOf(operator);
   }
 
-  /** Numbers wait for a run of lookups. Any other value could be changed meanwhile. */
+  /** Numbers are queued, since looking up many keys at once is faster. An object is not: the job could change it meanwhile. */
   addPair(key: unknown, value: unknown): void {
     if (typeof value !== "number") this.mergeNow(key, value);
     else if (this.table.queue(key, value)) this.mergeWaiting();
@@ -31,7 +34,7 @@ export class MapSideCombiner {
     this.table.waiting = 0;
   }
 
-  /** A function may merge into its first argument, which starts as a record that other readers of the stream share. */
+  /** The function may change its first argument. If that is still a record, which other readers share, it gets a copy. */
   merge(id: number, value: unknown): void {
     const { table } = this;
     const { mergeValue } = this.node;

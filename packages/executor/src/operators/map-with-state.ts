@@ -5,7 +5,9 @@ import { compile } from "./compile.js";
 import { mayReadFirstArgument } from "./first-argument.js";
 import { KeyState, StateCursor } from "./key-state.js";
 import { RemainingRecords } from "./remaining-records.js";
+import { emitAll } from "./state-outputs.js";
 import type { TaskContext } from "./task-context.js";
+import type { Task } from "./task.js";
 
 /** Runs one block, and puts what the function gave into `results` from `count` on. Returns their new count. */
 type BlockLoop = (
@@ -19,13 +21,14 @@ type BlockLoop = (
   remaining: RemainingRecords | undefined,
 ) => number;
 
+export async function mapWithState(node: NodeOf<"mapWithState">, task: Task): Promise<void> {
+  let results: unknown[] = [];
+  const table = await task.withShard(node, (opened) => (results = mapShard(task.context, node, opened, task.blocks)));
+  await emitAll(task, table, results);
+}
+
 /** Calls the function for each record, then for each key that timed out. Returns what it gave. */
-export function mapWithState(
-  context: TaskContext,
-  node: NodeOf<"mapWithState">,
-  table: StateTable,
-  blocks: Block[],
-): unknown[] {
+function mapShard(context: TaskContext, node: NodeOf<"mapWithState">, table: StateTable, blocks: Block[]): unknown[] {
   // oxlint-disable-next-line unicorn/no-new-array -- growing it by `push` costs more than the function that fills it
   const results = new Array<unknown>(blocks.reduce((sum, block) => sum + block.count, 0));
   const cursor = new StateCursor(table, context.batch.time);

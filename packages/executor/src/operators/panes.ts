@@ -1,11 +1,10 @@
-import { lostBlob } from "@millrace/checkpoint";
-import { openFrames, toFrame, type ValueCodec } from "@millrace/codec";
+import { toFrame, type ValueCodec } from "@millrace/codec";
 import { operatorFailure, preview, type NodeOf } from "@millrace/shared";
-import type { Ending } from "./pipeline.js";
+import type { PipelineExit } from "./pipeline-exit.js";
 import { CHUNK_RECORDS, type TaskContext } from "./task-context.js";
 
 /** Stores one partition of a batch for a window. Its blobs are frames, each of which holds an array of records. */
-export function paneLeaf(context: TaskContext, origin: NodeOf<"panes">, partition: number): Ending {
+export function paneLeaf(context: TaskContext, origin: NodeOf<"panes">, partition: number): PipelineExit {
   let records: unknown[] = [];
   const frames: Buffer[] = [];
   const seal = (): void => {
@@ -30,7 +29,7 @@ export function paneLeaf(context: TaskContext, origin: NodeOf<"panes">, partitio
       if (frames.length === 0) return;
       const blob = Buffer.concat(frames);
       const { time } = context.batch;
-      context.blobs.add({ kind: "pane", operator: origin.name, time, partition, bytes: blob.length }, blob);
+      context.blobs.add({ kind: "pane", operator: origin.stores.name, time, partition, bytes: blob.length }, blob);
     },
   };
 }
@@ -41,15 +40,4 @@ function checkStorable(origin: NodeOf<"panes">, record: unknown, codec: ValueCod
   } catch (error) {
     throw operatorFailure(origin, error, `the record ${preview(record)}`);
   }
-}
-
-export function* readPane(
-  window: string,
-  name: string,
-  blob: Uint8Array | undefined,
-  codec: ValueCodec,
-): Generator<unknown[]> {
-  const payloads = blob && openFrames(blob);
-  if (!payloads) throw lostBlob(`The window "${window}"`, name, blob);
-  for (const payload of payloads) yield codec.decode(payload) as unknown[];
 }

@@ -6,7 +6,10 @@ const SATURATED = 0xff;
 
 let cells = new Uint8Array(0);
 
-/** Counts a shard's records by a part of their keys' hashes, to tell most keys' last record when it comes. */
+/**
+ * Tells when a record is the last of its key in this batch, so that the key's state can be encoded while it is still in
+ * the processor's cache. It counts records by a few bits of their hash, so it misses some keys, which does no harm.
+ */
 export class RemainingRecords {
   private readonly mask: number;
 

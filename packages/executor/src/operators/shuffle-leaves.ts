@@ -3,17 +3,17 @@ import type { Step } from "@millrace/shared";
 import type { BlockBuilder } from "../shuffle/block-builder.js";
 import { ShuffleWriter } from "../shuffle/shuffle-writer.js";
 import { MapSideCombiner } from "./map-side-combiner.js";
-import type { Ending } from "./pipeline.js";
+import type { PipelineExit } from "./pipeline-exit.js";
 import type { TaskContext } from "./task-context.js";
 
 type ShuffleStep = Step & { readonly kind: "shuffle" };
 
-/** The map side of a shuffle. */
-export function shuffleLeaf(context: TaskContext, step: ShuffleStep, task: number): Ending {
+/** The sending side of a shuffle: sorts one task's records into blocks for the tasks of a later stage. */
+export function shuffleLeaf(context: TaskContext, step: ShuffleStep, task: number): PipelineExit {
   const { node, tasks } = context.plan.stages[step.stage]!;
   const origin = context.nodes[node]!;
   const { outbox, codec, scratch, key } = context;
-  const source = step.base + task;
+  const source = step.firstPartition + task;
   const builders: BlockBuilder[] = scratch.builders.take();
   const only = step.local ? task : undefined;
   const target = {
@@ -33,8 +33,8 @@ export function shuffleLeaf(context: TaskContext, step: ShuffleStep, task: numbe
   };
 
   if (origin.kind === "repartition")
-    return { origin, leaf: new Dealer(writer, origin.route ?? inTurn(source, tasks.length)), finish: flush };
-  if (origin.kind !== "combine") return { origin, leaf: new Partitioner(writer, key), writer, finish: flush };
+    return { origin, leaf: new RecordRouter(writer, origin.route ?? roundRobin(source, tasks.length)), finish: flush };
+  if (origin.kind !== "combine") return { origin, leaf: new KeyRouter(writer, key), writer, finish: flush };
   const table = scratch.combiners.take();
   const combiner = new MapSideCombiner(table, origin, node, codec);
   return {
@@ -49,7 +49,7 @@ export function shuffleLeaf(context: TaskContext, step: ShuffleStep, task: numbe
   };
 }
 
-class Partitioner {
+class KeyRouter {
   constructor(
     private readonly writer: ShuffleWriter,
     private readonly encoded: EncodedKey,
@@ -62,7 +62,7 @@ class Partitioner {
   }
 }
 
-class Dealer {
+class RecordRouter {
   constructor(
     private readonly writer: ShuffleWriter,
     private readonly route: (record: unknown) => number,
@@ -73,7 +73,7 @@ class Dealer {
   }
 }
 
-function inTurn(first: number, partitions: number): () => number {
+function roundRobin(first: number, partitions: number): () => number {
   let turn = first;
   return () => turn++ % partitions;
 }

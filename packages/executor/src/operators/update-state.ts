@@ -1,15 +1,16 @@
 import { operatorFailure, preview, promiseReturned, type NodeOf } from "@millrace/shared";
 import { ABSENT, grown, type StateTable } from "@millrace/state";
 import type { Block } from "../shuffle/block.js";
+import { emitAll } from "./state-outputs.js";
 import type { TaskContext } from "./task-context.js";
+import type { Task } from "./task.js";
+
+export async function updateState(node: NodeOf<"updateState">, task: Task): Promise<void> {
+  await emitAll(task, await task.withShard(node, (table) => applyBlocks(task.context, node, table, task.blocks)), []);
+}
 
 /** Groups the batch's values by key, drops the keys that have outlived the `ttl`, and calls the function. */
-export function updateState(
-  context: TaskContext,
-  node: NodeOf<"updateState">,
-  table: StateTable,
-  blocks: Block[],
-): void {
+function applyBlocks(context: TaskContext, node: NodeOf<"updateState">, table: StateTable, blocks: Block[]): void {
   const { time } = context.batch;
   const activeIds: number[] = [];
   const groups: unknown[][] = [];
@@ -27,7 +28,7 @@ export function updateState(
       }
     }
   }
-  if (node.timeoutMs !== undefined) {
+  if (node.stores.timeoutMs !== undefined) {
     for (const id of activeIds) table.markSeen(id, time);
     for (const id of table.idleTimeouts.takeExpired(time)) table.remove(id);
   }

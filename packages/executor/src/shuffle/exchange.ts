@@ -27,7 +27,7 @@ export function openParcel(bytes: Uint8Array): Parcel {
   return { attempt: payload.readInt32LE(0), finishedStage: payload.readInt32LE(4), blocks };
 }
 
-/** The blocks that have arrived for one attempt. It may fill before the attempt's dispatch does arrive. */
+/** The blocks that have arrived for one attempt. A fast peer's blocks may arrive before the attempt's dispatch does. */
 export class Inbox {
   /** Called when a peer finishes a stage. */
   onProgress: (() => void) | undefined;

@@ -10,7 +10,7 @@ const NO_KEY = new Int32Array(0);
 export interface ShuffleTarget extends Omit<BlockAddress, "partition"> {
   readonly origin: Origin;
   readonly partitions: number;
-  /** Set when nobody waits for records in any other partition than this one. */
+  /** Set for a local shuffle, in which every record must go to this partition, since no other one waits for it. */
   readonly only: number | undefined;
   readonly outbox: Outbox;
   readonly codec: ValueCodec;

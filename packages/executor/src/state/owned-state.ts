@@ -5,8 +5,8 @@ import {
   type Found,
   type LookUp,
   type Named,
+  type ShardStorage,
   type StateBlob,
-  type StatefulNode,
 } from "@millrace/shared";
 import type { Store } from "@millrace/store";
 import pLimit from "p-limit";
@@ -34,7 +34,7 @@ export class OwnedState {
   constructor(
     private readonly job: string,
     private readonly store: Store,
-    private readonly operators: readonly StatefulNode[],
+    private readonly operators: readonly ShardStorage[],
     private readonly codec: ValueCodec,
   ) {}
 

@@ -1,5 +1,5 @@
 import { operatorFailure, preview, type Origin } from "../user-code.js";
-import type { Fold, FoldContext } from "./graph.js";
+import type { Fold, FoldContext } from "./functions.js";
 
 // Checks on what user functions return, which types cannot make for a job written in JavaScript.
 
@@ -40,7 +40,10 @@ export async function foldResults(origin: Origin, fold: Fold, context: FoldConte
   }
 }
 
-/** A fold that may change its first record in place. Other readers share that record, so the engine sets `copy`. */
+/**
+ * A fold whose function may change its first record in place. Other readers of the stream see the same object, so the
+ * executor sets `copy`, and the fold copies that record first.
+ */
 export interface MergingFold extends Fold {
   copy: (record: unknown) => unknown;
 }

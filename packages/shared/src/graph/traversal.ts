@@ -1,7 +1,7 @@
-import { createHash } from "node:crypto";
-import type { Graph, Node, NodeOf, StatefulNode } from "./graph.js";
+import type { Graph } from "./graph.js";
+import type { Node, NodeOf } from "./node.js";
 
-/** The nodes that feed an output, each after its parents. Transforms are left as they are. */
+/** The nodes that feed an output, each after its parents. The nodes that a transform builds for a batch are not among them. */
 export function staticNodes(graph: Graph): Node[] {
   return collect(graph, (node) => node.parents);
 }
@@ -34,32 +34,4 @@ function collect(graph: Graph, inputsOf: (node: Node) => readonly Node[]): Node[
   };
   for (const output of graph.outputs) visit(output.parent);
   return [...ordered];
-}
-
-/** A short digest of each node's shape, then of the outputs, so that two processes can tell where they differ. */
-export function fingerprint(graph: Graph, nodes: readonly Node[]): string[] {
-  const ids = new Map(nodes.map((node, id) => [node, id]));
-  const settings = (part: object): unknown[] =>
-    Object.values(part).filter((value) => typeof value !== "object" && typeof value !== "function");
-  const sizeOf = (node: Node): number =>
-    node.kind === "items" ? node.items.length : isStateful(node) ? node.initialState.length : 0;
-  return [
-    ...nodes.map((node) => digest([settings(node), sizeOf(node), node.parents.map((parent) => ids.get(parent))])),
-    ...graph.outputs.map((output) => digest([settings(output), ids.get(output.parent)])),
-    digest([settings(graph), graph.classes.map(({ name }) => name)]),
-  ];
-}
-
-function digest(shape: unknown): string {
-  return createHash("sha256").update(JSON.stringify(shape)).digest("base64").slice(0, 8);
-}
-
-export function isStateful(node: Node): node is StatefulNode {
-  return node.kind === "updateState" || node.kind === "mapWithState";
-}
-
-/** What people call a node, such as `flatMap` or `counts (updateStateByKey)`. */
-export function labelOf(node: Node): string {
-  if (!isStateful(node)) return node.label;
-  return node.name.startsWith(node.label) ? node.name : `${node.name} (${node.label})`;
 }

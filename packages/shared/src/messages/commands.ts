@@ -1,10 +1,10 @@
-import type { BatchInfo } from "../graph/graph.js";
+import type { BatchInfo } from "../batch-info.js";
 import type { Plan } from "../plan.js";
 
 /** What a job's driver tells the job on an executor. Attempts are numbered upwards within one run of the job. */
 export type Command =
   | Dispatch
-  /** The attempt is over. `lastCommitId` is the token of the last commit, which tells whether to keep or undo its changes. */
+  /** The attempt is over. The executor keeps its changes if it is the attempt `lastCommitId`, and else undoes them. */
   | { readonly kind: "settle"; readonly attempt: number; readonly lastCommitId: string }
   /** Load these shards in the background: they are about to move here. */
   | { readonly kind: "prepare"; readonly shards: readonly number[] }
@@ -27,9 +27,9 @@ export interface Dispatch {
   readonly kind: "dispatch";
   readonly attempt: number;
   readonly batch: BatchInfo;
-  /** The token of the commit that the attempt builds on; empty before the first. */
+  /** The id of the attempt that made the last commit, on which this one builds. Empty before the first commit. */
   readonly lastCommitId: string;
-  /** The token that its own commit would have. */
+  /** Unlike `attempt`, this is never used twice, even by another driver. The attempt's blobs are named after it. */
   readonly attemptId: string;
   readonly peers: readonly string[];
   /** For each shard, its owner's index in `peers`. */
@@ -41,7 +41,7 @@ export interface Dispatch {
   readonly plan: Plan;
   /** The outputs that the driver expects to read. If they have few records, those come with the report. */
   readonly readOutputs?: readonly number[];
-  /** Made up with the job's first plan, so it differs from that of an earlier job of the same name. */
+  /** A random name for this life of the job. A job that is removed and submitted again gets a new one. */
   readonly identity: string;
   /** Where the job was submitted from. */
   readonly directory: string;
@@ -49,7 +49,7 @@ export interface Dispatch {
   readonly quotas: readonly (readonly [source: string, quota: Quota])[];
 }
 
-/** Pass over `skip` records of the first split, then deliver at most `take`. */
+/** How much a source with a `maxRate` may read: it passes over `skip` records of the first split, and then reads `take`. */
 export interface Quota {
   readonly skip: number;
   readonly take: number;

@@ -34,7 +34,7 @@ export interface Computed {
   readonly cursors: readonly (readonly [source: string, cursor: Cursor])[];
 }
 
-/** How much of an output may go with a report, where it spares the driver a round trip. */
+/** An output this small may be sent together with the report, so that the driver need not ask for it. */
 export const SENT_AHEAD = { records: 256, bytes: 64 * 1024 } as const;
 
 /** A partition of an output's records that is not empty, and waits on the executor. */
@@ -55,7 +55,7 @@ export interface Found {
   readonly answer?: { readonly batch: number; readonly state: number | Uint8Array | undefined };
 }
 
-/** Where a quota ended, after `taken` records: `skip` records into the split at this index. */
+/** Where reading stopped when a quota was used up: `skip` records into the split with this index, after `taken` in all. */
 export interface Cursor {
   readonly split: number;
   readonly skip: number;

@@ -1,7 +1,7 @@
 import { randomBytes } from "node:crypto";
 import { DEFAULT_PARTITIONS, type CommitRecord } from "@millrace/checkpoint";
 import { ValueCodec } from "@millrace/codec";
-import { staticNodes, type Graph, type Node } from "@millrace/shared";
+import { paneStorages, staticNodes, type Graph, type Node } from "@millrace/shared";
 import { BatchTimes } from "../../planner/batch-times.js";
 import type { ManifestWriter } from "../manifest-writer.js";
 import { JobSources } from "../sources/job-sources.js";
@@ -37,10 +37,7 @@ export function createBatchContext(graph: Graph, manifest: ManifestWriter, start
     batchTimes: new BatchTimes(graph, nodes, startedAt),
     sources: new JobSources(manifest, graph.batchIntervalMs),
     variables: new Variables(graph.variables, codec, manifest.fields),
-    windows: new Windows(
-      nodes.filter((node) => node.kind === "panes"),
-      manifest,
-    ),
+    windows: new Windows(paneStorages(nodes), manifest),
   };
 }
 

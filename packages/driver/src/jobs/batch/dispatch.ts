@@ -1,5 +1,5 @@
 // Step 2 of a batch: turn its plan into the one message that tells every executor what to compute.
-import { isStateful, type Command, type Dispatch } from "@millrace/shared";
+import { shardStorages, type Command, type Dispatch } from "@millrace/shared";
 import { Queries } from "../../outputs/queries.js";
 import { planStages } from "../../planner/plan-stages.js";
 import type { Assignment } from "../../scheduler/events.js";
@@ -34,7 +34,7 @@ export function createAttempt(context: BatchContext, plan: BatchPlan, options: A
     panesOf: (window) => windows.panesOf(window),
     lastEmissionOf: (window) => windows.lastEmissionOf(window),
   });
-  const running = nodes.filter(isStateful).filter((node) => schedule.runs(node, time));
+  const running = shardStorages(nodes.filter((node) => schedule.runs(node, time)));
   const dispatch: Dispatch = {
     kind: "dispatch",
     attempt,

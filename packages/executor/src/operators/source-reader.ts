@@ -1,21 +1,36 @@
 import { lostBlob } from "@millrace/checkpoint";
 import { openFrames } from "@millrace/codec";
 import { operatorFailure, preview, type Cursor, type Json, type NodeOf, type Quota } from "@millrace/shared";
-import type { TaskContext } from "./operators/task-context.js";
+import type { Pipeline } from "./pipeline.js";
+import type { TaskContext } from "./task-context.js";
+import type { Task } from "./task.js";
 
 type Chunk = readonly unknown[];
 
-/** The chunks of a split that a quota did not reach, so that the next batch need not read the split again. */
+/** Records that were read from a split but lay beyond the quota. The next batch takes them, and need not read it again. */
 interface Leftover {
-  /** The split, the records that precede the chunks, and the batch that can use them. */
+  /** Where they belong, as JSON: the split, how many records of it precede them, and the id of the next batch. */
   readonly at: string;
   readonly chunks: readonly Chunk[];
 }
 
 const leftovers = new WeakMap<NodeOf<"source">, Leftover>();
 
+export async function readSource(node: NodeOf<"source">, task: Task, onward: Pipeline): Promise<void> {
+  const { context, dispatch, split } = task;
+  const reader = new SourceReader(context, node, dispatch.directory);
+  const push = (records: Chunk): Promise<void> => {
+    task.countRecords(records.length);
+    onward.push(records);
+    return context.pause();
+  };
+  const quota = dispatch.quotas.find(([source]) => source === node.name)?.[1];
+  if (quota) task.reachedCursor(node.name, await reader.readQuota(split as Json[], quota, push));
+  else for await (const records of reader.read(split!)) await push(records);
+}
+
 /** Reads one source's splits for a task. */
-export class SourceReader {
+class SourceReader {
   constructor(
     private readonly context: TaskContext,
     private readonly node: NodeOf<"source">,
@@ -57,7 +72,7 @@ export class SourceReader {
     return { split: splits.length, skip: 0, taken };
   }
 
-  /** Only once, because functions may change the records that they are given. */
+  /** A leftover is used only once. Functions may change its records, so a second attempt reads the split again. */
   private takeLeftover(at: string): readonly Chunk[] | undefined {
     const leftover = leftovers.get(this.node);
     leftovers.delete(this.node);

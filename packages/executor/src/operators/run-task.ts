@@ -1,0 +1,39 @@
+import type { Node, NodeKind, NodeOf } from "@millrace/shared";
+import { combine, concatenate, group } from "./by-key.js";
+import { mapWithState } from "./map-with-state.js";
+import { Pipeline } from "./pipeline.js";
+import { readSlice } from "./slice.js";
+import { readSource } from "./source-reader.js";
+import type { Task, Work } from "./task.js";
+import { updateState } from "./update-state.js";
+
+/** These kinds have no tasks of their own. They run inside another node's pipeline, or do no work at all. */
+type WithoutTasks = "map" | "flatMap" | "filter" | "fold" | "union" | "branch" | "panes" | "transform";
+
+/** The work of every other kind. The type checker refuses a new operator until it has a line here. */
+const WORK: { readonly [Kind in Exclude<NodeKind, WithoutTasks>]: Work<NodeOf<Kind>> } = {
+  source: intoPipeline(readSource),
+  items: intoPipeline((node, { split }, onward) => onward.push(node.items.slice(...(split as [number, number])))),
+  slice: intoPipeline(readSlice),
+  repartition: intoPipeline(concatenate),
+  combine: intoPipeline(combine),
+  group: intoPipeline(group),
+  updateState,
+  mapWithState,
+};
+
+export function runTask(task: Task): Promise<void> {
+  const node = task.context.nodes[task.stage.node]!;
+  return (WORK[node.kind as keyof typeof WORK] as Work<Node>)(node, task);
+}
+
+/** For an operator with one output, which pushes its records on as it makes them. */
+function intoPipeline<OwnNode extends Node>(
+  produce: (node: OwnNode, task: Task, onward: Pipeline) => void | Promise<void>,
+): Work<OwnNode> {
+  return async (node, task) => {
+    const onward = new Pipeline(task.context, task.stage.records, task.index);
+    await produce(node, task, onward);
+    await onward.finish();
+  };
+}

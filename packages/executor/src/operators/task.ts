@@ -1,0 +1,24 @@
+import type { Cursor, Dispatch, Json, Node, Stage, StatefulNode } from "@millrace/shared";
+import type { StateTable } from "@millrace/state";
+import type { Block } from "../shuffle/block.js";
+import type { TaskContext } from "./task-context.js";
+
+/** One partition of one stage, with all that it needs to run. */
+export interface Task {
+  readonly context: TaskContext;
+  readonly dispatch: Dispatch;
+  readonly stage: Stage;
+  /** Its place among the stage's tasks. In a stage that is partitioned by key, this is the shard. */
+  readonly index: number;
+  /** What it reads, if its node has input of its own. */
+  readonly split: Json | undefined;
+  /** What earlier stages have sent to it, in source order. */
+  readonly blocks: Block[];
+  countRecords(count: number): void;
+  reachedCursor(source: string, cursor: Cursor): void;
+  /** Lets `change` work on the task's shard of the node's state, and then writes what changed to the store. */
+  withShard(node: StatefulNode, change: (table: StateTable) => void): Promise<StateTable>;
+}
+
+/** What an operator does in one task: it makes the partition's records, and pushes them through the stage's steps. */
+export type Work<OwnNode extends Node> = (node: OwnNode, task: Task) => Promise<void>;
