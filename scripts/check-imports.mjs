@@ -3,6 +3,7 @@
 import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { isBuiltin } from "node:module";
 import { dirname, join, relative, resolve, sep } from "node:path";
+import { circlesIn } from "./circles.mjs";
 import { importsOf } from "./imports-of.mjs";
 
 const MAY_IMPORT = {
@@ -75,7 +76,19 @@ function problemsIn(folder, owner) {
       return [`${relative(workspace, file)}:${line}: cannot import "${name}": ${problem}.`];
     }),
   );
-  return refused;
+  return [...refused, ...circleProblems(files)];
+}
+
+/** Imports of types count too: a reader must still understand each file of the circle before the others. */
+function circleProblems(files) {
+  const stem = (file) => file.replace(SOURCE_ENDING, "");
+  const byStem = new Map(files.map(({ file }) => [stem(file), file]));
+  const targetsOf = ({ file, imports }) =>
+    imports.flatMap(({ name }) => (name.startsWith(".") && byStem.get(stem(resolve(dirname(file), name)))) || []);
+  return circlesIn(new Map(files.map((each) => [each.file, targetsOf(each)]))).map((circle) => {
+    const path = [...circle, circle[0]].map((file) => relative(workspace, file)).join(" -> ");
+    return `These files import each other in a circle: ${path}. Move what they share into a file of its own.`;
+  });
 }
 
 const problems = readdirSync(join(workspace, "packages"))

@@ -57,3 +57,28 @@ test("refuses an example that reaches inside, and a package with no rule", () =>
   expect(stderr).toContain("examples/a.ts:1: cannot import");
   expect(stderr).toContain("packages/new: say what it may import");
 });
+
+test("refuses a circle between files, even one of types alone", () => {
+  const { status, stderr } = check({
+    "packages/driver/src/a.ts": 'import "./jobs/b.js";',
+    "packages/driver/src/jobs/b.ts": 'export * from "../c.js";',
+    "packages/driver/src/c.ts": 'import type { A } from "./a.js";',
+  });
+  expect(status).toBe(1);
+  expect(stderr.replaceAll("packages/driver/src/", "")).toContain("in a circle: a.ts -> jobs/b.ts -> c.ts -> a.ts.");
+});
+
+test("passes two files that import the same third", () => {
+  const files = {
+    "packages/driver/src/a.ts": 'import "./b.js"; import "./c.js";',
+    "packages/driver/src/b.ts": 'import "./c.js";',
+    "packages/driver/src/c.ts": "",
+  };
+  expect(check(files)).toMatchObject({ status: 0, stderr: "" });
+});
+
+test("refuses I/O in the model", () => {
+  const { status, stderr } = check({ "packages/shared/src/a.ts": 'import "node:crypto";\nimport "node:fs";' });
+  expect(status).toBe(1);
+  expect(stderr).toMatch(/^packages\/shared\/src\/a.ts:2: cannot import "node:fs": shared does no I\/O/);
+});
