@@ -1,6 +1,6 @@
 import { readFileSync, writeFileSync } from "node:fs";
 import { basename, join } from "node:path";
-import { saveResults, type Results } from "../results.js";
+import { loadResults, saveResults, type Results } from "../results.js";
 import { drawChart } from "./chart.js";
 import { ratioTable } from "./ratios.js";
 import { CHART_FILE, formatReport, formatSummary, REPORT_FILE } from "./report.js";
@@ -11,9 +11,11 @@ const ROOT = join(import.meta.dirname, "../..");
 export const MANUAL_FOLDER = join(ROOT, "docs/results");
 const GENERATED_PART = /(?<=<!-- results -->\n).*(?=<!-- end of results -->)/s;
 
-/** Writes the results, the report and the chart. Results in the manual's own folder also renew the pages that quote them. */
-export function publish(results: Results, folder: string): void {
-  saveResults(join(folder, RESULTS_FILE), results);
+/** Writes results, report and chart. In the manual's own folder, it renews the pages that quote them too. */
+export function publish(measured: Results, folder: string): void {
+  saveResults(join(folder, RESULTS_FILE), measured);
+  // Saving rounds the figures. Everything is made from the rounded ones, so that `--redraw` gives the same text.
+  const results = loadResults(join(folder, RESULTS_FILE));
   writeFileSync(join(folder, REPORT_FILE), formatReport(results));
   writeFileSync(join(folder, CHART_FILE), drawChart(results));
   if (folder !== MANUAL_FOLDER) return;

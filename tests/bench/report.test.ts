@@ -85,7 +85,8 @@ test("saved results give the same report, a rerun replaces only its own, and a d
   onTestFinished(() => rmSync(folder, { recursive: true }));
   const file = join(folder, RESULTS_FILE);
   const [ours, theirs, again] = [
-    result("words", "millrace", [1]),
+    // Saving rounds this time, which changes the rate that the report shows.
+    result("words", "millrace", [1.0004]),
     result("words", "flink", [2]),
     result("words", "millrace", [3]),
   ];
