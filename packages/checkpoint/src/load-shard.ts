@@ -18,6 +18,7 @@ export interface StoredBlob {
 
 /** About how much one request asks for, so that a long chain takes few requests and a large one little memory. */
 const FETCH_BYTES = 16 * 1024 * 1024;
+const FETCH_BLOBS = 2000;
 
 /** The chain's blobs, in order. Throws if one is missing, or is not of the size that the manifest records. */
 export async function* fetchChain(chain: Chain, fetch: FetchBlobs): AsyncGenerator<StoredBlob> {
@@ -73,11 +74,12 @@ function* keysAndStates(table: StateTable): Generator<[unknown, unknown]> {
     if (table.kind(id) !== ABSENT) yield [table.keys.key(id), table.copy(id)];
 }
 
-function inRequests(chain: Chain): Chain[] {
-  const requests: Named<StateBlob>[][] = [];
+/** Groups blobs, in order, into requests of a moderate size. */
+export function inRequests<Blob extends { readonly bytes: number }>(blobs: readonly Blob[]): Blob[][] {
+  const requests: Blob[][] = [];
   let room = 0;
-  for (const blob of chain) {
-    if (room <= 0) {
+  for (const blob of blobs) {
+    if (room <= 0 || requests.at(-1)!.length === FETCH_BLOBS) {
       requests.push([]);
       room = FETCH_BYTES;
     }

@@ -31,6 +31,7 @@ import type { Task } from "./operators/task.js";
 import { Results } from "./results.js";
 import { Outbox, type Inbox } from "./shuffle/exchange.js";
 import type { OwnedState } from "./state/owned-state.js";
+import type { OwnedWindows } from "./windows/owned-windows.js";
 
 /** What a job keeps on an executor from one attempt to the next. */
 export interface JobResources {
@@ -41,6 +42,8 @@ export interface JobResources {
   readonly key: EncodedKey;
   readonly scratch: Scratch;
   readonly state: OwnedState;
+  readonly windows: OwnedWindows;
+  readonly holdMemory: () => void;
 }
 
 /** How long tasks may compute before messages and writes get a turn. */
@@ -78,9 +81,10 @@ export class Attempt {
 
   async compute(): Promise<Computed> {
     const { dispatch, counts, blobs } = this;
-    const { state, host } = this.job;
+    const { state, windows, host } = this.job;
     this.throwIfAbandoned();
     const owned = dispatch.owners.flatMap((owner, shard) => (owner === this.self ? [shard] : []));
+    windows.begin(dispatch, owned);
     counts.restoredShards = await state.begin(dispatch.attemptId, owned, dispatch.moving);
 
     host.setBusy(true);
@@ -98,12 +102,14 @@ export class Attempt {
       context.outbox.finish(index);
       stageMs[index] = performance.now() - startedAt;
     }
+    windows.end(dispatch);
     this.inbox.memory.release();
     const results = this.results.sendAhead(this.results.summarize(), dispatch.readOutputs ?? [], this.job.codec);
     host.setBusy(false);
     await blobs.finish();
 
-    Object.assign(counts, { stateKeys: state.keyCount, stateBytes: state.memoryBytes, checkpointBytes: blobs.bytes });
+    const stateBytes = state.memoryBytes + windows.memoryBytes;
+    Object.assign(counts, { stateKeys: state.keyCount, stateBytes, checkpointBytes: blobs.bytes });
     const { added, dropped } = blobs;
     const stateful = shardStorages(context.nodes);
     return {
@@ -132,7 +138,7 @@ export class Attempt {
   }
 
   private createContext(): TaskContext {
-    const { graph, codec, key, scratch, host } = this.job;
+    const { graph, codec, key, scratch, host, windows, holdMemory } = this.job;
     const { attempt, batch, plan, peers } = this.dispatch;
     const { nodes } = batchNodes(graph, batch.time, plan.transforms);
     if (plan.transforms.length > 0) checkAgreement(graph, nodes, plan.fingerprint);
@@ -141,13 +147,14 @@ export class Attempt {
     );
     return {
       ...{ graph, nodes, plan, batch, codec, key, scratch, outbox, blobs: this.blobs, results: this.results },
+      ...{ windows, holdMemory },
       recordFailed: (origin, record, thrown) => this.recordFailed(origin, record, thrown),
       pause: () => this.pause(),
     };
   }
 
   private createTask(context: TaskContext, stage: number, task: number): Task {
-    const { state, host } = this.job;
+    const { state } = this.job;
     const { fresh, owners, moving, batch } = this.dispatch;
     const blocks = this.inbox.take(stage, task);
     for (const { byteLength } of blocks) this.shuffledBytes += byteLength;
@@ -167,7 +174,7 @@ export class Attempt {
         const shard = state.shard(node.stores.name, task);
         const before = shard.table.memoryBytes;
         updateShard(context, node, shard.table, this.initialStates.get(node)?.[task] ?? [], change);
-        if (shard.table.memoryBytes > before) host.holdMemory(state.memoryBytes);
+        if (shard.table.memoryBytes > before) context.holdMemory();
         await shard.checkpoint(batch.id, this.blobs, moving.includes(task) ? undefined : this.compaction);
         return shard.table;
       },

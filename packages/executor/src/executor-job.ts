@@ -15,6 +15,7 @@ import type { ExecutorHost } from "./executor-host.js";
 import { Scratch } from "./operators/scratch.js";
 import { Inbox, openParcel } from "./shuffle/exchange.js";
 import { OwnedState } from "./state/owned-state.js";
+import { OwnedWindows } from "./windows/owned-windows.js";
 
 /** One job on one executor: takes its driver's commands and its peers' parcels, and runs one attempt at a time. */
 export class ExecutorJob {
@@ -34,7 +35,19 @@ export class ExecutorJob {
     const nodes = staticNodes(graph);
     const codec = new ValueCodec(graph.classes);
     const state = new OwnedState(graph.name, store, shardStorages(nodes), codec);
-    this.resources = { graph, store, host, codec, state, key: new EncodedKey(), scratch: new Scratch() };
+    const windows = new OwnedWindows(graph.name, store);
+    const holdMemory = (): void => this.holdMemory();
+    this.resources = {
+      graph,
+      store,
+      host,
+      codec,
+      state,
+      windows,
+      holdMemory,
+      key: new EncodedKey(),
+      scratch: new Scratch(),
+    };
     host.report({ kind: "ready", fingerprint: fingerprint(graph, nodes) });
   }
 
@@ -96,7 +109,7 @@ export class ExecutorJob {
       try {
         const computed = await attempt.compute();
         // Tasks report only tables that grow. This also counts shards that were loaded, given up or shrunk.
-        this.host.holdMemory(this.resources.state.memoryBytes);
+        this.holdMemory();
         this.host.report(computed);
       } catch (error) {
         const fault = toFault(error);
@@ -107,6 +120,17 @@ export class ExecutorJob {
         else this.host.report({ kind: "failed", attempt: dispatch.attempt, fault });
       }
     });
+  }
+
+  /** Cached panes only save time, so they make way before the job fails for want of memory. */
+  private holdMemory(): void {
+    const { state, windows } = this.resources;
+    try {
+      this.host.holdMemory(state.memoryBytes + windows.memoryBytes);
+    } catch (error) {
+      if (!windows.stopCaching()) throw error;
+      this.host.holdMemory(state.memoryBytes + windows.memoryBytes);
+    }
   }
 
   private reachesStore(): Promise<boolean> {

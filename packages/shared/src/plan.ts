@@ -48,3 +48,13 @@ export type Step =
     }
   | { readonly kind: "pane"; readonly node: number; readonly firstPartition: number }
   | { readonly kind: "output"; readonly output: number; readonly firstPartition: number };
+
+/** The split of a task that keeps a window in memory. All are times, in epoch milliseconds. */
+export type WindowBounds = {
+  /** The time from which slides count. */
+  readonly zeroTime: number;
+  /** The window that emits in this batch, or else the next one to emit, holds the batches later than this. */
+  readonly start: number;
+  /** The same for the first window that emits after this batch. */
+  readonly nextStart: number;
+};

@@ -1,4 +1,4 @@
-import type { BatchInput, Node, NodeOf, Origin, PaneStorage } from "@millrace/shared";
+import type { BatchInput, Combiner, Node, NodeOf, Origin, PaneStorage } from "@millrace/shared";
 
 export interface WindowShape {
   /** What the window's batches are filed under. */
@@ -28,8 +28,18 @@ export function storePanes(origin: Origin, parent: Node, shape: WindowShape, inc
 
 export function slice(origin: Origin, panes: NodeOf<"panes">, range: SliceRange): Node {
   const splitsFor = (batch: BatchInput): string[][] => paneSplits(batch, panes.stores, range);
-  const flow = { kind: "splits", splitsFor, endsWithNewPane: range !== "departing" } as const;
+  const flow = {
+    kind: "splits",
+    splitsFor,
+    endsWithNewPane: range !== "departing",
+    cached: range === "window",
+  } as const;
   return { ...origin, kind: "slice", parents: [panes], flow };
+}
+
+/** Reduces by key all of the pairs in the window. */
+export function reduceWindow(origin: Origin, panes: NodeOf<"panes">, reduce: Combiner["mergeCombiners"]): Node {
+  return { ...origin, kind: "reduceWindow", parents: [panes], flow: { kind: "panes-by-key" }, mergeCombiners: reduce };
 }
 
 /** The names of the stored panes that lie in the range, grouped into tasks of about equal size. */
@@ -44,8 +54,7 @@ function paneSplits(batch: BatchInput, window: PaneStorage, range: SliceRange): 
 
   const splits: string[][] = [];
   let room = 0;
-  for (const { name, time, bytes } of batch.panesOf(window.name)) {
-    if (time <= after || time > until) continue;
+  for (const { name, bytes } of batch.panesOf(window.name, after, until)) {
     if (room <= 0) {
       splits.push([]);
       room = PANE_BYTES_PER_TASK;

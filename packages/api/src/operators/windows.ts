@@ -2,7 +2,7 @@ import { definitionError, type Node, type Origin } from "@millrace/shared";
 import { checkDuration, type Untyped } from "../arguments.js";
 import type { Pair } from "../types.js";
 import { cogroup, reduceByKey } from "./pairs.js";
-import { slice, storePanes, type WindowShape } from "./panes.js";
+import { reduceWindow, slice, storePanes, type WindowShape } from "./panes.js";
 import { perRecord } from "./records.js";
 import { updateState } from "./state.js";
 
@@ -32,7 +32,7 @@ export function reduceByKeyAndWindow(origin: Origin, parent: Node, shape: Window
   // Windows with gaps between them share nothing, so there is nothing to carry from one to the next.
   if (inverse && shape.slideMs <= shape.windowMs)
     return carryOver(origin, partials, shape, { reduce, inverse, filter });
-  const reduced = reduceByKey(origin, window(origin, partials, shape), reduce);
+  const reduced = reduceWindow(origin, storePanes(origin, partials, shape, false), reduce);
   return filter ? perRecord("filter", origin, reduced, filter) : reduced;
 }
 

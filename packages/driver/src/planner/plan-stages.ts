@@ -12,6 +12,7 @@ import {
   type SplitsFlow,
   type Step,
   type Task,
+  type WindowBounds,
 } from "@millrace/shared";
 import type { NodeSchedule } from "./node-schedule.js";
 
@@ -59,6 +60,8 @@ export function planStages(request: PlanRequest): Plan {
     planner.addReader(parent, (firstPartition) => ({ kind: "output", output, firstPartition }));
   });
   for (const node of nodes) if (node.runsEveryMs !== undefined && schedule.runs(node, time)) planner.segmentsOf(node);
+  for (const node of nodes)
+    if (node.flow.kind === "panes-by-key" && schedule.runs(node.parents[0]!, time)) planner.segmentsOf(node);
   return {
     transforms,
     fingerprint: transforms.length > 0 ? fingerprint(graph, batch.nodes) : [],
@@ -118,11 +121,17 @@ class Planner {
       case "into-panes":
         this.planPanes(node, node.stores as PaneStorage);
         return [];
+      case "panes-by-key":
+        return this.planPanesByKey(node, parents[0]!);
     }
   }
 
   private planSplits(node: Node, flow: SplitsFlow): readonly Segment[] {
-    const tasks = flow.splitsFor(this.request).map((split) => ({ ...this.taskOnNextExecutor(), split }));
+    const splits = flow.splitsFor(this.request);
+    const tasks = splits.map((split, index) => ({
+      ...(flow.cached ? this.taskInStretch(node, index, splits.length) : this.taskOnNextExecutor()),
+      split,
+    }));
     const own = tasks.length === 0 ? [] : [this.segment(this.addStage(node, tasks), "records", false)];
     return flow.endsWithNewPane ? [...own, ...this.segmentsOf(node.parents[0]!.parents[0]!)] : own;
   }
@@ -144,14 +153,22 @@ class Planner {
     this.addReader(node.parents[0]!, (firstPartition) => ({ kind: "pane", node: this.ids.get(node)!, firstPartition }));
   }
 
-  private addShuffledStage(node: Node, tasks: readonly Task[]): number {
+  private planPanesByKey(node: Node, panes: Node): readonly Segment[] {
+    const { schedule, time, owners } = this.request;
+    const horizon = (at: number): number => schedule.horizon(panes.stores as PaneStorage, at);
+    const split: WindowBounds = { zeroTime: schedule.zeroTime, start: horizon(time - 1), nextStart: horizon(time) };
+    const tasks = owners.map((executor) => ({ executor, split }));
+    return [this.segment(this.addShuffledStage(node, tasks, panes.parents), "records", true)];
+  }
+
+  private addShuffledStage(node: Node, tasks: readonly Task[], parents = node.parents): number {
     // The stages that feed this one must come before it.
-    for (const parent of node.parents) this.segmentsOf(parent);
+    for (const parent of parents) this.segmentsOf(parent);
     const stage = this.addStage(node, tasks);
     const { waitsFor } = this.stages[stage]!;
-    node.parents.forEach((parent, input) =>
+    parents.forEach((parent, input) =>
       this.addReader(parent, (firstPartition, segment) => {
-        const local = segment.keyed && node.flow.kind === "by-key";
+        const local = segment.keyed && node.flow.kind !== "spread";
         if (!local && !waitsFor.includes(segment.stage)) waitsFor.push(segment.stage);
         return { kind: "shuffle", stage, input, firstPartition, local };
       }),
@@ -166,6 +183,12 @@ class Planner {
 
   private segment(stage: number, branch: Branch, keyed: boolean): Segment {
     return { stage, steps: this.stages[stage]![branch], keyed };
+  }
+
+  /** Gives each executor one stretch of a node's `count` tasks. Different nodes start on different executors. */
+  private taskInStretch(node: Node, index: number, count: number): Task {
+    const { nodes, executors } = this.request;
+    return { executor: (nodes.indexOf(node) + Math.floor((index * executors) / count)) % executors };
   }
 
   private taskOnNextExecutor(): Task {

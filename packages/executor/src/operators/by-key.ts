@@ -1,11 +1,21 @@
 import { operatorFailure, preview, promiseReturned, type NodeOf } from "@millrace/shared";
+import type { Block } from "../shuffle/block.js";
 import { KeyedValues } from "./keyed-values.js";
 import type { Pipeline } from "./pipeline.js";
-import { CHUNK_RECORDS } from "./task-context.js";
+import { CHUNK_RECORDS, type TaskContext } from "./task-context.js";
 import type { Task } from "./task.js";
 
 /** The receiving side of `reduceByKey` and `combineByKey`. */
 export function combine(node: NodeOf<"combine">, { context, blocks }: Task, onward: Pipeline): void {
+  emitPairs(combineBlocks(context, node, blocks), onward);
+}
+
+/** Merges each key's values from left to right. The caller must release the result. */
+export function combineBlocks(
+  context: TaskContext,
+  node: NodeOf<"combine" | "reduceWindow">,
+  blocks: Block[],
+): KeyedValues {
   const combined = new KeyedValues(context.scratch);
   const { values } = combined;
   const { mergeCombiners } = node;
@@ -22,7 +32,7 @@ export function combine(node: NodeOf<"combine">, { context, blocks }: Task, onwa
       throw operatorFailure(node, thrown, `the key ${preview(reader.key())}`);
     }
   }
-  emit(combined, onward);
+  return combined;
 }
 
 /** The receiving side of `groupByKey`, `cogroup` and the joins. */
@@ -37,7 +47,7 @@ export function group(node: NodeOf<"group">, { context, blocks }: Task, onward: 
       values[id]![input]!.push(reader.value());
     }
   }
-  emit(grouped, onward);
+  emitPairs(grouped, onward);
 }
 
 /** The receiving side of `repartition`. */
@@ -50,7 +60,7 @@ export function concatenate(_node: NodeOf<"repartition">, { context, blocks }: T
 }
 
 /** If only another shuffle follows, the keys go on as bytes and are never decoded. */
-function emit(keyed: KeyedValues, onward: Pipeline): void {
+export function emitPairs(keyed: KeyedValues, onward: Pipeline): void {
   if (onward.writer) keyed.writeTo(onward.writer);
   else for (let id = 0; id < keyed.values.length; id += CHUNK_RECORDS) onward.push(keyed.pairs(id, id + CHUNK_RECORDS));
   keyed.release();

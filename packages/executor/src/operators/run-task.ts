@@ -1,4 +1,5 @@
 import type { Node, NodeKind, NodeOf } from "@millrace/shared";
+import { reduceWindow } from "../windows/reduce-window.js";
 import { combine, concatenate, group } from "./by-key.js";
 import { mapWithState } from "./map-with-state.js";
 import { Pipeline } from "./pipeline.js";
@@ -20,6 +21,7 @@ const WORK: { readonly [Kind in Exclude<NodeKind, WithoutTasks>]: Work<NodeOf<Ki
   group: intoPipeline(group),
   updateState,
   mapWithState,
+  reduceWindow,
 };
 
 export function runTask(task: Task): Promise<void> {

@@ -3,6 +3,7 @@ import type { BatchInfo, Graph, Node, Origin, Plan } from "@millrace/shared";
 import type { BlobWriter } from "../blob-writer.js";
 import type { Results } from "../results.js";
 import type { Outbox } from "../shuffle/exchange.js";
+import type { OwnedWindows } from "../windows/owned-windows.js";
 import type { Scratch } from "./scratch.js";
 
 /** What the tasks of one attempt on one executor share. */
@@ -18,6 +19,9 @@ export interface TaskContext {
   readonly outbox: Outbox;
   readonly blobs: BlobWriter;
   readonly results: Results;
+  readonly windows: OwnedWindows;
+  /** To be called when state or windows have grown. Throws if they are now past the executor's budget. */
+  holdMemory(): void;
   /** Throws the job's failure, or counts the record as skipped. */
   recordFailed(origin: Origin, record: unknown, thrown: unknown): void;
   /** Lets messages and writes through between runs of records. Throws if the attempt has been given up. */

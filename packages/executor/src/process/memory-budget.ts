@@ -13,9 +13,13 @@ export function holdMemory({ budgetBytes, total, own }: MemoryShare, bytes: numb
   const growth = BigInt(bytes) - Atomics.exchange(own, 0, BigInt(bytes));
   const all = Number(Atomics.add(total, 0, growth) + growth);
   if (growth <= 0n || all <= budgetBytes) return;
+  // The growth is not recorded, or the next attempt would seem not to grow, and would pass.
+  Atomics.sub(own, 0, growth);
+  Atomics.sub(total, 0, growth);
   throw new MillraceError(
     "job",
     `State takes ${formatBytes(all)} on one executor, ${formatBytes(bytes)} of it this job's, and the budget is ` +
-      `${formatBytes(budgetBytes)}. Add executors, raise --max-state-memory, or let idle keys expire with ttl or timeout.`,
+      `${formatBytes(budgetBytes)}. Add executors, raise --max-state-memory, ` +
+      `let idle keys expire with ttl or timeout, or shorten windows.`,
   );
 }

@@ -37,7 +37,7 @@ export class BlockBuilder {
   /** Empties the builder into a block. `refuse` gets the key, if there is one, of a value that cannot be sent. */
   build(
     address: BlockAddress,
-    outbox: Outbox,
+    outbox: Pick<Outbox, "allocate">,
     codec: ValueCodec,
     refuse: (key: unknown, error: unknown) => never,
   ): Block {

@@ -1,15 +1,9 @@
-import { blobsOfKind, chainOf, commitOf, Shard } from "@millrace/checkpoint";
+import { blobsOfKind, chainOf, Shard } from "@millrace/checkpoint";
 import { wordsFor, type ValueCodec } from "@millrace/codec";
-import {
-  MillraceError,
-  type Found,
-  type LookUp,
-  type Named,
-  type ShardStorage,
-  type StateBlob,
-} from "@millrace/shared";
+import { type Found, type LookUp, type Named, type ShardStorage, type StateBlob } from "@millrace/shared";
 import type { Store } from "@millrace/store";
 import pLimit from "p-limit";
+import { committedBlobs } from "./committed-blobs.js";
 
 /** One shard of every stateful operator, by the operator's name. */
 type ShardGroup = Map<string, Shard>;
@@ -87,7 +81,7 @@ export class OwnedState {
     }
     const stale = this.operators.length === 0 ? [] : owned.filter((index) => !this.current.has(index));
     if (stale.length > 0) {
-      const blobs = await this.committedBlobs();
+      const blobs = await committedBlobs(this.store, this.job, this.lastCommitId, "state");
       const limit = pLimit(PARALLEL_RESTORES);
       const restoreShard = async (index: number): Promise<void> => {
         const held = this.groups.get(index);
@@ -115,17 +109,6 @@ export class OwnedState {
 
   private currentShards(): Shard[] {
     return [...this.current].flatMap((index) => [...this.groups.get(index)!.values()]);
-  }
-
-  private async committedBlobs(): Promise<Named<StateBlob>[]> {
-    const manifest = await this.store.read(this.job);
-    if (manifest && (commitOf(manifest.fields)?.token ?? "") === this.lastCommitId)
-      return blobsOfKind(manifest.blobs, "state");
-    throw new MillraceError(
-      "unavailable",
-      `An executor does not find the driver's last commit in ${this.store.description}. ` +
-        `That address must lead every process to the same store.`,
-    );
   }
 
   private async restore(index: number, blobs: Named<StateBlob>[], held: ShardGroup | undefined): Promise<ShardGroup> {

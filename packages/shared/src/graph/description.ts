@@ -37,6 +37,11 @@ export type Flow =
   | { readonly kind: "branch"; readonly branch: Branch }
   /** It emits nothing, and writes each batch of its parent to the store as panes. */
   | { readonly kind: "into-panes" }
+  /**
+   * It has one task for each shard, which keeps that shard's pairs of its parent's panes in memory. So it runs in each
+   * batch that becomes a pane, gets that batch, and has `WindowBounds` as its split. It emits pairs with the same keys.
+   */
+  | { readonly kind: "panes-by-key" }
   /** Other nodes, which are built anew for each batch, do its work. */
   | { readonly kind: "expanded" };
 
@@ -46,14 +51,16 @@ export interface SplitsFlow {
   splitsFor(batch: BatchInput): readonly Json[];
   /** Its parent stores panes, and the batch that is about to become the newest pane follows the splits. */
   readonly endsWithNewPane?: boolean;
+  /** Executors cache what they read, so each should get about the same stretch of the splits in every batch. */
+  readonly cached?: boolean;
 }
 
 /** What the driver knows of the input of the batch that it is planning. */
 export interface BatchInput {
   readonly time: number;
   splitsOf(source: string): readonly Json[];
-  /** A window's stored batches, oldest first. */
-  panesOf(window: string): readonly Named<PaneBlob>[];
+  /** A window's stored batches that are later than `after`, up to and including `until`, oldest first. */
+  panesOf(window: string, after: number, until: number): readonly Named<PaneBlob>[];
   lastEmissionOf(window: string): number;
 }
 

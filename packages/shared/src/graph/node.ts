@@ -33,6 +33,8 @@ interface Operators {
   panes: { readonly stores: PaneStorage };
   /** Reads some of the panes that its parent has stored. */
   slice: {};
+  /** Reduces by key all of the pairs in its parent's window. */
+  reduceWindow: Pick<Combiner, "mergeCombiners">;
   /** `expand` builds the nodes for one batch, on top of its parents. */
   transform: { expand(time: number): Node };
 }

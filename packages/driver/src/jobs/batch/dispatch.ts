@@ -31,7 +31,7 @@ export function createAttempt(context: BatchContext, plan: BatchPlan, options: A
       // A quota counts records across splits, so a single task must read them all, in order.
       return quota ? [splits] : splits;
     },
-    panesOf: (window) => windows.panesOf(window),
+    panesOf: (window, after, until) => windows.panesOf(window, after, until),
     lastEmissionOf: (window) => windows.lastEmissionOf(window),
   });
   const running = shardStorages(nodes.filter((node) => schedule.runs(node, time)));
