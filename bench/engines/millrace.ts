@@ -103,6 +103,8 @@ class MillraceRun {
     return {
       keys,
       stateBytes,
+      // From plan to commit, which leaves out any wait for the next tick.
+      medianDurationMs: median(measured.map(({ durationMs }) => durationMs)),
       medianWrittenBytes: median(written),
       meanWrittenBytes: mean(written),
       // The fill writes each key exactly once, so this is the size of the live state in its stored form.

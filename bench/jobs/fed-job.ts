@@ -4,19 +4,22 @@ import { defineJob, type DStream, type StreamingContext } from "millrace";
 import { batchFileName, fileOfBatch } from "../workloads/batch-files.js";
 
 /**
- * A job that takes exactly one file in each batch, with no wait between batches: the interval is 1 ms, and each batch's
- * last output puts the next file into the watched folder. That output also counts the stream that the pipeline returns.
+ * A job that takes exactly one file in each batch: each batch's last output puts the next file into the watched folder.
+ * That output also counts the stream that the pipeline returns. With the default interval, no batch waits for its tick.
  */
-export function defineFedJob<T>(pipeline: (lines: DStream<string>, ssc: StreamingContext) => DStream<T>): unknown {
+export function defineFedJob<T>(
+  pipeline: (lines: DStream<string>, ssc: StreamingContext, batches: number) => DStream<T>,
+  batchInterval = 1,
+): unknown {
   const params = {
     files: { description: "folder with the batches' files" },
     watched: { description: "folder that holds a link to the first file" },
     batches: { description: "how many batches get a file", default: 0 },
     fill: { description: "how many files are never read twice", default: 0 },
   };
-  return defineJob({ name: "bench", batchInterval: 1, params }, (ssc, { files, watched, batches, fill }) => {
+  return defineJob({ name: "bench", batchInterval, params }, (ssc, { files, watched, batches, fill }) => {
     const fileCount = readdirSync(files).length;
-    pipeline(ssc.textFileStream(watched), ssc).foreachRDD(async (rdd, { id }) => {
+    pipeline(ssc.textFileStream(watched), ssc, batches).foreachRDD(async (rdd, { id }) => {
       await rdd.count();
       const next = join(watched, batchFileName(id));
       // A batch that is tried again finds the file in place.

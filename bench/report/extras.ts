@@ -41,6 +41,13 @@ export function extras(of: Lookup): string[] {
       ["Median written, kB", (measures) => format(measures.figure("medianWrittenBytes") / 1000)],
       ["Mean written, kB", written[1]],
     ]),
+    section("A long window", group("window-"), [
+      ["Median emission, ms", (measures) => format(measures.figure("medianDurationMs"))],
+      cpu("driver"),
+      cpu("executors"),
+      cpu("redis"),
+      megabytes("In memory", "stateBytes"),
+    ]),
     section("A long run", named(of, "steady"), [
       medianBatch,
       ["99th percentile, ms", (measures) => format(measures.batchMs(0.99))],

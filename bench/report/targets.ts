@@ -82,6 +82,11 @@ function otherTargets(of: Lookup): Target[] {
       atMost(3),
       sparse.figure("recoveryMs") / sparse.batchMs(),
     ],
+    [
+      "A window of 3,600 batches over one of 30: an emission's time",
+      atMost(2),
+      of("window-3600").figure("medianDurationMs") / of("window-30").figure("medianDurationMs"),
+    ],
     ["words: two executors over one", atLeast(1.5), of("words").rateOver(of("one-executor"))],
     ["sparse-1m: memory over Spark DStreams'", atMost(1 / 3), sparse.peakBytes / of("sparse-1m", "spark").peakBytes],
     ["The same, with Spark on a small heap", atMost(1 / 3), sparse.peakBytes / of("lean-spark", "spark").peakBytes],

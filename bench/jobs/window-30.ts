@@ -1,0 +1,3 @@
+import { defineWindowJob } from "./window-job.js";
+
+export default defineWindowJob(30);
