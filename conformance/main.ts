@@ -1,41 +1,39 @@
-// Runs generated cases on Spark and on Millrace, and compares them batch by batch.
-import { isDeepStrictEqual } from "node:util";
-import { Command, InvalidArgumentError } from "commander";
-import type { Answer, Case } from "./cases.js";
-import { generateCases } from "./generate.js";
-import { answerOf } from "./outputs.js";
+// Runs generated cases on a peer and on Millrace, and compares them batch by batch.
+import { Command, InvalidArgumentError, Option } from "commander";
+import { runOnPeer } from "./java.js";
+import { disagreement, type Named, type Peer } from "./peer.js";
 import { withDifferences, writeRecording } from "./recording.js";
-import { runOnSpark } from "./spark.js";
+import { spark } from "./spark/peer.js";
+
+const peers: Record<string, Peer<Named>> = { spark };
 
 function positive(text: string): number {
   if (/^[1-9]\d{0,8}$/.test(text)) return Number(text);
   throw new InvalidArgumentError("Give a whole number above 0.");
 }
 
-async function agrees(each: Case, spark: Answer): Promise<boolean> {
-  for (const restart of [false, true]) {
-    const ours = await answerOf(each, { restart }).catch((error: unknown) => [String(error)]);
-    if (isDeepStrictEqual(ours, spark)) continue;
-    const at = [...spark, undefined].findIndex((line, index) => line !== ours[index]);
-    console.log(`Case ${each.name} differs${restart ? " with restart" : ""}: ${JSON.stringify(each)}`);
-    console.log(`  Spark:    ${JSON.stringify(spark[at])}\n  Millrace: ${JSON.stringify(ours[at])}`);
-    return false;
-  }
-  return true;
-}
-
 const options = new Command("npm run conformance --")
+  .addOption(new Option("--peer <name>", "compare with this one alone").choices(Object.keys(peers)))
   .option("--seed <number>", "chooses the cases", positive, 1)
-  .option("--cases <count>", "how many to generate", positive, 600)
-  .option("--record", "keep Spark's answers for `npm test` to replay")
+  .option("--cases <count>", "how many to generate for each peer", positive)
+  .option("--record", "keep the peer's answers for `npm test` to replay")
   .parse()
-  .opts<{ seed: number; cases: number; record?: true }>();
+  .opts<{ peer?: string; seed: number; cases?: number; record?: true }>();
 
-const generated = generateCases(options.seed, options.cases);
-const spark = runOnSpark(withDifferences(generated));
-if (options.record) writeRecording(options.seed, generated, spark);
+for (const peer of options.peer ? [peers[options.peer]!] : Object.values(peers)) {
+  const generated = peer.generate(options.seed, options.cases ?? peer.count);
+  const results = runOnPeer(peer, withDifferences(peer, generated));
+  if (options.record) writeRecording(peer, options.seed, generated, results);
 
-let agreeing = 0;
-for (const [index, each] of generated.entries()) if (await agrees(each, spark.answers[index]!)) agreeing++;
-console.log(`${agreeing} of ${generated.length} cases agree with Spark ${spark.version} (seed ${options.seed}).`);
-process.exitCode = agreeing === generated.length ? 0 : 1;
+  let agreeing = 0;
+  for (const [index, each] of generated.entries()) {
+    const expected = results.answers[index]!;
+    const found =
+      (await disagreement(peer, each, expected)) ?? (await disagreement(peer, each, expected, { restart: true }));
+    if (found === undefined) agreeing++;
+    else console.log(found);
+  }
+  const engine = `${peer.name} ${results.version}`;
+  console.log(`${agreeing} of ${generated.length} cases agree with ${engine} (seed ${options.seed}).`);
+  if (agreeing < generated.length) process.exitCode = 1;
+}

@@ -1,29 +1,35 @@
 import { join } from "node:path";
 import { runBatches } from "millrace/testing";
 import { expect, it } from "vitest";
-import type { Pair } from "../../conformance/cases.js";
-import { PARTITIONS, sampleOf } from "../../conformance/cluster-job.js";
-import { ascending, code } from "../../conformance/functions.js";
-import { BATCHES } from "../../conformance/generate.js";
-import { buildPipeline } from "../../conformance/pipeline.js";
-import { readRecording } from "../../conformance/recording.js";
+import { readRecording, type Recording } from "../../conformance/recording.js";
+import type { Pair } from "../../conformance/spark/cases.js";
+import { PARTITIONS, sampleOf } from "../../conformance/spark/cluster-job.js";
+import { ascending, code } from "../../conformance/spark/functions.js";
+import { BATCHES } from "../../conformance/spark/generate.js";
+import { spark } from "../../conformance/spark/peer.js";
+import { buildPipeline } from "../../conformance/spark/pipeline.js";
 import { useSandbox } from "../support/fixtures.js";
 import { root } from "../support/processes.js";
 
-it("gives Spark's answers on 1 and on 3 executors, in the same order as runBatches", async () => {
-  const recording = readRecording();
+/** Runs a peer's sample on 1 and on 3 executors, which must print the same, order included. */
+async function runOnClusters<T>(folder: string, recording: Recording<unknown>, batches: number) {
+  const job = join(root, "conformance", folder, "cluster-job.ts");
   const runOn = (executors: number) =>
     useSandbox().millrace(
-      ...["run", join(root, "conformance/cluster-job.ts"), "--executors", `${executors}`, "--batches", `${BATCHES}`],
+      ...["run", job, "--executors", `${executors}`, "--batches", `${batches}`],
       ...["--param", `seed=${recording.seed}`, "--param", `cases=${recording.generated.length}`],
     );
   const stdout = await runOn(1);
   expect(await runOn(3)).toBe(stdout);
-
-  const lines: { name: string; batch: number; records: Pair[] }[] = stdout
+  return stdout
     .trimEnd()
     .split("\n")
-    .map((line) => JSON.parse(line));
+    .map((line): { name: string; batch: number; records: T[] } => JSON.parse(line));
+}
+
+it("gives Spark's answers on 1 and on 3 executors, in the same order as runBatches", async () => {
+  const recording = readRecording(spark);
+  const lines = await runOnClusters<Pair>("spark", recording, BATCHES);
   const sample = sampleOf(recording.generated);
   expect(sample.length).toBeGreaterThanOrEqual(30);
   for (const each of sample) {

@@ -4,13 +4,14 @@ import { setTimeout } from "node:timers/promises";
 import { defineJob, start, type DStream, type StreamingContext } from "millrace";
 import { runBatches } from "millrace/testing";
 import { expect, it, onTestFinished } from "vitest";
-import { differingCases, type Case } from "../../conformance/cases.js";
-import { answerOf } from "../../conformance/outputs.js";
+import { differingCases, type Case } from "../../conformance/spark/cases.js";
+import { answerOf } from "../../conformance/spark/outputs.js";
 import { readRecording } from "../../conformance/recording.js";
+import { spark as peer } from "../../conformance/spark/peer.js";
 import { publish, useSandbox } from "../support/fixtures.js";
 import { until } from "../support/processes.js";
 
-const spark = readRecording();
+const spark = readRecording(peer);
 const total = (values: number[], sum = 0) => values.reduce((a, b) => a + b, sum);
 const withRecords = (answer: readonly string[]) => answer.filter((line) => !line.endsWith(":"));
 

@@ -9,40 +9,42 @@ import scala.Tuple2;
 
 /** What the cases give to operators. functions.ts has the same ones. */
 final class Functions {
-  static final int KEYS = 5;
-
-  static Tuple2<Long, Long> pair(long key, long value) {
+  static Tuple2<Object, Long> pair(Object key, long value) {
     return new Tuple2<>(key, value);
   }
 
-  static List<Tuple2<Long, Long>> pairs(long[][] numbers) {
-    return new ArrayList<>(Arrays.stream(numbers).map(each -> pair(each[0], each[1])).toList());
+  static List<Tuple2<Object, Long>> pairs(Keys keys, long[][] numbers) {
+    return new ArrayList<>(Arrays.stream(numbers).map(each -> pair(keys.at(each[0]), each[1])).toList());
   }
 
   static long code(Tuple2<Long, Long> pair) {
     return pair._2() * 10 + pair._1();
   }
 
-  static Tuple2<Long, Long> rekey(Tuple2<Long, Long> pair, int n) {
-    return pair((pair._1() + pair._2()) % KEYS, pair._2() + n);
+  static Tuple2<Long, Long> withPlace(Keys keys, Tuple2<Object, Long> pair) {
+    return new Tuple2<>(keys.placeOf(pair._1()), pair._2());
   }
 
-  static Iterator<Tuple2<Long, Long>> spread(Tuple2<Long, Long> pair) {
-    return List.of(pair, rekey(pair, 1)).subList(0, (int) (pair._2() % 3)).iterator();
+  static Tuple2<Object, Long> rekey(Keys keys, Tuple2<Object, Long> pair, int n) {
+    return pair(keys.at(keys.placeOf(pair._1()) + pair._2()), pair._2() + n);
+  }
+
+  static Iterator<Tuple2<Object, Long>> spread(Keys keys, Tuple2<Object, Long> pair) {
+    return List.of(pair, rekey(keys, pair, 1)).subList(0, (int) (pair._2() % 3)).iterator();
   }
 
   static Iterator<Long> repeat(long value) {
     return List.of(value, value + 1).subList(0, (int) (value % 3)).iterator();
   }
 
-  static Iterator<Tuple2<Long, Long>> rekeyAll(Iterator<Tuple2<Long, Long>> pairs, int n) {
-    List<Tuple2<Long, Long>> results = new ArrayList<>();
-    pairs.forEachRemaining(pair -> results.add(rekey(pair, n)));
+  static Iterator<Tuple2<Object, Long>> rekeyAll(Keys keys, Iterator<Tuple2<Object, Long>> pairs, int n) {
+    List<Tuple2<Object, Long>> results = new ArrayList<>();
+    pairs.forEachRemaining(pair -> results.add(rekey(keys, pair, n)));
     return results.iterator();
   }
 
-  static Iterator<Tuple2<Long, Long>> rank(Iterator<Tuple2<Long, Long>> pairs) {
-    List<Tuple2<Long, Long>> results = new ArrayList<>();
+  static Iterator<Tuple2<Object, Long>> rank(Iterator<Tuple2<Object, Long>> pairs) {
+    List<Tuple2<Object, Long>> results = new ArrayList<>();
     pairs.forEachRemaining(pair -> results.add(pair(pair._1(), pair._2() + 100L * results.size())));
     return results.iterator();
   }
@@ -74,7 +76,7 @@ final class Functions {
     return sum % 5 == 0 ? Optional.empty() : Optional.of(sum);
   }
 
-  static Optional<Tuple2<Long, Long>> track(Time time, Long key, Optional<Long> value, State<Long> state) {
+  static Optional<Tuple2<Object, Long>> track(Time time, Object key, Optional<Long> value, State<Long> state) {
     if (state.isTimingOut()) return Optional.of(pair(key, 1000 + state.get() + side(value)));
     if (value.get() % 5 == 0) {
       long existed = state.exists() ? 1 : 0;

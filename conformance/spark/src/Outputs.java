@@ -34,7 +34,7 @@ final class Outputs {
     answers.put(name, new CopyOnWriteArrayList<>());
     if (output.equals("print")) {
       stream.foreachRDD(rdd -> printed.reset());
-      stream.transformToPair(rdd -> Rdds.sorted(rdd, true)).print(3);
+      stream.transformToPair(rdd -> Rdds.sorted(rdd, Functions::code, true)).print(3);
     }
     stream.foreachRDD(
         (rdd, time) -> {

@@ -28,7 +28,8 @@ final class Probes {
             "old files", run -> oldFiles(run, Files.createTempDirectory(folder, "input")),
             "queue recovery", run -> queueRecovery(run, Files.createTempDirectory(folder, "checkpoint")));
     Map<String, String> results = new TreeMap<>();
-    probes.forEach((name, probe) -> results.put(name, outcome(probe, new ManualRun(spark))));
+    // In a fixed order: once "queue recovery" has set a checkpoint folder, Spark keeps it for the probes after it.
+    new TreeMap<>(probes).forEach((name, probe) -> results.put(name, outcome(probe, new ManualRun(spark))));
     return results;
   }
 

@@ -1,23 +1,25 @@
 import java.util.List;
 import org.apache.spark.api.java.JavaPairRDD;
 import org.apache.spark.api.java.JavaSparkContext;
+import org.apache.spark.api.java.function.Function;
 import scala.Tuple2;
 
 /** The steps that run inside a transform. */
 final class Rdds {
-  static JavaPairRDD<Long, Long> sorted(JavaPairRDD<Long, Long> rdd, boolean ascending) {
-    return JavaPairRDD.fromJavaRDD(rdd.map(pair -> pair).sortBy(Functions::code, ascending, 1));
+  static <K> JavaPairRDD<K, Long> sorted(
+      JavaPairRDD<K, Long> rdd, Function<Tuple2<K, Long>, Long> rank, boolean ascending) {
+    return JavaPairRDD.fromJavaRDD(rdd.map(pair -> pair).sortBy(rank, ascending, 1));
   }
 
-  static JavaPairRDD<Long, Long> apply(
-      Case.Step step, JavaPairRDD<Long, Long> rdd, JavaPairRDD<Long, Long> other, long batch) {
+  static JavaPairRDD<Object, Long> apply(
+      Keys keys, Case.Step step, JavaPairRDD<Object, Long> rdd, JavaPairRDD<Object, Long> other, long batch) {
     int n = step.n();
     return switch (step.op()) {
-      case "map" -> JavaPairRDD.fromJavaRDD(rdd.map(pair -> Functions.rekey(pair, n)));
-      case "mapToPair" -> rdd.mapToPair(pair -> Functions.rekey(pair, n));
-      case "flatMap" -> rdd.flatMapToPair(Functions::spread);
+      case "map" -> JavaPairRDD.fromJavaRDD(rdd.map(pair -> Functions.rekey(keys, pair, n)));
+      case "mapToPair" -> rdd.mapToPair(pair -> Functions.rekey(keys, pair, n));
+      case "flatMap" -> rdd.flatMapToPair(pair -> Functions.spread(keys, pair));
       case "filter" -> rdd.filter(pair -> pair._2() % n != 0);
-      case "mapPartitions" -> rdd.mapPartitionsToPair(pairs -> Functions.rekeyAll(pairs, n));
+      case "mapPartitions" -> rdd.mapPartitionsToPair(pairs -> Functions.rekeyAll(keys, pairs, n));
       case "glom" -> rdd.glom().flatMapToPair(List::iterator);
       case "repartition" -> rdd.repartition(n - 1);
       case "mapValues" -> rdd.mapValues(value -> Functions.mix(value, n));
@@ -37,11 +39,13 @@ final class Rdds {
       case "fullOuterJoin" ->
           rdd.fullOuterJoin(other).mapValues(both -> Functions.mix(Functions.side(both._1()), Functions.side(both._2())));
       case "keys" -> rdd.keys().mapToPair(key -> Functions.pair(key, n));
-      case "values" -> rdd.values().mapToPair(value -> Functions.pair(value % n, value));
+      case "values" -> rdd.values().mapToPair(value -> Functions.pair(keys.at(value % n), value));
       case "distinct" -> rdd.mapValues(value -> value % n).distinct();
-      case "sortBy" -> sorted(rdd, n % 2 == 0).mapPartitionsToPair(Functions::rank);
+      case "sortBy" ->
+          sorted(rdd, pair -> Functions.code(Functions.withPlace(keys, pair)), n % 2 == 0)
+              .mapPartitionsToPair(Functions::rank);
       case "parallelize" -> {
-        List<Tuple2<Long, Long>> items = Functions.pairs(step.initial());
+        List<Tuple2<Object, Long>> items = Functions.pairs(keys, step.initial());
         yield rdd.union(JavaSparkContext.fromSparkContext(rdd.context()).parallelizePairs(items));
       }
       case "time" -> rdd.mapValues(value -> value + batch);

@@ -1,7 +1,8 @@
 // Turns each batch of a case into a line, as Outputs.java does.
 import { StatCounter, type DStream, type RDD } from "millrace";
 import { runBatches, type RunBatchesOptions } from "millrace/testing";
-import type { Answer, Case, Pair } from "./cases.js";
+import type { Answer } from "../peer.js";
+import type { Case, Pair } from "./cases.js";
 import { add, ascending, code } from "./functions.js";
 import { buildPipeline } from "./pipeline.js";
 

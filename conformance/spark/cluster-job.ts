@@ -13,7 +13,7 @@ export function sampleOf(cases: readonly Case[]): Case[] {
   return fitting.filter((_, index) => index % 11 === 0);
 }
 
-const params = { seed: { default: 1 }, cases: { default: 600 } };
+const params = { seed: { default: 1 }, cases: { default: 800 } };
 
 export default defineJob(
   { name: "conformance", batchInterval: INTERVAL_MS, partitions: PARTITIONS, params },

@@ -1,5 +1,9 @@
-/** Every stream of a case holds pairs of small whole numbers, so that any step can follow any other. */
-export type Pair = [key: number, value: number];
+import type { Key } from "../keys.js";
+
+/** Every stream of a case holds keys with small whole numbers, so that any step can follow any other. */
+export type Keyed = [key: Key, value: number];
+/** A record as inputs and answers give it. An answer writes it as 10 × value + place, as in `3:12,40` for batch 3. */
+export type Pair = [placeOfKey: number, value: number];
 
 /** Steps that streams and RDDs both have. */
 export const recordOps = [
@@ -47,10 +51,9 @@ export interface Case {
   readonly steps: readonly Step[];
   /** How the last stream is read. */
   readonly output: (typeof outputs)[number];
+  /** The default is the numbers from 0 on. */
+  readonly keys?: readonly Key[];
 }
-
-/** A line for each batch in which the case emitted, such as `3:12,40`. A pair is written as 10 × value + key. */
-export type Answer = readonly string[];
 
 export function isOneOf<T extends Op>(ops: readonly T[], op: Op): op is T {
   return (ops as readonly Op[]).includes(op);

@@ -1,4 +1,5 @@
-import { createHash } from "node:crypto";
+import { Draws } from "../draws.js";
+import { drawKeys, keyKinds } from "../keys.js";
 import * as model from "./cases.js";
 import { isOneOf, type Case, type Op, type Pair, type Step } from "./cases.js";
 import { KEYS } from "./functions.js";
@@ -33,35 +34,45 @@ interface Shape {
   readonly ordered: boolean;
 }
 
-/** The same seed gives the same cases, and a longer run starts with those of a shorter one. */
+/** Three quarters of the cases have numbers as keys. The rest have strings or composite keys. */
 export function generateCases(seed: number, count: number): Case[] {
-  return Array.from({ length: count }, (_, index) => new Generator(`${seed}/${index}`).generate(index));
+  const some = (length: number, prefix: string): Case[] =>
+    Array.from({ length }, (_, index) => new Generator(`${prefix}/${index}`).generate(index));
+  const quarter = Math.floor(count / 4);
+  return [...some(count - quarter, `${seed}`), ...some(quarter, `${seed}/keys`).map(withKeys)];
+}
+
+function withKeys(each: Case): Case {
+  const draws = new Draws(`${each.name}/keys`);
+  return { ...each, keys: drawKeys(draws, draws.pick(keyKinds), KEYS) };
 }
 
 class Generator {
-  private draws = 0;
+  private readonly draws: Draws;
   private readonly steps: Step[] = [];
   private readonly shapes: Shape[] = [0, 1].map(() => ({ slide: 1, records: 4, ordered: true }));
 
-  constructor(private readonly name: string) {}
+  constructor(private readonly name: string) {
+    this.draws = new Draws(name);
+  }
 
   generate(index: number): Case {
     const inputs = [this.input(), this.input()];
     let last = 0;
     for (const [choice, gaps] of this.choices(index)) last = this.extend(last, choice, gaps);
-    const output = this.below(3) === 0 ? this.pick(model.outputs) : "collect";
+    const output = this.draws.below(3) === 0 ? this.draws.pick(model.outputs) : "collect";
     return { name: this.name, batches: BATCHES, inputs, steps: this.steps, output };
   }
 
   private choices(index: number): [Choice, gaps: boolean][] {
     const some = (from: () => Choice[]): [Choice, boolean][] =>
-      Array.from({ length: this.below(3) }, () => [this.pick(from()), false]);
+      Array.from({ length: this.draws.below(3) }, () => [this.draws.pick(from()), false]);
     // Spark takes from a queue in the order in which batches are asked for. Around a window with gaps that is the
     // order of time only in a straight pipeline with no other window.
     if (index % 10 === 9) {
-      return [...some(() => linear), [{ op: this.pick(model.plainWindowOps) }, true], ...some(() => linear)];
+      return [...some(() => linear), [{ op: this.draws.pick(model.plainWindowOps) }, true], ...some(() => linear)];
     }
-    const any = (): Choice[] => (this.below(2) === 0 ? stateful : stateless);
+    const any = (): Choice[] => (this.draws.below(2) === 0 ? stateful : stateless);
     // Each kind of step takes its turn, so that coverage does not rest on chance.
     return [...some(any), [all[(index - Math.floor(index / 10)) % all.length]!, false], ...some(any)];
   }
@@ -78,20 +89,20 @@ class Generator {
     if (isOneOf(model.binaryOps, op)) return this.add({ ...choice, from, other: this.partner(slide) });
     if (op === "parallelize") return this.add({ ...choice, from, initial: this.pairs(3) });
     if (isOneOf(model.stateOps, op)) {
-      const initial = this.below(2) === 0 ? [...new Map(this.pairs(3))] : [];
-      const timeout = op !== "updateStateByKey" && this.below(3) > 0 ? 1 + this.below(3) : undefined;
+      const initial = this.draws.below(2) === 0 ? [...new Map(this.pairs(3))] : [];
+      const timeout = op !== "updateStateByKey" && this.draws.below(3) > 0 ? 1 + this.draws.below(3) : undefined;
       return this.add({ op, from, initial, timeout });
     }
     if (!isOneOf(model.plainWindowOps, op) && !isOneOf(model.inverseWindowOps, op))
       return this.add({ ...choice, from });
-    if (gaps) return this.add({ op, from, window: 1 + this.below(2), slide: 3 });
-    const length = 1 + this.below(4);
-    const every = slide === 1 ? 1 + this.below(Math.min(length, 3)) : 1;
+    if (gaps) return this.add({ op, from, window: 1 + this.draws.below(2), slide: 3 });
+    const length = 1 + this.draws.below(4);
+    const every = slide === 1 ? 1 + this.draws.below(Math.min(length, 3)) : 1;
     return this.add({
       op,
       from,
       window: length * slide,
-      slide: every > 1 || this.below(2) ? every * slide : undefined,
+      slide: every > 1 || this.draws.below(2) ? every * slide : undefined,
     });
   }
 
@@ -99,12 +110,12 @@ class Generator {
     const fitting = this.shapes.flatMap((shape, at) =>
       shape.slide === slide && shape.records <= MOST_RECORDS ? [at] : [],
     );
-    if (this.below(2) === 0) return this.pick(fitting);
+    if (this.draws.below(2) === 0) return this.draws.pick(fitting);
     return slide === 1 ? 1 : this.add({ op: "window", from: 1, window: slide, slide });
   }
 
   private add(given: Omit<Step, "n" | "other"> & { other?: number }): number {
-    const step: Step = { other: -1, n: 2 + this.below(3), ...given };
+    const step: Step = { other: -1, n: 2 + this.draws.below(3), ...given };
     const { op, window } = step;
     const parent = this.shapes[step.from]!;
     const others = this.shapes[step.other]?.records ?? 0;
@@ -118,18 +129,12 @@ class Generator {
 
   /** Some batches are empty, and the queue may run dry, so that keys go idle and windows drain. */
   private input(): Pair[][] {
-    return Array.from({ length: BATCHES - this.below(4) }, () => (this.below(4) === 0 ? [] : this.pairs(6)));
+    return Array.from({ length: BATCHES - this.draws.below(4) }, () =>
+      this.draws.below(4) === 0 ? [] : this.pairs(6),
+    );
   }
 
   private pairs(most: number): Pair[] {
-    return Array.from({ length: 1 + this.below(most) }, () => [this.below(KEYS), this.below(10)]);
-  }
-
-  private pick<T>(items: readonly T[]): T {
-    return items[this.below(items.length)]!;
-  }
-
-  private below(limit: number): number {
-    return createHash("sha256").update(`${this.name}/${this.draws++}`).digest().readUInt32BE() % limit;
+    return Array.from({ length: 1 + this.draws.below(most) }, () => [this.draws.below(KEYS), this.draws.below(10)]);
   }
 }

@@ -1,6 +1,7 @@
 // What the cases give to operators. Functions.java has the same ones.
 import type { State } from "millrace";
-import type { Pair } from "./cases.js";
+import type { Key } from "../keys.js";
+import type { Keyed, Pair } from "./cases.js";
 
 export const KEYS = 5;
 
@@ -10,7 +11,7 @@ export const code = ([key, value]: Pair): number => value * 10 + key;
 export const rekey = ([key, value]: Pair, n: number): Pair => [(key + value) % KEYS, value + n];
 export const spread = (pair: Pair): Pair[] => [pair, rekey(pair, 1)].slice(0, pair[1] % 3);
 export const repeat = (value: number): number[] => [value, value + 1].slice(0, value % 3);
-export const rank = (pairs: Pair[]): Pair[] => pairs.map(([key, value], index) => [key, value + 100 * index]);
+export const rank = (pairs: Keyed[]): Keyed[] => pairs.map(([key, value], index) => [key, value + 100 * index]);
 export const ascending = (values: number[]): number[] => values.toSorted(subtract);
 export const mix = (left: number, right: number): number => (left * 31 + right) % 997;
 export const digest = (values: number[]): number => ascending(values).reduce(mix, 1);
@@ -24,7 +25,7 @@ export function update(values: number[], state: number | undefined, n: number): 
 }
 
 /** A value removes the state, only reads it, or updates it in a way that depends on the order of values. */
-export function track(key: number, value: number | undefined, state: State<number>): Pair | undefined {
+export function track(key: Key, value: number | undefined, state: State<number>): Keyed | undefined {
   if (state.isTimingOut()) return [key, 1000 + state.get() + side(value)];
   if (value! % 5 === 0) {
     const existed = Number(state.exists());

@@ -1,10 +1,11 @@
 // Replays Spark's recorded answers. `npm run conformance` asks Spark itself.
 import { describe, expect, it } from "vitest";
-import * as model from "../../conformance/cases.js";
-import { answerOf } from "../../conformance/outputs.js";
+import * as model from "../../conformance/spark/cases.js";
+import { answerOf } from "../../conformance/spark/outputs.js";
 import { readRecording } from "../../conformance/recording.js";
+import { spark } from "../../conformance/spark/peer.js";
 
-const recording = readRecording();
+const recording = readRecording(spark);
 const { generated } = recording;
 const GROUP = 50;
 const starts = Array.from({ length: Math.ceil(generated.length / GROUP) }, (_, index) => index * GROUP);
@@ -21,6 +22,20 @@ it("has at least 500 cases, with every step and output in several whose answer h
     ...[...shared, ...model.rddOps].map((op) => `rdd.${op}`),
   ];
   expect(wanted.filter((name) => used.filter((names) => names.has(name)).length < 5)).toEqual([]);
+});
+
+it("has string and composite keys before every step that groups by key", () => {
+  const byKey = [
+    ...["reduceByKey", "groupByKey", "combineByKey", "countByValue", ...model.binaryOps, ...model.stateOps],
+    ...[...model.plainWindowOps, ...model.inverseWindowOps].filter((op) => /Key|Value/.test(op)),
+  ];
+  const withKeys = generated.filter(({ keys }) => keys !== undefined);
+  expect(withKeys.length).toBeGreaterThanOrEqual(200);
+  for (const composite of [false, true]) {
+    const cases = withKeys.filter(({ keys }) => keys!.some((key) => typeof key === "object") === composite);
+    const used = new Set<string>(cases.flatMap(feeding).map(({ op }) => op));
+    expect(byKey.filter((op) => !used.has(op))).toEqual([]);
+  }
 });
 
 /** The steps that the case's output depends on. */
