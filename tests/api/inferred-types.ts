@@ -200,6 +200,6 @@ typeOf(membersOf<DStream<1>>()).is<
 typeOf(membersOf<State<1>>()).is<
   "time" | "exists" | "get" | "getOption" | "update" | "remove" | "isTimingOut" | "setTimeout"
 >();
-typeOf(membersOf<StateSpec<1, 1, 1, 1>>()).is<"timeout" | "initialState" | "name">();
+typeOf(membersOf<StateSpec<1, 1, 1, 1>>()).is<"timeout" | "initialState" | "name" | "version" | "migrate">();
 typeOf(membersOf<typeof job>()).is<"name">();
 typeOf(membersOf<RunningJob>()).is<"stop" | "awaitTermination">();

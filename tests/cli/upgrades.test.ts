@@ -161,3 +161,41 @@ it("upgrades a job under `run`, and moves it from its folder to Redis with nothi
   await cluster.driver.prints(/moved 4 window 4/);
   expect(await counts("moved", "totals", "--checkpoint", cluster.checkpoint)).toEqual({ a: 2, b: 2 });
 });
+
+it("migrates the state of a running job once, and exports and imports it with its version", async () => {
+  const job = (options: string) =>
+    publish(
+      cluster.path("versions.mjs"),
+      `import { defineJob } from "millrace";
+      export default defineJob({ name: "versions", batchInterval: 100, partitions: 4 }, (ssc) => {
+        ssc.textFileStream("versions").map((word) => [word, 1])
+          .updateStateByKey((ones, count = 0) => count + ones.length, { name: "n", ${options} }).print(0);
+      });`,
+    );
+  publish(cluster.path("versions/1"), "a\nb\na\n");
+  await cluster.millrace("submit", job(""));
+  await cluster.jobReaches("versions", ({ records }) => records === 3);
+  const first = publish(cluster.path("first.jsonl"), await cluster.millrace("state", "export", "versions", "n"));
+
+  for (const [options, message] of [
+    ["version: 2", /has version 1, and the code has version 2[^]*not replaced/],
+    ["version: 2, migrate: (n) => n.no.such", /migrate of updateStateByKey .* failed on the key[^]*not replaced/],
+  ] as const) {
+    expect(await attempt("submit", job(options), "--replace")).toMatchObject({
+      stderr: expect.stringMatching(message),
+    });
+  }
+  await cluster.millrace("submit", job("version: 2, migrate: (n) => n * 10"), "--replace");
+  publish(cluster.path("versions/2"), "a\n");
+  await cluster.jobReaches("versions", ({ records }) => records === 1);
+  await cluster.millrace("stop", "versions");
+  const second = publish(cluster.path("second.jsonl"), await cluster.millrace("state", "export", "versions", "n"));
+  expect(await counts("versions", "n")).toEqual({ a: 21, b: 10 });
+
+  const load = (...args: string[]) => attempt("state", "import", "versions", "n", ...args);
+  expect((await load(first)).stderr).toMatch(/has version 2, and the file's keys have version 1/);
+  expect((await load(second)).code).toBe(0);
+  expect((await load(first, "--clear")).code).toBe(0);
+  await cluster.millrace("start", "versions");
+  expect(await counts("versions", "n")).toEqual({ a: 20, b: 10 });
+});

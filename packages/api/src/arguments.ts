@@ -1,4 +1,5 @@
 import { definitionError, limits, preview, type Origin } from "@millrace/shared";
+import { lineageOf } from "./lineage.js";
 
 /** Notes which method the user called, and from where. */
 export function originOf(label: string): Origin {
@@ -38,7 +39,8 @@ export function checkName(origin: Origin, name: unknown): string {
 
 /** A misspelt option would otherwise be ignored, and its default would quietly apply. */
 export function checkOptions(origin: Origin, options: unknown, known: readonly string[]): void {
-  if (typeof options !== "object" || options === null) {
+  // A list, a Map, a stream or an RDD has no properties that would be reported below, and would pass for no options.
+  if (typeof options !== "object" || options === null || Symbol.iterator in options || lineageOf(options)) {
     throw definitionError(origin, `expected an object of options, but got ${preview(options)}.`);
   }
   const unknown = Object.keys(options).find((name) => !known.includes(name));

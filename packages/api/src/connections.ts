@@ -8,6 +8,7 @@ import {
   type Source,
 } from "@millrace/shared";
 import { checkOptions } from "./arguments.js";
+import { optionsOrNone } from "./extra-arguments.js";
 import type { GraphBuilder } from "./graph-builder.js";
 import type { StreamParts } from "./stream-parts.js";
 
@@ -45,11 +46,24 @@ export function declareSource(
   };
 }
 
-export function declareSink(parts: StreamParts, origin: Origin, create: () => Sink<unknown>): void {
+/** What every sink takes. */
+export interface SinkOptions {
+  /** Name it, and it is still the same sink after other sinks are added, removed or moved. */
+  readonly name?: string;
+}
+
+export function declareSink(
+  parts: StreamParts,
+  origin: Origin,
+  given: SinkOptions | undefined,
+  create: () => Sink<unknown>,
+): void {
+  const options = optionsOrNone(given);
+  checkOptions(origin, options, ["name"]);
   const sink = build(origin, create, "sink", ["write"]);
   parts.addOutput(origin, {
     kind: "sink",
-    name: parts.builder.name("source", origin, undefined, `to-${sink.kind}`),
+    name: parts.builder.name("sink", origin, options.name, `to-${sink.kind}`),
     sink,
   });
 }

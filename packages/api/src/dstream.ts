@@ -1,7 +1,8 @@
 import { jsonLinesSink, textFilesSink } from "@millrace/connectors";
 import type { BatchInfo, Node, Origin, PartitionInfo, Sink } from "@millrace/shared";
 import { checkFunction, checkInteger, checkOptions, checkSyncFunction, originOf, type Untyped } from "./arguments.js";
-import { declareSink } from "./connections.js";
+import { declareSink, type SinkOptions } from "./connections.js";
+import { optionsOrNone, refuseExtraArguments } from "./extra-arguments.js";
 import { setLineage } from "./lineage.js";
 import { Operations, type Family } from "./operations.js";
 import * as aggregates from "./operators/aggregates.js";
@@ -22,7 +23,15 @@ import {
 import { partsOfStream, type StreamParts } from "./stream-parts.js";
 import type { Compare, Holding, Inferred, KeyOf, Pair, ValueOf } from "./types.js";
 
-export interface ReduceByWindowOptions<V> {
+export interface WindowOptions {
+  /** What the window's batches are filed under. Name it, and they survive any change to the rest of the job. */
+  readonly name?: string;
+}
+
+/** The arguments that follow a window's length. The slide may be left out. */
+type SlideAndOptions<Options> = [slideMs?: number, options?: Options] | [options: Options];
+
+export interface ReduceByWindowOptions<V> extends WindowOptions {
   /** Undoes `fn`. With it, each slide costs what enters and leaves the window, not what the window holds. */
   readonly inverse?: (total: V, departing: V) => V;
 }
@@ -41,16 +50,26 @@ function derive<T>(stream: object, label: string, build: (origin: Origin, parent
   return parts.derive(build(originOf(label), parts.node));
 }
 
-function deriveWindow<T>(
+function deriveWindow<T, Options extends WindowOptions>(
   stream: object,
   label: string,
-  [windowMs, slideMs]: [number, number | undefined],
-  build: (origin: Origin, parent: Node, shape: WindowShape) => Node,
+  [windowMs, rest]: [number, SlideAndOptions<Options>],
+  build: (origin: Origin, parent: Node, shape: WindowShape, options: Partial<Options>) => Node,
+  ownOptions: readonly string[] = [],
 ): DStream<T> {
   const parts = partsOfStream(stream);
   const origin = originOf(label);
-  const shape = parts.window(origin, windowMs, slideMs);
-  return parts.derive(build(origin, parts.node, shape), shape.slideMs);
+  const [slideMs, given] = optionsLast<number, Options>(rest);
+  const options = optionsOrNone(given);
+  checkOptions(origin, options, ["name", ...ownOptions]);
+  const shape = parts.window(origin, windowMs, slideMs, options.name);
+  return parts.derive(build(origin, parts.node, shape, options), shape.slideMs);
+}
+
+/** Reads an optional argument and the options that follow it, when the options may also stand in its place. */
+function optionsLast<Value, Options>([first, second]: readonly unknown[]): [Value | undefined, Options | undefined] {
+  const onlyOptions = typeof first === "object" && first !== null && second === undefined;
+  return onlyOptions ? [undefined, first as Options] : [first as Value, second as Options];
 }
 
 function checkReducer(origin: Origin, fn: unknown, options: { inverse?: unknown; filter?: unknown }): WindowReducer {
@@ -124,7 +143,7 @@ export class DStream<T> extends Operations<T, StreamFamily> {
   ): StatefulDStream<[KeyOf<T>, S], KeyOf<T>, S> {
     const parts = partsOfStream(this);
     const origin = originOf("updateStateByKey");
-    checkOptions(origin, options, ["name", "initialState", "ttl", "skipIdle"]);
+    checkOptions(origin, options, ["name", "initialState", "ttl", "skipIdle", "version", "migrate"]);
     const state = parts.stateful(origin, { ...options, timeout: options.ttl }, "ttl");
     const node = updateState(origin, parts.node, state, checkSyncFunction(origin, fn), Boolean(options.skipIdle));
     return setLineage(new StatefulDStream(), parts.child(node));
@@ -138,7 +157,7 @@ export class DStream<T> extends Operations<T, StreamFamily> {
   ): StatefulDStream<Exclude<R, undefined | void>, KeyOf<T>, S> {
     const parts = partsOfStream(this);
     const origin = originOf("mapWithState");
-    checkOptions(origin, options, ["name", "initialState", "timeout"]);
+    checkOptions(origin, options, ["name", "initialState", "timeout", "version", "migrate"]);
     const spec = partsOf(fn);
     const state = parts.stateful(origin, { ...spec?.options, ...options }, "timeout");
     const node = mapWithState(origin, parts.node, state, checkSyncFunction(origin, spec ? spec.fn : fn));
@@ -146,27 +165,31 @@ export class DStream<T> extends Operations<T, StreamFamily> {
   }
 
   /** Every `slideMs`, the records of the last `windowMs`. Both are multiples of this stream's slide. */
-  window(windowMs: number, slideMs?: number): DStream<T> {
-    return deriveWindow(this, "window", [windowMs, slideMs], window);
+  window(windowMs: number, ...rest: SlideAndOptions<WindowOptions>): DStream<T> {
+    return deriveWindow(this, "window", [windowMs, rest], window);
   }
 
   /** Emits nothing until the first record ever, and 0 for an empty window after that. */
-  countByWindow(windowMs: number, slideMs?: number): DStream<number> {
-    return deriveWindow(this, "countByWindow", [windowMs, slideMs], (origin, parent, shape) => {
+  countByWindow(windowMs: number, ...rest: SlideAndOptions<WindowOptions>): DStream<number> {
+    return deriveWindow(this, "countByWindow", [windowMs, rest], (origin, parent, shape) => {
       const ones = perRecord("map", origin, parent, () => 1);
       return reduceByWindow(origin, ones, shape, counting);
     });
   }
 
-  countByValueAndWindow(windowMs: number, slideMs?: number): DStream<[T, number]> {
-    return deriveWindow(this, "countByValueAndWindow", [windowMs, slideMs], (origin, parent, shape) => {
+  countByValueAndWindow(windowMs: number, ...rest: SlideAndOptions<WindowOptions>): DStream<[T, number]> {
+    return deriveWindow(this, "countByValueAndWindow", [windowMs, rest], (origin, parent, shape) => {
       const filter = (pair: unknown): boolean => (pair as Pair)[1] !== 0;
       return reduceByKeyAndWindow(origin, withOnes(origin, parent), shape, { ...counting, filter });
     });
   }
 
-  groupByKeyAndWindow(this: Holding<Pair>, windowMs: number, slideMs?: number): DStream<[KeyOf<T>, ValueOf<T>[]]> {
-    return deriveWindow(this, "groupByKeyAndWindow", [windowMs, slideMs], (origin, parent, shape) =>
+  groupByKeyAndWindow(
+    this: Holding<Pair>,
+    windowMs: number,
+    ...rest: SlideAndOptions<WindowOptions>
+  ): DStream<[KeyOf<T>, ValueOf<T>[]]> {
+    return deriveWindow(this, "groupByKeyAndWindow", [windowMs, rest], (origin, parent, shape) =>
       groupByKey(origin, window(origin, parent, shape)),
     );
   }
@@ -174,26 +197,31 @@ export class DStream<T> extends Operations<T, StreamFamily> {
   reduceByWindow(
     fn: (a: T, b: T) => T,
     windowMs: number,
-    slideMs?: number,
-    options: ReduceByWindowOptions<T> = {},
+    ...rest: SlideAndOptions<ReduceByWindowOptions<T>>
   ): DStream<T> {
-    return deriveWindow(this, "reduceByWindow", [windowMs, slideMs], (origin, parent, shape) => {
-      checkOptions(origin, options, ["inverse"]);
-      return reduceByWindow(origin, parent, shape, checkReducer(origin, fn, options));
-    });
+    return deriveWindow(
+      this,
+      "reduceByWindow",
+      [windowMs, rest],
+      (origin, parent, shape, options) => reduceByWindow(origin, parent, shape, checkReducer(origin, fn, options)),
+      ["inverse"],
+    );
   }
 
   reduceByKeyAndWindow(
     this: Holding<Pair>,
     fn: (a: ValueOf<T>, b: ValueOf<T>) => ValueOf<T>,
     windowMs: number,
-    slideMs?: number,
-    options: ReduceByKeyAndWindowOptions<KeyOf<T>, ValueOf<T>> = {},
+    ...rest: SlideAndOptions<ReduceByKeyAndWindowOptions<KeyOf<T>, ValueOf<T>>>
   ): DStream<[KeyOf<T>, ValueOf<T>]> {
-    return deriveWindow(this, "reduceByKeyAndWindow", [windowMs, slideMs], (origin, parent, shape) => {
-      checkOptions(origin, options, ["inverse", "filter"]);
-      return reduceByKeyAndWindow(origin, parent, shape, checkReducer(origin, fn, options));
-    });
+    return deriveWindow(
+      this,
+      "reduceByKeyAndWindow",
+      [windowMs, rest],
+      (origin, parent, shape, options) =>
+        reduceByKeyAndWindow(origin, parent, shape, checkReducer(origin, fn, options)),
+      ["inverse", "filter"],
+    );
   }
 
   /** Shows the first `count` records of each batch on the driver's standard output, once the batch is committed. */
@@ -223,18 +251,19 @@ export class DStream<T> extends Operations<T, StreamFamily> {
   }
 
   /** Writes each batch, exactly once, as a folder `prefix-TIME.suffix` with a line for each record, as `print` shows it. */
-  saveAsTextFiles(prefix: string, suffix?: string): void {
-    declareSink(partsOfStream(this), originOf("saveAsTextFiles"), () => textFilesSink(prefix, suffix));
+  saveAsTextFiles(prefix: string, ...rest: [suffix?: string, options?: SinkOptions] | [options: SinkOptions]): void {
+    const [suffix, options] = optionsLast<string, SinkOptions>(rest);
+    declareSink(partsOfStream(this), originOf("saveAsTextFiles"), options, () => textFilesSink(prefix, suffix));
   }
 
   /** Writes each batch, exactly once, as a folder `prefix-TIME` with a line of JSON for each record. */
-  saveAsJsonLines(prefix: string): void {
-    declareSink(partsOfStream(this), originOf("saveAsJsonLines"), () => jsonLinesSink(prefix));
+  saveAsJsonLines(prefix: string, options?: SinkOptions): void {
+    declareSink(partsOfStream(this), originOf("saveAsJsonLines"), options, () => jsonLinesSink(prefix));
   }
 
   /** Gives each batch to a sink, before the batch commits. */
-  writeTo(sink: Sink<T>): void {
-    declareSink(partsOfStream(this), originOf("writeTo"), () => sink);
+  writeTo(sink: Sink<T>, options?: SinkOptions): void {
+    declareSink(partsOfStream(this), originOf("writeTo"), options, () => sink);
   }
 }
 
@@ -250,3 +279,11 @@ export class StatefulDStream<T, K, S> extends DStream<T> {
     return derive(this, "changes", (origin, parent) => branch(origin, parent, "changes"));
   }
 }
+
+refuseExtraArguments(DStream.prototype, {
+  ...{ count: 0, countByValue: 0, reduce: 1, top: 2, transform: 1, transformWith: 2 },
+  ...{ updateStateByKey: 2, mapWithState: 2, reduceByWindow: 4, reduceByKeyAndWindow: 4 },
+  ...{ window: 3, countByWindow: 3, countByValueAndWindow: 3, groupByKeyAndWindow: 3 },
+  ...{ print: 1, foreachRDD: 1, foreachPartition: 1, saveAsTextFiles: 3, saveAsJsonLines: 2, writeTo: 2 },
+});
+refuseExtraArguments(StatefulDStream.prototype, { stateSnapshots: 0, changes: 0 });

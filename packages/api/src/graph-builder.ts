@@ -10,13 +10,14 @@ import {
 import { checkName } from "./arguments.js";
 import { statCounterClass } from "./stat-counter.js";
 
-type Namespace = "operator" | "source" | "variable" | "class";
+type Namespace = "operator" | "source" | "sink" | "variable" | "class";
 
 /** Gathers what a job's definition declares, and hands out the names that its data is filed under. */
 export class GraphBuilder {
   readonly outputs: Output[] = [];
   readonly variables: VariableCell[] = [];
   readonly classes: RegisteredClass[] = [statCounterClass];
+  readonly generatedNames = new Set<string>();
   /** Belongs to the latest `foreachRDD` call, and lets it run actions on what `parallelize` made. */
   evaluate: Evaluate | undefined;
   private readonly names = new Map<string, Origin>();
@@ -34,6 +35,7 @@ export class GraphBuilder {
       throw definitionError(origin, `the name "${name}" is taken by ${describeOrigin(earlier)}. Choose another.`);
     }
     this.names.set(`${namespace}/${name}`, origin);
+    if (given === undefined) this.generatedNames.add(`${namespace}/${name}`);
     return name;
   }
 

@@ -92,7 +92,17 @@ export function buildGraph(job: Job, spec: Pick<JobSpec, "params" | "batchInterv
       `job "${job.name}" has no output, so nothing would run. End a stream with print() or foreachRDD(…).`,
     );
   }
-  const { batchIntervalMs, outputs, variables, classes } = builder;
+  const { batchIntervalMs, outputs, variables, classes, generatedNames } = builder;
   const { partitions, onRecordError = "fail" } = options;
-  return { name: job.name, batchIntervalMs, partitions, onRecordError, outputs, variables, classes };
+  return {
+    name: job.name,
+    batchIntervalMs,
+    partitions,
+    onRecordError,
+    outputs,
+    variables,
+    classes,
+    generatedNames,
+    definition: String(define),
+  };
 }

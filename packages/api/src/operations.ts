@@ -1,5 +1,6 @@
 import { limits, type Node, type Origin } from "@millrace/shared";
 import { checkFunction, checkInteger, checkOptions, checkSyncFunction, originOf } from "./arguments.js";
+import { refuseExtraArguments } from "./extra-arguments.js";
 import { lineageOf } from "./lineage.js";
 import { mapAsync } from "./operators/map-async.js";
 import * as pairs from "./operators/pairs.js";
@@ -183,3 +184,10 @@ export abstract class Operations<T, K extends Family> {
     return deriveJoin(this, other, "fullOuterJoin", true, true);
   }
 }
+
+refuseExtraArguments(Operations.prototype, {
+  ...{ map: 1, mapToPair: 1, flatMap: 1, filter: 1, mapAsync: 2, mapPartitions: 1, glom: 0, repartition: 1 },
+  ...{ union: 1, cache: 0, keys: 0, values: 0, mapValues: 1, flatMapValues: 1 },
+  ...{ reduceByKey: 1, groupByKey: 0, combineByKey: 3, cogroup: 1 },
+  ...{ join: 1, leftOuterJoin: 1, rightOuterJoin: 1, fullOuterJoin: 1 },
+});

@@ -1,5 +1,6 @@
 import { definitionError, preview, type Dataset, type Evaluate, type Node, type Origin } from "@millrace/shared";
 import { checkFunction, checkInteger, checkSyncFunction, originOf, type Untyped } from "./arguments.js";
+import { refuseExtraArguments } from "./extra-arguments.js";
 import { lineageOf, setLineage } from "./lineage.js";
 import { Operations, type Family } from "./operations.js";
 import * as aggregates from "./operators/aggregates.js";
@@ -82,6 +83,9 @@ export class RDD<T> extends Operations<T, RDDFamily> {
   /** Orders by a number, string or date, or an array of these. Equal records keep their order. */
   sortBy(sortKey: (record: T) => unknown, ascending = true): RDD<T> {
     const origin = originOf("sortBy");
+    // These would all count as true, so that "desc" or { ascending: false } would sort upwards.
+    if (ascending && !["boolean", "number"].includes(typeof ascending))
+      throw definitionError(origin, `ascending is true or false, but got ${preview(ascending)}.`);
     const sorted = sortBy(origin, nodeOf(this), checkSyncFunction(origin, sortKey), ascending);
     return lineageOf(this)!.derive(sorted) as RDD<T>;
   }
@@ -158,3 +162,10 @@ export class RDD<T> extends Operations<T, RDDFamily> {
     });
   }
 }
+
+refuseExtraArguments(RDD.prototype, {
+  ...{ distinct: 0, sortBy: 2, collect: 0, count: 0, isEmpty: 0, take: 1, top: 2 },
+  ...{ reduce: 1, min: 1, max: 1, foreach: 1 },
+  // Programs that choose one of first, reduce, min and max by name give each of them the same function.
+  first: 1,
+});

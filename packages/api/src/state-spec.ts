@@ -1,4 +1,5 @@
 import type { State } from "@millrace/shared";
+import { refuseExtraArguments } from "./extra-arguments.js";
 import type { Inferred, Pair } from "./types.js";
 
 /** `value` is `undefined` in the last call for a key that times out. Returning `undefined` emits nothing. */
@@ -11,6 +12,14 @@ export interface MapWithStateOptions<K, S> {
   readonly initialState?: Iterable<Pair<K, S>>;
   /** A key that has had no record for longer than this gets one last call, and is deleted. */
   readonly timeout?: number;
+  /** The version of the state's shape, 1 by default. Raise it when the shape changes, and give `migrate`. */
+  readonly version?: number;
+  /**
+   * Gives a key's new state, or `undefined` to delete the key. It is called once for each key, during the upgrade to a
+   * higher `version`. `from` is the version that `old` has.
+   */
+  // oxlint-disable-next-line typescript/no-explicit-any -- Only the user knows the old shape, and may annotate it.
+  migrate?(old: any, context: { readonly key: K; readonly from: number }): NoInfer<S> | undefined;
 }
 
 export interface UpdateStateOptions<K, S> extends Omit<MapWithStateOptions<K, S>, "timeout"> {
@@ -61,4 +70,15 @@ export class StateSpec<K, V, S, R> {
   name(name: string): this {
     return setOption(this, { name });
   }
+
+  version(version: number): this {
+    return setOption(this, { version });
+  }
+
+  migrate(migrate: NonNullable<MapWithStateOptions<K, S>["migrate"]>): this {
+    return setOption(this, { migrate });
+  }
 }
+
+refuseExtraArguments(StateSpec, { function: 1 });
+refuseExtraArguments(StateSpec.prototype, { timeout: 1, initialState: 1, name: 1, version: 1, migrate: 1 });

@@ -15,6 +15,7 @@ import type { KeptState } from "./operators/state.js";
 import { checkMultiple } from "./operators/windows.js";
 import { awaitingActions } from "./rdd-lifetime.js";
 import type { MapWithStateOptions } from "./state-spec.js";
+import { versionOf } from "./state-version.js";
 
 /** What stands behind a `DStream`: its node, its slide, and the job that it belongs to. */
 export class StreamParts implements Lineage {
@@ -63,12 +64,13 @@ export class StreamParts implements Lineage {
     this.builder.outputs.push({ ...origin, ...awaited, parent: this.node, slideMs: this.slideMs });
   }
 
-  window(origin: Origin, windowMs: number, slideMs = this.slideMs): WindowShape {
+  window(origin: Origin, windowMs: number, slideMs = this.slideMs, name?: string): WindowShape {
     return {
       parentSlideMs: this.slideMs,
       windowMs: checkMultiple(origin, "the window", windowMs, this.slideMs),
       slideMs: checkMultiple(origin, "the slide", slideMs, this.slideMs),
-      name: this.builder.name("operator", origin, undefined),
+      name: this.builder.name("operator", origin, name),
+      named: name !== undefined,
     };
   }
 
@@ -83,7 +85,10 @@ export class StreamParts implements Lineage {
     }
     const name = this.builder.name("operator", origin, options.name);
     const timeoutMs = options.timeout === undefined ? undefined : checkDuration(origin, timeoutOption, options.timeout);
-    return { stores: { kind: "shards", name, initialState, timeoutMs }, runsEveryMs: this.slideMs };
+    return {
+      stores: { kind: "shards", name, initialState, timeoutMs, ...versionOf(origin, options) },
+      runsEveryMs: this.slideMs,
+    };
   }
 }
 

@@ -10,6 +10,7 @@ import { definitionError, preview, type Origin, type Source, type VariableCell }
 import { checkFunction, checkIterable, checkName, originOf } from "./arguments.js";
 import { declareSource, type SourceOptions } from "./connections.js";
 import { createStream, type DStream } from "./dstream.js";
+import { refuseExtraArguments } from "./extra-arguments.js";
 import type { GraphBuilder } from "./graph-builder.js";
 import { fixedItems } from "./operators/records.js";
 import { createRDD, type RDD } from "./rdd.js";
@@ -51,7 +52,7 @@ export function createContext(builder: GraphBuilder): StreamingContext {
     const node = declareSource(builder, origin, options, own, () => create(origin));
     return createStream(new StreamParts(builder, node, builder.batchIntervalMs, createStream));
   };
-  return {
+  const context: StreamingContext = {
     textFileStream: (path, options = {}) =>
       input("textFileStream", options, ["encoding", "newFilesOnly", "settleMs"], () => {
         const { encoding, newFilesOnly, settleMs } = options;
@@ -75,6 +76,10 @@ export function createContext(builder: GraphBuilder): StreamingContext {
     variable: (name, initial) => declareVariable(builder, name, initial),
     registerClass: (name, type) => registerClass(builder, name, type),
   };
+  return refuseExtraArguments(context, {
+    ...{ textFileStream: 2, tailFile: 2, socketTextStream: 3, queueStream: 2, stream: 2 },
+    ...{ parallelize: 1, variable: 2, registerClass: 2 },
+  });
 }
 
 function declareVariable<T>(builder: GraphBuilder, givenName: string, initial: T): Variable<T> {

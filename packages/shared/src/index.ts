@@ -6,6 +6,7 @@ export * from "./graph/agreement.js";
 export * from "./graph/description.js";
 export * from "./graph/functions.js";
 export * from "./graph/graph.js";
+export * from "./graph/migration.js";
 export * from "./graph/node.js";
 export * from "./graph/registered-class.js";
 export * from "./graph/results.js";

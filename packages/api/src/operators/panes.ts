@@ -3,6 +3,8 @@ import type { BatchInput, Combiner, Node, NodeOf, Origin, PaneStorage } from "@m
 export interface WindowShape {
   /** What the window's batches are filed under. */
   readonly name: string;
+  /** Whether the user gave that name. */
+  readonly named: boolean;
   readonly parentSlideMs: number;
   readonly windowMs: number;
   readonly slideMs: number;

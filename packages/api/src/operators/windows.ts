@@ -42,8 +42,8 @@ function carryOver(
   shape: WindowShape,
   { reduce, inverse, filter }: WindowReducer & { readonly inverse: Untyped },
 ): Node {
-  // The carried values are sums over one length of window, so a job that changes the length must start them anew.
-  const name = `${shape.name}-${shape.windowMs}ms`;
+  // A generated name also holds the length, so that an unnamed window of another length is not taken for this one.
+  const name = shape.named ? shape.name : `${shape.name}-${shape.windowMs}ms`;
   const panes = storePanes(origin, partials, { ...shape, name }, true);
   const movements = cogroup(origin, [slice(origin, panes, "departing"), slice(origin, panes, "arriving")]);
   const total = (values: unknown[]): unknown => values.reduce((a, b) => reduce(a, b));

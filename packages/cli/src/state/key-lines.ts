@@ -10,13 +10,15 @@ const BLOB_BYTES = 768 * 1024;
 const MOST_CLASSES = 1000;
 const SHAPE = 'Each line must be {"key":…,"value":…}';
 
-export function keyLine(key: unknown, value: unknown): string {
-  return `${JSON.stringify({ key: toJson(key), value: toJson(value) })}\n`;
+export function keyLine(key: unknown, value: unknown, version = 1): string {
+  return `${JSON.stringify({ key: toJson(key), value: toJson(value), version: version > 1 ? version : undefined })}\n`;
 }
 
 /** Turns the lines that `keyLine` makes into blobs of state entries. */
 export class KeyLines {
   count = 0;
+  /** The version of the state that the lines so far have. */
+  version = 1;
   private readonly key = new EncodedKey();
   private readonly entries = new EntryBuffer();
   private readonly classes = new Map<string, RegisteredClass>();
@@ -49,10 +51,11 @@ export class KeyLines {
       throw new NotState(`it starts ${line === "{" ? "indented JSON" : "an array"}. ${SHAPE}, as \`jq -c\` writes it`);
     const pair = parseExactly(line);
     if (typeof pair !== "object" || pair === null) throw new NotState(`it is ${preview(pair)}. ${SHAPE}`);
-    if (!("key" in pair && "value" in pair) || Object.keys(pair).length > 2) {
+    if (!("key" in pair && "value" in pair) || Object.keys(pair).length > ("version" in pair ? 3 : 2)) {
       if ("crc32" in pair) throw new NotState("it is part of a whole job. Import that without naming an operator");
       throw new NotState(`it has the properties ${preview(Object.keys(pair))}. ${SHAPE}`);
     }
+    this.noteVersion("version" in pair ? pair.version : 1);
     this.key.set(fromJson(pair.key));
     const value = fromJson(pair.value, this.instantiate);
     const state = typeof value === "number" ? value : this.codec.encode(value);
@@ -60,6 +63,14 @@ export class KeyLines {
       throw new NotState(`its value is larger than ${formatBytes(limits.valueBytes)}. Spread it over several keys`);
     this.entries.add(this.key, state);
     this.count++;
+  }
+
+  private noteVersion(version: unknown): void {
+    if (typeof version !== "number" || !Number.isInteger(version) || version < 1 || version >= 2 ** 31)
+      throw new NotState(`its version is ${preview(version)}, and must be a whole number of at least 1`);
+    if (this.count > 0 && version !== this.version)
+      throw new NotState(`it has version ${version}, and the lines before it have ${this.version}. Import one version`);
+    this.version = version;
   }
 
   /**

@@ -26,15 +26,18 @@ export function controlService(leader: () => Leader, store: Store): ControlHandl
       if (done) throw new MillraceError("refused", "The import was called off, and nothing was changed.");
       return value;
     };
+    let version = 1;
     async function* items(): AsyncGenerator<Uint8Array> {
       const reassembler = new Reassembler();
-      for (let chunk = await next(); !chunk.complete; chunk = await next()) {
+      let chunk = await next();
+      for (; !chunk.complete; chunk = await next()) {
         const item = reassembler.add(chunk);
         if (item) yield item;
       }
+      version = chunk.version || 1;
     }
     const { job, operator, clear } = await next();
-    return leader().import({ job, operator: operator || undefined, clear, items: items() });
+    return leader().import({ job, operator: operator || undefined, clear, items: items(), version: () => version });
   }
 
   return {

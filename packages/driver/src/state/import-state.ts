@@ -4,6 +4,9 @@ import {
   DEFAULT_PARTITIONS,
   FORMAT_VERSION,
   ShardedWriter,
+  stateVersionOf,
+  stateVersions,
+  versionsField,
   type CommitRecord,
 } from "@millrace/checkpoint";
 import { asBuffer } from "@millrace/codec";
@@ -24,6 +27,8 @@ export interface ImportRequest {
   readonly clear: boolean;
   /** If this throws, the import is cancelled. */
   readonly items: AsyncIterable<Uint8Array>;
+  /** The version of the state that an operator's keys have, which is known once `items` has ended. The default is 1. */
+  readonly version?: () => number;
 }
 
 /**
@@ -50,13 +55,18 @@ export async function importState(store: Store, epoch: number, request: ImportRe
 async function importKeys(
   operator: string,
   manifest: ManifestWriter,
-  { job, clear, items }: ImportRequest,
+  { job, clear, items, version: versionOfKeys }: ImportRequest,
 ): Promise<ManifestChange> {
   const { partitions, batch, operators, ...rest } = manifest.commit ?? BEFORE_ANY_BATCH;
   const chains = blobsOfKind(manifest.blobs, "state").filter((blob) => blob.operator === operator);
   const firstPart = chains.reduce((next, { part }) => Math.max(next, part + 1), 0);
   const writer = new ShardedWriter(manifest, { operator, partitions, batch, firstPart });
   for await (const blob of items) if (!(await writer.addBlob(blob))) throw damaged("a run of keys");
+  const written = await writer.finish();
+  const storedVersion = stateVersionOf(manifest.fields, operator);
+  const version = written.length === 0 ? storedVersion : (versionOfKeys?.() ?? 1);
+  if (version !== storedVersion && chains.length > 0 && !clear) throw mixedVersions(operator, storedVersion, version);
+  const versions = versionsField([...stateVersions(manifest.fields), [operator, version]]);
 
   const commit: CommitRecord = {
     ...{ ...rest, partitions, batch },
@@ -67,8 +77,8 @@ async function importKeys(
     ? []
     : [specField({ name: job, params: {}, directory: "" }), statusField({ state: "stopped" })];
   return {
-    fields: [["format", String(FORMAT_VERSION)], ["commit", JSON.stringify(commit)], ...record],
-    blobs: [...(clear ? chains.map(({ name }) => [name, null] as const) : []), ...(await writer.finish())],
+    fields: [["format", String(FORMAT_VERSION)], ["commit", JSON.stringify(commit)], versions, ...record],
+    blobs: [...(clear ? chains.map(({ name }) => [name, null] as const) : []), ...written],
   };
 }
 
@@ -123,6 +133,15 @@ function indexOf(item: Uint8Array, job: string): CheckpointIndex {
   }
   checkFormat(job, new Map(index.fields));
   return index;
+}
+
+function mixedVersions(operator: string, stored: number, imported: number): MillraceError {
+  return new MillraceError(
+    "refused",
+    `The state ${JSON.stringify(operator)} has version ${stored}, and the file's keys have version ${imported}, so nothing was changed. ` +
+      `If the values have the shape of version ${stored}, give every line "version":${stored}. ` +
+      `Or replace all keys with --clear, and the job migrates older ones when it starts.`,
+  );
 }
 
 function damaged(what: string): MillraceError {

@@ -3,8 +3,10 @@ import type { Logger } from "@millrace/runtime";
 import type { Graph, JobSpec } from "@millrace/shared";
 import type { Store } from "@millrace/store";
 import { recordOf, specField } from "../jobs/job-record.js";
+import type { DriverHost } from "../jobs/job-run-types.js";
 import type { ManifestChange, ManifestWriter } from "../jobs/manifest-writer.js";
 import { matchParts, type Moves } from "./match-parts.js";
+import { migrateState } from "./migrate-state.js";
 import { changeFor } from "./moves.js";
 import { idOf, partsOf, storedParts, type Stored } from "./parts.js";
 import { realign } from "./realign.js";
@@ -17,6 +19,7 @@ export interface Adopter {
   readonly bundle?: Uint8Array;
   readonly store: Store;
   readonly log: Logger;
+  readonly host: Pick<DriverHost, "setBusy">;
 }
 
 /**
@@ -25,12 +28,13 @@ export interface Adopter {
  */
 export async function adoptCheckpoint(
   manifest: ManifestWriter,
-  { graph, spec, bundle, store, log }: Adopter,
+  { graph, spec, bundle, store, log, host }: Adopter,
 ): Promise<void> {
   const before = storedParts(manifest);
   const moves = movesFor(graph, spec, manifest);
   if (moves.size > 0) manifest.stage(changeFor(moves, manifest));
   manifest.stage(realign(graph.batchIntervalMs, manifest));
+  manifest.stage(await migrateState(manifest, { graph, store, log, host }));
 
   const [from, to] = [manifest.commit?.partitions, graph.partitions];
   if (from !== undefined && to !== undefined && from !== to) {

@@ -1,4 +1,4 @@
-import { commitOf, type CommitRecord } from "@millrace/checkpoint";
+import { commitOf, stateVersions, versionsField, type CommitRecord } from "@millrace/checkpoint";
 import type { BlobInfo } from "@millrace/shared";
 import { ownerOfField } from "../jobs/manifest-fields.js";
 import type { ManifestChange } from "../jobs/manifest-writer.js";
@@ -47,5 +47,20 @@ export function changeFor(moves: Moves, { fields, blobs }: Stored): ManifestChan
     const to = nameOf(space, from);
     return to === from ? [] : [[blob, to === null ? null : { ...info, [space]: to }]];
   });
-  return { fields: [...deleted, ...written], blobs: described };
+  return {
+    fields: [...deleted, ...written, versionsField(movePairs("operator", [...stateVersions(fields)]))],
+    blobs: described,
+  };
+}
+
+/** What the manifest would hold after the moves. */
+export function afterMoves(moves: Moves, stored: Stored): Stored {
+  const { fields = [], blobs = [] } = changeFor(moves, stored);
+  const patched = (
+    before: ReadonlyMap<string, string>,
+    changes: (readonly [string, string | null])[],
+  ): Map<string, string> =>
+    new Map([...new Map([...before, ...changes])].filter((entry): entry is [string, string] => entry[1] !== null));
+  const described = [...blobs].map(([name, info]) => [name, info && JSON.stringify(info)] as const);
+  return { fields: patched(stored.fields, [...fields]), blobs: patched(stored.blobs, described) };
 }

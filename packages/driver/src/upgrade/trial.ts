@@ -5,6 +5,8 @@ import { checkAgreement, MillraceError, staticNodes, type Graph, type Report } f
 import { openStore } from "@millrace/store";
 import type { FromThread, ThreadData, ToThread } from "../process/thread-messages.js";
 import { movesFor } from "./adopt-checkpoint.js";
+import { migrationsFor } from "./migrate-state.js";
+import { afterMoves } from "./moves.js";
 
 /**
  * The driver's thread for a replacement that is only tried, beside the job that still runs. It writes nothing, opens no
@@ -17,7 +19,7 @@ export async function serveTrial(port: ThreadPort<ThreadData, ToThread, FromThre
   if (manifest) {
     // The old code commits what its receivers hold before it stops.
     for (const { name } of blobsOfKind(manifest.blobs, "journal")) manifest.blobs.delete(name);
-    movesFor(graph, port.data.spec, manifest);
+    migrationsFor(graph, afterMoves(movesFor(graph, port.data.spec, manifest), manifest));
   }
 
   const loading = new Set<string>();

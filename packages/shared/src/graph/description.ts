@@ -1,6 +1,7 @@
 import type { Named, PaneBlob } from "../blob-info.js";
 import type { Branch } from "../plan.js";
 import type { Json } from "../source.js";
+import type { MigratingShard } from "./migration.js";
 
 /**
  * What a node tells the driver about itself. The planner, the schedule and the upgrade check read only this, so a new
@@ -82,6 +83,10 @@ export interface ShardStorage {
   readonly initialState: readonly (readonly [key: unknown, state: unknown])[];
   /** How long a key may go without a record. */
   readonly timeoutMs: number | undefined;
+  /** The version of the state's shape. The default is 1. */
+  readonly version?: number;
+  /** Brings a shard from an older version to `version`. The driver calls it once for each shard, during an upgrade. */
+  readonly migrateShard?: (shard: MigratingShard, from: number) => void;
 }
 
 /** The recent batches of a stream, for a window. One stored partition of one batch is called a pane. */

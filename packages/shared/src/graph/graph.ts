@@ -19,6 +19,10 @@ export interface Graph {
   readonly outputs: readonly Output[];
   readonly variables: readonly VariableCell[];
   readonly classes: readonly RegisteredClass[];
+  /** The names that the user did not give, and that so depend on the order of the code, such as `source/tailFile-2`. */
+  readonly generatedNames: ReadonlySet<string>;
+  /** The text of the function that defined the job, by which an upgrade tells whether that has been edited. */
+  readonly definition: string;
 }
 
 export type Output = Origin & { readonly parent: Node; readonly slideMs: number } & OutputAction;
