@@ -7,7 +7,7 @@ const args = process.argv.slice(2);
 
 await setUp();
 // A suite with a configuration of its own has no test of the dashboard.
-await ensureSystemPackages(args.includes("--config") ? [] : ["chromium"]);
+await ensureSystemPackages(args.includes("--config") ? [] : ["chromium", "postgres"]);
 
 const reporters = args.some((arg) => arg.startsWith("--reporter")) ? [] : ["--reporter=default"];
 const tally = "--reporter=./scripts/tally-reporter.mjs";

@@ -1,20 +1,39 @@
 // The programs that tests need beside Node, installed with the system's package manager if they are missing.
 import { spawnSync } from "node:child_process";
-import { existsSync } from "node:fs";
+import { existsSync, readdirSync } from "node:fs";
 import { fail, run, say } from "./commands.mjs";
 
 const OLDEST_REDIS = 7;
 
 /** `packages` names those that are not called what their program is. */
 const INSTALLERS = [
-  { command: "apt-get", refresh: ["update", "-qq"], install: ["install", "-y", "-qq"], packages: { ip: "iproute2" } },
-  { command: "dnf", install: ["install", "-y"], packages: { "redis-server": "redis", ip: "iproute" } },
-  { command: "zypper", install: ["--non-interactive", "install"], packages: { "redis-server": "redis" } },
-  { command: "apk", install: ["add", "--no-cache"], packages: { "redis-server": "redis" } },
-  { command: "pacman", install: ["-S", "--noconfirm"], packages: { "redis-server": "redis" } },
-  { command: "brew", install: ["install"], packages: { "redis-server": "redis" }, asUser: true },
+  {
+    command: "apt-get",
+    refresh: ["update", "-qq"],
+    install: ["install", "-y", "-qq"],
+    packages: { ip: "iproute2", postgres: "postgresql" },
+  },
+  {
+    command: "dnf",
+    install: ["install", "-y"],
+    packages: { "redis-server": "redis", ip: "iproute", postgres: "postgresql-server" },
+  },
+  {
+    command: "zypper",
+    install: ["--non-interactive", "install"],
+    packages: { "redis-server": "redis", postgres: "postgresql-server" },
+  },
+  { command: "apk", install: ["add", "--no-cache"], packages: { "redis-server": "redis", postgres: "postgresql" } },
+  { command: "pacman", install: ["-S", "--noconfirm"], packages: { "redis-server": "redis", postgres: "postgresql" } },
+  {
+    command: "brew",
+    install: ["install"],
+    packages: { "redis-server": "redis", postgres: "postgresql" },
+    asUser: true,
+  },
 ];
 
+const DEBIAN_POSTGRES = "/usr/lib/postgresql";
 const MAC_BROWSERS = ["/Applications/Chromium.app", "/Applications/Google Chrome.app"];
 
 const isInstalled = (program) => spawnSync(program, ["--version"], { stdio: "ignore" }).error === undefined;
@@ -24,9 +43,15 @@ const hasBrowser = () =>
   ["chromium", "chromium-browser", "google-chrome"].some(isInstalled) ||
   MAC_BROWSERS.some((path) => existsSync(path));
 
+/** Debian keeps the server off the PATH, in a folder for each version. */
+const hasPostgres = () =>
+  isInstalled("postgres") ||
+  (existsSync(DEBIAN_POSTGRES) &&
+    readdirSync(DEBIAN_POSTGRES).some((version) => existsSync(`${DEBIAN_POSTGRES}/${version}/bin/postgres`)));
+
 /** `more` are the programs that only some callers need. */
 export async function ensureSystemPackages(more = []) {
-  const isThere = (program) => (program === "chromium" ? hasBrowser() : isInstalled(program));
+  const isThere = (program) => ({ chromium: hasBrowser, postgres: hasPostgres })[program]?.() ?? isInstalled(program);
   const missing = ["redis-server", "openssl", "git", ...more].filter((program) => !isThere(program));
   if (missing.length > 0) await installPrograms(missing);
   const version = /v=([\d.]+)/.exec(spawnSync("redis-server", ["--version"], { encoding: "utf8" }).stdout ?? "")?.[1];
