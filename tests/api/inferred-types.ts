@@ -196,6 +196,7 @@ typeOf(membersOf<DStream<1>>()).is<
   | ("countByValue" | "transform" | "transformWith" | "updateStateByKey" | "mapWithState" | "window" | "countByWindow")
   | ("countByValueAndWindow" | "groupByKeyAndWindow" | "reduceByWindow" | "reduceByKeyAndWindow")
   | ("print" | "foreachRDD" | "foreachPartition" | "saveAsTextFiles" | "saveAsJsonLines" | "writeTo")
+  | ("withEventTime" | "windowBy" | "intervalJoin" | "joinLatest" | "dedupe" | "process")
 >();
 typeOf(membersOf<State<1>>()).is<
   "time" | "exists" | "get" | "getOption" | "update" | "remove" | "isTimingOut" | "setTimeout"

@@ -130,9 +130,9 @@ test.concurrent(
     expect(await failureOf(rig)).toContain(`Shard 7 of "trails" cannot be read: its blob ${blob} is missing`);
     await redis.command("rename", "backup", key("blobs"));
 
+    await redis.command("hset", key("fields"), "format", 3);
+    await expect(cluster.millrace("start", JOB)).rejects.toThrow(/has format 3.*Upgrade Millrace/);
     await redis.command("hset", key("fields"), "format", 2);
-    await expect(cluster.millrace("start", JOB)).rejects.toThrow(/has format 2.*Upgrade Millrace/);
-    await redis.command("hset", key("fields"), "format", 1);
 
     expect(await redis.command("hget", key("fields"), "commit")).toBe(commit);
     await cluster.millrace("start", JOB);

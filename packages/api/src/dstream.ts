@@ -3,8 +3,9 @@ import type { BatchInfo, Node, Origin, PartitionInfo, Sink } from "@millrace/sha
 import { checkFunction, checkInteger, checkOptions, checkSyncFunction, originOf, type Untyped } from "./arguments.js";
 import { declareSink, type SinkOptions } from "./connections.js";
 import { optionsOrNone, refuseExtraArguments } from "./extra-arguments.js";
+import { TimeOperations, type HasEventTime } from "./event-time/time-operations.js";
 import { setLineage } from "./lineage.js";
-import { Operations, type Family } from "./operations.js";
+import type { Family, MapAsyncOptions, OfFamily } from "./operations.js";
 import * as aggregates from "./operators/aggregates.js";
 import { add, countByValue, groupByKey, pairPart, withOnes } from "./operators/pairs.js";
 import type { WindowShape } from "./operators/panes.js";
@@ -94,8 +95,13 @@ interface StreamFamily extends Family {
   readonly holder: DStream<this["record"]>;
 }
 
+interface TimedFamily extends Family {
+  readonly name: "stream";
+  readonly holder: TimedStream<this["record"]>;
+}
+
 /** A stream of batches. Its methods only declare work; a stream runs if it feeds an output. */
-export class DStream<T> extends Operations<T, StreamFamily> {
+export class DStream<T> extends TimeOperations<T, { plain: StreamFamily; timed: TimedFamily }> {
   /** One number for each batch, 0 for an empty one. */
   count(): DStream<number> {
     return derive(this, "count", aggregates.count);
@@ -265,6 +271,25 @@ export class DStream<T> extends Operations<T, StreamFamily> {
   writeTo(sink: Sink<T>, options?: SinkOptions): void {
     declareSink(partsOfStream(this), originOf("writeTo"), options, () => sink);
   }
+}
+
+/** A stream whose records have an event time. The methods that are listed here keep that time, and the others drop it. */
+export interface TimedStream<T> extends DStream<T>, HasEventTime {
+  map<U extends Inferred>(fn: (record: T) => U): TimedStream<U>;
+  mapToPair<Key, Value>(fn: (record: T) => Pair<Key, Value>): TimedStream<[Key, Value]>;
+  flatMap<U extends Inferred>(fn: (record: T) => Iterable<U>): TimedStream<U>;
+  filter<U extends T>(fn: (record: T) => record is U): TimedStream<U>;
+  filter(fn: (record: T) => unknown): TimedStream<T>;
+  mapAsync<U extends Inferred>(fn: (record: T) => PromiseLike<U> | U, options?: MapAsyncOptions): TimedStream<U>;
+  union<U>(other: Holding<U> & HasEventTime): TimedStream<T | U>;
+  union<U>(other: Holding<U> & OfFamily<StreamFamily>): DStream<T | U>;
+  keys(this: Holding<Pair>): TimedStream<KeyOf<T>>;
+  values(this: Holding<Pair>): TimedStream<ValueOf<T>>;
+  mapValues<U extends Inferred>(this: Holding<Pair>, fn: (value: ValueOf<T>) => U): TimedStream<[KeyOf<T>, U]>;
+  flatMapValues<U extends Inferred>(
+    this: Holding<Pair>,
+    fn: (value: ValueOf<T>) => Iterable<U>,
+  ): TimedStream<[KeyOf<T>, U]>;
 }
 
 /** What a stateful operator emits, with two more views of its state. */

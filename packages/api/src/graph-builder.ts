@@ -24,7 +24,10 @@ export class GraphBuilder {
   private readonly positions = new Map<string, number>();
   private finished = false;
 
-  constructor(readonly batchIntervalMs: number) {}
+  constructor(
+    readonly batchIntervalMs: number,
+    readonly defaultMaxAheadMs: number,
+  ) {}
 
   /** Takes `given`, or else a name such as `mapWithState-2` for the second unnamed operator of its kind. */
   name(namespace: Namespace, origin: Origin, given: unknown, kind = origin.label): string {

@@ -10,6 +10,7 @@ import {
   type Origin,
 } from "@millrace/shared";
 import { checkDuration, checkFunction, checkInteger, checkOptions, originOf, type Untyped } from "./arguments.js";
+import { hours } from "./durations.js";
 import { GraphBuilder } from "./graph-builder.js";
 import { checkParamSpecs, resolveParams, type Params, type ParamSpecs } from "./params.js";
 import { createContext, type StreamingContext } from "./streaming-context.js";
@@ -68,12 +69,17 @@ export function isJob(value: unknown): value is Job {
   return definitions.has(value as object);
 }
 
-export function buildGraph(job: Job, spec: Pick<JobSpec, "params" | "batchIntervalMs">): Graph {
+/** `defaultMaxAheadMs` is for a caller whose clock is not the real one, and so says nothing about records' times. */
+export function buildGraph(
+  job: Job,
+  spec: Pick<JobSpec, "params" | "batchIntervalMs">,
+  defaultMaxAheadMs = hours(1),
+): Graph {
   const definition = definitions.get(job);
   if (!definition) throw new MillraceError("usage", `Expected a job made by defineJob, but got ${preview(job)}.`);
   const { origin, options, define } = definition;
   const params = resolveParams(job.name, options.params ?? {}, spec.params);
-  const builder = new GraphBuilder(spec.batchIntervalMs ?? options.batchInterval ?? 1000);
+  const builder = new GraphBuilder(spec.batchIntervalMs ?? options.batchInterval ?? 1000, defaultMaxAheadMs);
 
   let result: unknown;
   try {

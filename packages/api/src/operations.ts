@@ -18,11 +18,16 @@ export interface Family {
 }
 
 /** A stream of `T`, or an RDD of `T`. */
-type Of<K extends Family, T> = (K & { readonly record: T })["holder"];
+export type Of<K extends Family, T> = (K & { readonly record: T })["holder"];
 /** The other side of a join: of the same kind, with the same type of key. */
-type Other<K extends Family, T, W> = Holding<Pair<KeyOf<T>, W>> & { readonly [family]: K["name"] };
+type Other<K extends Family, T, W> = Holding<Pair<KeyOf<T>, W>> & OfFamily<K>;
 
 declare const family: unique symbol;
+
+/** Any stream, or any RDD. */
+export interface OfFamily<K extends Family> {
+  readonly [family]: K["name"];
+}
 
 export interface MapAsyncOptions {
   /** How many calls may be in flight on each executor. The default is 16. */
@@ -105,7 +110,7 @@ export abstract class Operations<T, K extends Family> {
   }
 
   /** This one's records, then the other's. */
-  union<U>(other: Holding<U> & { readonly [family]: K["name"] }): Of<K, T | U> {
+  union<U>(other: Holding<U> & OfFamily<K>): Of<K, T | U> {
     return deriveWith(this, other, "union", (origin, left, right) => union(origin, [left, right]));
   }
 

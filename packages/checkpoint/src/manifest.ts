@@ -1,7 +1,7 @@
 import { MillraceError, type BlobInfo, type Named, type StateBlob } from "@millrace/shared";
 
 /** The version of all that is stored for a job: the manifest's fields, blobs, keys and values. */
-export const FORMAT_VERSION = 1;
+export const FORMAT_VERSION = 2;
 
 export const DEFAULT_PARTITIONS = 32;
 

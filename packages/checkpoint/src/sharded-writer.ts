@@ -54,7 +54,7 @@ export class ShardedWriter {
       while (reader.next()) {
         // A rank means something only in the shard that wrote it.
         if (reader.isRanked) return false;
-        buffers[shardOf(reader.hash, buffers.length)]!.copy(reader);
+        buffers[shardOf(reader.shardHash, buffers.length)]!.copy(reader);
         this.bufferedBytes += 4 * (reader.end - reader.start);
         if (this.bufferedBytes >= MAX_BUFFERED_BYTES) await this.flushBuffersOfAtLeast(1);
       }

@@ -2,6 +2,7 @@ export * from "./bytes.js";
 export * from "./frames.js";
 export * from "./keys/decode-key.js";
 export * from "./keys/encoded-key.js";
+export * from "./keys/entry-key.js";
 export * from "./keys/hash.js";
 export * from "./keys/tags.js";
 export * from "./values/foreign-instance.js";

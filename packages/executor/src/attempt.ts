@@ -22,8 +22,9 @@ import {
 } from "@millrace/shared";
 import type { Store } from "@millrace/store";
 import { BlobWriter } from "./blob-writer.js";
+import { AttemptTime } from "./event-time/attempt-time.js";
 import type { ExecutorHost } from "./executor-host.js";
-import { runTask } from "./operators/run-task.js";
+import { runTasks } from "./operators/run-task.js";
 import type { Scratch } from "./operators/scratch.js";
 import { initialStateByShard, updateShard } from "./operators/shard-update.js";
 import type { TaskContext } from "./operators/task-context.js";
@@ -95,10 +96,7 @@ export class Attempt {
       if (tasks.length === 0) continue;
       await this.waitForInput(stage);
       const startedAt = performance.now();
-      for (const task of tasks) {
-        await this.pause();
-        await runTask(this.createTask(context, index, task));
-      }
+      await runTasks(tasks.map((task) => this.createTask(context, index, task)));
       context.outbox.finish(index);
       stageMs[index] = performance.now() - startedAt;
     }
@@ -125,6 +123,7 @@ export class Attempt {
       shardKeys: owned.map((shard) => stateful.reduce((sum, { name }) => sum + state.shard(name, shard).table.size, 0)),
       labels: dispatch.plan.transforms.length > 0 ? context.nodes.map(labelOf) : undefined,
       cursors: this.cursors,
+      time: context.time.report(),
     };
   }
 
@@ -145,7 +144,12 @@ export class Attempt {
     const outbox = new Outbox(attempt, plan, this.self, this.inbox, (to, parcel) =>
       host.sendParcel(peers[to]!, parcel),
     );
+    const time = new AttemptTime(this.dispatch, this.self, this.inbox.notes, {
+      shareNotes: (stage) => outbox.shareNotes(stage),
+      waitUntil: (condition) => this.waitUntil(condition),
+    });
     return {
+      time,
       ...{ graph, nodes, plan, batch, codec, key, scratch, outbox, blobs: this.blobs, results: this.results },
       ...{ windows, holdMemory },
       recordFailed: (origin, record, thrown) => this.recordFailed(origin, record, thrown),
@@ -167,6 +171,7 @@ export class Attempt {
       dispatch: this.dispatch,
       reachedCursor: (source, cursor) => this.cursors.push([source, cursor]),
       countRecords: (count) => (this.counts.records += count),
+      shardTable: (node) => state.shard(node.stores.name, task).table,
       withShard: async (node, change) => {
         if (fresh.includes(node.stores.name) && !this.initialStates.has(node)) {
           this.initialStates.set(node, initialStateByShard(context, node, owners.length));
@@ -184,14 +189,20 @@ export class Attempt {
   /** Waits until every executor that feeds the stage has sent all of its blocks. */
   private async waitForInput(stage: Stage): Promise<void> {
     const { plan, peers } = this.dispatch;
-    this.job.host.setBusy(false);
     for (const feeder of stage.waitsFor) {
       for (const { executor } of plan.stages[feeder]!.tasks) {
-        while (executor !== this.self && !this.inbox.hasFinished(peers[executor]!, feeder)) {
-          this.throwIfAbandoned();
-          await new Promise<void>((resolve) => (this.inbox.onProgress = resolve));
-        }
+        const hasFinished = (): boolean => executor === this.self || this.inbox.hasFinished(peers[executor]!, feeder);
+        if (!hasFinished()) await this.waitUntil(hasFinished);
       }
+    }
+  }
+
+  /** Waits for news from peers. That time does not count towards the limit on a task. */
+  private async waitUntil(condition: () => boolean): Promise<void> {
+    this.job.host.setBusy(false);
+    while (!condition()) {
+      this.throwIfAbandoned();
+      await new Promise<void>((resolve) => (this.inbox.onProgress = resolve));
     }
   }
 

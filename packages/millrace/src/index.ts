@@ -1,5 +1,6 @@
 // All that is exported here is kept for good.
 export { defineJob, hours, minutes, seconds, StatCounter, StateSpec } from "@millrace/api";
+export { calendar, listState, mapState, session, sliding, tumbling, valueState } from "@millrace/api";
 export type {
   DStream,
   Job,
@@ -8,7 +9,9 @@ export type {
   SourceOptions,
   StatefulDStream,
   StreamingContext,
+  TimedStream,
   Variable,
+  WindowResult,
 } from "@millrace/api";
 export { parseAccessLog, type AccessLog } from "@millrace/connectors";
 export { UnavailableError } from "@millrace/shared";

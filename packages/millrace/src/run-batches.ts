@@ -1,5 +1,5 @@
 import { buildGraph, defineJob, type DStream, type Inferred, type StreamingContext } from "@millrace/api";
-import type { Clock } from "@millrace/driver";
+import type { Clock, RunLimits } from "@millrace/driver";
 import { createLogger } from "@millrace/runtime";
 import { fromFault, MillraceError, preview } from "@millrace/shared";
 import { createMemoryStore } from "@millrace/store";
@@ -14,6 +14,8 @@ export interface RunBatchesOptions {
   readonly onRecordError?: "fail" | "skip";
   /** Builds the job anew for each batch and restores it from its checkpoint, as after a crash. */
   readonly restart?: boolean;
+  /** Adds a last batch, which closes every window of event time that is still open and fires the timers that exist. */
+  readonly flush?: boolean;
 }
 
 /**
@@ -25,13 +27,21 @@ export async function runBatches<T extends Inferred, U>(
   build: (stream: DStream<T>, ssc: StreamingContext) => DStream<U>,
   options: RunBatchesOptions = {},
 ): Promise<U[][]> {
-  const { batches = input?.length, restart = false, batchInterval, partitions, onRecordError, ...unknown } = options;
+  const {
+    batches = input?.length,
+    restart = false,
+    flush = false,
+    batchInterval,
+    partitions,
+    onRecordError,
+    ...unknown
+  } = options;
   if (!Array.isArray(input) || !input.every(Array.isArray)) {
     const problem = `the input is one array of records for each batch, such as [["a"], ["a", "b"]]`;
     throw new MillraceError("usage", `runBatches: ${problem}, but got ${preview(input)}.`);
   }
   if (Object.keys(unknown).length > 0) {
-    const known = "batches, batchInterval, partitions, onRecordError and restart";
+    const known = "batches, batchInterval, partitions, onRecordError, restart and flush";
     throw new MillraceError("usage", `runBatches: the options are ${known}, but got ${preview(unknown)}.`);
   }
   if (!Number.isInteger(batches) || batches < 0) {
@@ -47,9 +57,16 @@ export async function runBatches<T extends Inferred, U>(
 
   const spec = { name: job.name, params: {}, directory: process.cwd() };
   const shared = { spec, store: createMemoryStore(), epoch: 1, clock: manualClock(), log: createLogger("error") };
-  const limits = { batches: restart ? 1 : batches, attempts: 1 };
-  for (let done = 0; done < batches; done += limits.batches) {
-    const outcome = await (await runInProcess({ ...shared, graph: buildGraph(job, spec), limits })).ended;
+  const total = batches + Number(Boolean(flush));
+  const perRun = restart ? 1 : total;
+  for (let done = 0; done < total; done += perRun) {
+    const limits: RunLimits = {
+      batches: perRun,
+      attempts: 1,
+      flush: flush && done + perRun === total ? "last-batch" : undefined,
+    };
+    // The manual clock starts in 1970, so no record's time can be called too far ahead of it.
+    const outcome = await (await runInProcess({ ...shared, graph: buildGraph(job, spec, Infinity), limits })).ended;
     if (outcome.kind === "failed") throw fromFault(outcome.fault);
   }
   return output;

@@ -25,7 +25,7 @@ export class ClusterRig {
     this.now = now;
   }
 
-  async run(batches, executors, define) {
+  async run(batches, executors, define, limits = {}) {
     const job = defineJob({ ...this.options, name: "rig" }, define);
     const spec = { name: job.name, params: {}, directory: process.cwd() };
     this.#graph = () => buildGraph(job, spec);
@@ -51,7 +51,7 @@ export class ClusterRig {
       epoch: 1,
       clock,
       log,
-      limits: { batches },
+      limits: { batches, ...limits },
       host,
     });
     for (let count = 0; count < executors; count++) this.join();

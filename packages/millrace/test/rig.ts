@@ -29,8 +29,12 @@ export class Rig {
     return this;
   }
 
-  /** Runs a job on the checkpoint. Gives the time and the records of each emission of the stream that it returns. */
-  async run<T>(batches: number, define: (ssc: StreamingContext) => DStream<T> | void): Promise<[number, T[]][]> {
+  /** Runs a job on the checkpoint, with `flush` as its last batch if asked. Gives the time and the records of each emission of the stream that it returns. */
+  async run<T>(
+    batches: number,
+    define: (ssc: StreamingContext) => DStream<T> | void,
+    flush = false,
+  ): Promise<[number, T[]][]> {
     const emitted = new Map<number, T[]>();
     const job = defineJob({ ...this.options, name: "rig" }, (ssc) => {
       define(ssc)?.foreachRDD(async (rdd, { time }) => emitted.set(time, await rdd.collect()));
@@ -43,7 +47,16 @@ export class Rig {
     };
     const { store, clock } = this;
     const graph = buildGraph(job, spec);
-    const { ended } = await runInProcess({ graph, spec, store, epoch: 1, clock, log, limits: { batches }, publish });
+    const { ended } = await runInProcess({
+      graph,
+      spec,
+      store,
+      epoch: 1,
+      clock,
+      log,
+      limits: { batches, flush: flush ? "last-batch" : undefined },
+      publish,
+    });
     const outcome = await ended;
     if (outcome.kind === "failed") throw fromFault(outcome.fault);
     return [...emitted];

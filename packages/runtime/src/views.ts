@@ -108,3 +108,36 @@ export interface Sample {
 export type KeyView = { readonly batch: number; readonly key: unknown } & (
   { readonly found: true; readonly value: unknown } | { readonly found: false }
 );
+
+/** One `withEventTime`, or one operator that waits for time, after a batch. */
+export interface WatermarkView {
+  readonly name: string;
+  /** The method that made it, such as `withEventTime` or `windowBy`. */
+  readonly label: string;
+  /** In epoch milliseconds. `null` before the first record, and for an operator that goes by batch time. */
+  readonly watermark: number | null;
+  /** The batch time less the watermark. */
+  readonly behindMs: number | null;
+  /** `null` for an operator that goes by batch time. */
+  readonly heldBy: WatermarkHold | null;
+  /** Windows that are open, or kept for late records. Sliding windows are counted by their slices. */
+  readonly windows: number;
+  readonly timers: number;
+  /** Records that are held back, rows and records that are kept for a join, and remembered ids. */
+  readonly records: number;
+  /** In the job's whole life, and in this batch. */
+  readonly lateRecords: number;
+  readonly lateInBatch: number;
+}
+
+/** Why a watermark is no further on. `stream` names the `withEventTime` that it comes down to. */
+export type WatermarkHold = { readonly stream: string } & (
+  | /** A file, a partition or a whole source has unread input. */
+    { readonly reason: "backlog"; readonly source: string; readonly lane: string | null; readonly begun: boolean }
+    /** No record has come for so long, and the stream has not become idle. `others` is true if another input is further on. */
+  | { readonly reason: "quiet"; readonly quietMs: number; readonly others: boolean }
+  /** The stream is idle, so the watermark moves with the clock. */
+  | { readonly reason: "idle"; readonly quietMs: number }
+  /** Records are coming, and the watermark follows the newest of them at this distance. */
+  | { readonly reason: "delay"; readonly delayMs: number }
+);

@@ -23,6 +23,8 @@ export const limits = {
   nameLength: 100,
   /** V8 aborts the process when an array that is a little larger grows once more. */
   allocationBytes: 640 * MiB,
+  /** A record of a sliding window is stored once, but is part of this many results. A day that slides by 10 s fits. */
+  windowsPerRecord: 10_000,
   /** Every partition costs a task and a blob in each batch. */
   partitions: 4096,
   /** A job's output waits in memory while nothing reads the process's standard streams. More than this is dropped. */

@@ -12,9 +12,9 @@ export interface Plan {
 
 /**
  * The outputs that a stage can have. Every stage has `records`. A stateful one also has `snapshots`, which is each key
- * with its state, and `changes`, which is the keys that the batch changed.
+ * with its state, and `changes`, which is the keys that the batch changed. One that waits for event time has `late`.
  */
-export const BRANCHES = ["records", "snapshots", "changes"] as const;
+export const BRANCHES = ["records", "snapshots", "changes", "late"] as const;
 export type Branch = (typeof BRANCHES)[number];
 
 /** A node that makes records, and for each of its branches the steps that those records then go through in one loop. */

@@ -91,3 +91,32 @@ export interface ReadContext {
   /** Fetches journal blocks, in the order asked. */
   readBlocks(ids: readonly string[]): Promise<Uint8Array[]>;
 }
+
+/**
+ * Not public. A lane is a part of a source that is read in order, such as a Kafka partition or a file. A lane with unread
+ * input holds the watermark back. A range without `lanes` counts as one lane. That has unread input if `lagBytes` says so,
+ * or if the range has splits and is not `drained`.
+ */
+export interface RangeLanes {
+  /** For each split, its lane. A split that mixes lanes has `null`, and must not hold part of a lane that is `waiting`. */
+  readonly ofSplits: readonly (string | null)[];
+  /** The lanes that have unread input beyond the range. */
+  readonly waiting: readonly string[];
+}
+
+/** Not public. What a request also has if the source feeds a `withEventTime`. Only then does a range need `lanes`. */
+export interface PacedRequest {
+  /**
+   * Divides the request's budget so that the lanes move through event time together, which keeps open state small.
+   * Call it once for each request, with every lane that has unread input. It gives the bytes to read of each, in the same
+   * order. That is 0 for a lane that is ahead, and all that is unread if the budget allows.
+   */
+  readonly pace?: (lanes: readonly UnreadLane[]) => number[];
+}
+
+export interface UnreadLane {
+  /** It must stay the same while the lane is read, across restarts too. `status` shows it. */
+  readonly lane: string;
+  /** An estimate will do. */
+  readonly unreadBytes: number;
+}

@@ -27,6 +27,13 @@ let unsaved = new Int32Array(0);
 /** `prefetchValue` stores what it reads here, or the compiler would remove the reads. */
 const prefetched = new Int32Array(1);
 
+/** Something that is worked out from a table's entries and refers to them by id. It is not stored. */
+export interface TableIndex {
+  readonly memoryBytes: number;
+  commit(): void;
+  rollback(): void;
+}
+
 /**
  * One shard of one operator's state. In each batch the caller reads and writes keys, then calls `seal`, and
  * then `commit` or `rollback`.
@@ -38,6 +45,8 @@ export class StateTable {
   keys = new KeyTable();
   readonly heap = new ValueHeap();
   idleTimeouts: IdleTimeouts;
+  /** It commits and rolls back with the table. The table drops it when ids change, or when a blob is applied. */
+  index: TableIndex | undefined;
   private readonly undo = new UndoLog();
   private readonly live = new LiveTotals();
   private readonly sealer: Sealer;
@@ -58,7 +67,13 @@ export class StateTable {
   }
 
   get memoryBytes(): number {
-    return this.keys.memoryBytes + this.heap.words.byteLength + this.idleTimeouts.memoryBytes + this.undo.memoryBytes;
+    return (
+      (this.index?.memoryBytes ?? 0) +
+      this.keys.memoryBytes +
+      this.heap.words.byteLength +
+      this.idleTimeouts.memoryBytes +
+      this.undo.memoryBytes
+    );
   }
 
   /** About how many bytes it would take to store every key. */
@@ -90,6 +105,11 @@ export class StateTable {
   open(id: number): number {
     if (id >= this.committed.entries) this.touch(id);
     return id;
+  }
+
+  /** Whether the batch has changed the entry, or has read its object. */
+  isTouched(id: number): boolean {
+    return (this.keys.entries[id * ENTRY_WORDS + META]! & TOUCHED) !== 0;
   }
 
   kind(id: number): number {
@@ -220,6 +240,7 @@ export class StateTable {
     this.undo.clear();
     this.sealer.clear();
     this.idleTimeouts.commit();
+    this.index?.commit();
     if (this.keys.count > 1.5 * this.size + 16) this.vacuumKeys();
     if (this.heap.end > 2.5 * this.live.heapWords + 256) this.vacuumHeap();
     this.live.commit();
@@ -237,6 +258,7 @@ export class StateTable {
     }
     undo.clear();
     this.idleTimeouts.rollback();
+    this.index?.rollback();
     this.keys.truncate(committed.entries);
     this.heap.end = committed.heapEnd;
     this.sealer.clear();
@@ -246,6 +268,7 @@ export class StateTable {
   /** Sets an entry from a blob, outside any batch. The caller must call `commit` after the last one. */
   restore(id: number, kind: number, first: number, second: number): void {
     const { entries } = this.keys;
+    this.index = undefined;
     if (kind !== NUMBER || this.kind(id) !== NUMBER) {
       const keyLength = this.keys.keyLength(id);
       this.live.count(this.kind(id), keyLength, entries[id * ENTRY_WORDS + 1]!, -1);
@@ -297,6 +320,7 @@ export class StateTable {
 
   /** Rebuilds the key table without the entries of deleted keys. This changes the ids, but not their order. */
   private vacuumKeys(): void {
+    this.index = undefined;
     const idleTimeouts = new IdleTimeouts(this.idleTimeouts.defaultTimeoutMs);
     for (let id = 0, moved = 0; id < this.keys.count; id++) {
       if (!this.keys.isDead(id))

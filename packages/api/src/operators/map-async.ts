@@ -8,9 +8,13 @@ const SKIPPED = Symbol("skipped");
 export function mapAsync(origin: Origin, parent: Node, fn: Untyped, concurrency: number): Node {
   const start = (): Fold => {
     const records: unknown[] = [];
-    return { add: (record) => records.push(record), finish: (context) => mapAll(records, fn, concurrency, context) };
+    return {
+      add: (record) => records.push(record),
+      finish: (context) => mapAll(records, fn, concurrency, context),
+      dropped: (index) => records[index] === SKIPPED,
+    };
   };
-  return fold(origin, parent, start);
+  return fold(origin, parent, start, true);
 }
 
 async function mapAll(records: unknown[], fn: Untyped, concurrency: number, context: FoldContext): Promise<unknown[]> {

@@ -8,11 +8,11 @@ export function perRecord(
   fn: RecordFunction,
   keepsKeys = kind === "filter",
 ): Node {
-  return { ...origin, kind, parents: [parent], flow: { kind: "inline", keepsKeys }, fn };
+  return { ...origin, kind, parents: [parent], flow: { kind: "inline", keepsKeys, keepsTimes: true }, fn };
 }
 
-export function fold(origin: Origin, parent: Node, start: () => Fold): Node {
-  return { ...origin, kind: "fold", parents: [parent], flow: { kind: "inline", keepsKeys: false }, start };
+export function fold(origin: Origin, parent: Node, start: () => Fold, keepsTimes = false): Node {
+  return { ...origin, kind: "fold", parents: [parent], flow: { kind: "inline", keepsKeys: false, keepsTimes }, start };
 }
 
 /** Replaces each partition, taken as an array, with what `fn` gives for it. */

@@ -1,4 +1,4 @@
-import { hashKey, wordsFor } from "@millrace/codec";
+import { hashKey, shardHashOf, wordsFor } from "@millrace/codec";
 import {
   BYTES,
   KIND,
@@ -56,6 +56,11 @@ export class EntryReader {
   /** The hash of a keyed entry's key. */
   get hash(): number {
     return hashKey(this.words, this.start + 1, this.header >>> 8);
+  }
+
+  /** The hash that decides a keyed entry's shard. */
+  get shardHash(): number {
+    return shardHashOf(this.words, this.start + 1, this.header >>> 8);
   }
 
   /** Moves to the next entry. Returns false at the end of the payload, and at anything that is not a whole entry. */

@@ -35,6 +35,7 @@ export const command: CommandSpec = {
     checkpointFlag().default(DEFAULT_CHECKPOINT),
     flag("--batches <count>", "stop after this many batches").argParser(parseCount),
     flag("--until-idle", "stop once all input that exists is committed"),
+    flag("--flush", "with --until-idle: end with a batch that closes all open windows and fires the timers"),
     uiFlag(`where to serve the dashboard, probes and metrics, or "off" (default: ${DEFAULT_UI}, or a free port)`),
     taskTimeoutFlag(),
     stateMemoryFlag(),
@@ -48,6 +49,7 @@ interface RunFlags extends JobFlags, ProcessFlags, UiFlags {
   readonly checkpoint: string;
   readonly batches?: number;
   readonly untilIdle?: boolean;
+  readonly flush?: boolean;
   readonly taskTimeout: number;
   readonly maxStateMemory: number;
 }
@@ -58,6 +60,11 @@ const LINK_MS = 365 * 24 * 60 * 60_000;
 
 /** This process is the driver, and the executors are its children. */
 async function run(file: string, flags: RunFlags): Promise<void> {
+  if (flags.flush && !flags.untilIdle)
+    throw new MillraceError(
+      "usage",
+      "--flush needs --until-idle. Closing the windows earlier would make the unread input late.",
+    );
   // By default there is no dashboard for a run that ends by itself and has no terminal, such as a step in a script.
   const address = uiAddress(flags, process.stderr.isTTY || !(flags.untilIdle || flags.batches));
   const token = newToken();
@@ -101,7 +108,12 @@ async function drive(leader: Leader, { spec, bundle }: PreparedJob, flags: RunFl
   while (leader.executors.members.length < flags.executors && !interrupted) await setTimeout(JOIN_POLL_MS);
   if (interrupted) return;
 
-  const { batch, ended } = await leader.submit(spec, bundle, { batches: flags.batches, untilIdle: flags.untilIdle });
+  const limits = {
+    batches: flags.batches,
+    untilIdle: flags.untilIdle,
+    flush: flags.flush ? "when-idle" : undefined,
+  } as const;
+  const { batch, ended } = await leader.submit(spec, bundle, limits);
   if (batch > 0) say(`Resuming "${spec.name}" after batch ${batch}, from ${store}.`);
   const stopShowing = showBacklog(() => {
     const status = leader.jobs.get(spec.name)?.run?.status;

@@ -25,4 +25,6 @@ export const KeyTag = {
   array: 11,
   /** A 16-bit count, then each name and value, sorted by the names' UTF-16 code units. */
   object: 12,
+  /** Not a key of the user's, but one of several entries that belong to such a key. `entry-key.ts` has the layout. */
+  entry: 13,
 } as const;

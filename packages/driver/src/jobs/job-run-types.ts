@@ -44,6 +44,8 @@ export interface RunLimits {
   readonly batches?: number;
   /** Stop once all input that exists is committed. */
   readonly untilIdle?: boolean;
+  /** Ends the run with a batch that closes all open windows: once it is idle, or as the last of `batches`. */
+  readonly flush?: "when-idle" | "last-batch";
   /** How often a batch may fail through the job's own fault. */
   readonly attempts?: number;
 }

@@ -33,6 +33,8 @@ export class JobRun {
   private storeOutage: string | undefined;
   private statusAfterStop: "stopped" | "running" | undefined;
   private ending = false;
+  /** For `--flush`: the input has run out, and the batch that closes all windows is yet to be committed. */
+  private flushIsOwed = false;
   private cancelAlarm = (): void => {};
   private readonly events: SchedulerEvent[] = [];
 
@@ -154,7 +156,18 @@ export class JobRun {
     const { sources } = this.context;
     this.statusAfterStop ??= status;
     await sources.stopReceiving();
-    this.feed({ kind: "stop", backlog: sources.hasBacklog });
+    this.feed({ kind: "stop", backlog: this.hasBatchesLeft });
+  }
+
+  /** Whether a job that is stopping must run another batch first. */
+  private get hasBatchesLeft(): boolean {
+    return this.context.sources.hasBacklog || this.flushIsOwed;
+  }
+
+  private get isTimeToFlush(): boolean {
+    const { flush, batches } = this.options.limits;
+    if (flush === "last-batch") return this.reporter.totals.batches + 1 === batches;
+    return this.flushIsOwed && !this.context.sources.hasBacklog;
   }
 
   /** Gives an event to the scheduler. An effect may raise another event at once, which then waits for its turn. */
@@ -203,7 +216,7 @@ export class JobRun {
 
   private async plan(): Promise<void> {
     await this.orphans.collectIfDue();
-    await this.batches.plan(this.options.clock.now());
+    await this.batches.plan(this.options.clock.now(), this.isTimeToFlush);
     this.feed({ kind: "planned" });
   }
 
@@ -230,9 +243,13 @@ export class JobRun {
     const summary = await this.batches.commit(attempt);
     this.reporter.committed(summary, attempt);
     if (this.reporter.totals.batches === limits.batches) return this.end({ kind: "stopped" });
-    if (limits.untilIdle && summary.drained) await this.beginStop("stopped");
+    if (attempt.plan.flush) this.flushIsOwed = false;
+    else if (limits.untilIdle && summary.drained) {
+      this.flushIsOwed = limits.flush === "when-idle";
+      await this.beginStop("stopped");
+    }
     const nextBatchAt = this.batches.nextTime(clock.now());
-    this.feed({ kind: "committed", nextBatchAt, backlog: this.context.sources.hasBacklog });
+    this.feed({ kind: "committed", nextBatchAt, backlog: this.hasBatchesLeft });
   }
 
   /** Tells the executors of a finished attempt which commit is the last, so that they keep or undo its changes. */

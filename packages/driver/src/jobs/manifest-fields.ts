@@ -1,4 +1,4 @@
-// The names of the manifest's fields that belong to a source or a variable. A source's name is quoted, because both it
+// The names of the manifest's fields that belong to a source, a variable or an operator. A source's name is quoted, because both it
 // and the key after it may contain a slash.
 
 export function positionField(source: string, key: string): string {
@@ -14,8 +14,12 @@ export function variableField(name: string): string {
   return `variable/${name}`;
 }
 
+export function watermarkField(name: string): string {
+  return `watermark/${name}`;
+}
+
 export interface FieldOwner {
-  readonly space: "source" | "variable";
+  readonly space: "source" | "variable" | "operator";
   readonly name: string;
   /** What the field would be called if its owner had this name. */
   renamedTo(name: string): string;
@@ -24,6 +28,8 @@ export interface FieldOwner {
 export function ownerOfField(field: string): FieldOwner | undefined {
   const variable = /^variable\/(.*)$/s.exec(field)?.[1];
   if (variable !== undefined) return { space: "variable", name: variable, renamedTo: variableField };
+  const operator = /^watermark\/(.*)$/s.exec(field)?.[1];
+  if (operator !== undefined) return { space: "operator", name: operator, renamedTo: watermarkField };
   const [, quoted, key] = /^(?:position|rest)\/("(?:[^"\\]|\\.)*")(?:\/(.*))?$/s.exec(field) ?? [];
   if (quoted === undefined) return undefined;
   const renamedTo = (name: string): string => (key === undefined ? remainderField(name) : positionField(name, key));

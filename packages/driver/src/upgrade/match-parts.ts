@@ -29,12 +29,13 @@ export function matchParts(
     if (renamed.has(idOf(old)))
       return [`${subject} has data, which --rename would overwrite. ${waysOut(old, candidates)}`];
     if (namesake && !heir) {
-      const change = `changed from ${old.type ?? old.kind} to ${namesake.type ?? namesake.kind}, which cannot use its data`;
+      const change = `changed from ${natureOf(old)} to ${natureOf(namesake)}, which cannot use its data`;
       return [`${subject} ${change}. ${waysOut(old, candidates)}`];
     }
     if (!heir) {
-      // A removed source's positions are simply kept, unless the code has a new source that may be the same one.
-      if (old.kind === "source" && old.holds === "data" && candidates.length === 0) return [];
+      // The positions of a removed source, or a watermark, are simply kept, unless the code has a new one that may be the same.
+      if ((old.kind === "source" || old.kind === "watermark") && old.holds === "data" && candidates.length === 0)
+        return [];
       const what = old.holds === "input" ? "input that no batch has read" : "data";
       return [`${subject} has ${what}, and the new code has no ${old.kind} of that name. ${waysOut(old, candidates)}`];
     }
@@ -92,7 +93,7 @@ function movesAskedFor(
     if (fitting.length === 0) {
       const alike = code.filter((part) => canTakeOver(part, named[0]!));
       const known = alike.length === 0 ? "It has none." : `It has ${namesOf(alike)}.`;
-      throw refusal(`the new code has no ${named[0]!.type ?? named[0]!.kind} named ${JSON.stringify(to)}. ${known}`);
+      throw refusal(`the new code has no ${natureOf(named[0]!)} named ${JSON.stringify(to)}. ${known}`);
     }
     // An operator, a source and a variable may share a name. The flag is then about those that the code has lost.
     for (const old of fitting.every(has) ? fitting : fitting.filter((part) => !has(part))) {
@@ -113,7 +114,11 @@ function idAfter(part: Part, moves: Moves): string | undefined {
 }
 
 function canTakeOver(part: Part, old: Part): boolean {
-  return part.kind === old.kind && (old.type === undefined || part.type === old.type);
+  return part.kind === old.kind && part.layout === old.layout && (old.type === undefined || part.type === old.type);
+}
+
+function natureOf({ layout, type, kind }: Part): string {
+  return layout ?? type ?? kind;
 }
 
 function waysOut({ name }: Part, candidates: readonly Part[]): string {

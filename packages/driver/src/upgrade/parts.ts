@@ -10,12 +10,14 @@ export type Space = "operator" | "source" | "variable";
 
 /** A state, window, source or variable: anything under whose name a checkpoint files data. The field `parts` lists them. */
 export interface Part {
-  readonly kind: "state" | "window" | "inverse window" | "source" | "variable";
+  readonly kind: "state" | "window" | "inverse window" | "watermark" | "source" | "variable";
   readonly name: string;
   /** Set if the user gave it no name. It is the generated name without its number: `mapWithState` for `mapWithState-2`. */
   readonly family?: string;
   /** A source's kind. */
   readonly type?: string;
+  /** For the state of a window, a join, `dedupe` or `process`: `ShardStorage.layout`. */
+  readonly layout?: string;
   /** Two digests: of its own code, and of all code that feeds it. They show when an unnamed part has changed places. */
   readonly marks?: readonly string[];
 }
@@ -54,7 +56,9 @@ function partOf({ stores, label }: Node, marks: readonly string[]): Part | undef
     case "panes":
       return { kind: stores.incremental ? "inverse window" : "window", name, family: familyOf(name), marks };
     case "shards":
-      return { kind: "state", name, family: familyIfUnnamed(label), marks };
+      return { kind: "state", name, family: familyIfUnnamed(label), layout: stores.layout, marks };
+    case "watermark":
+      return { kind: "watermark", name, family: familyIfUnnamed(label), marks };
     case "positions":
       return { kind: "source", name, family: familyIfUnnamed(stores.sourceKind), type: stores.sourceKind };
   }
@@ -94,7 +98,7 @@ export function storedParts({ fields, blobs }: Stored): StoredPart[] {
   for (const name of operators) note("state", name, "nothing");
   for (const field of fields.keys()) {
     const owner = ownerOfField(field);
-    if (owner) note(owner.space, owner.name, "data");
+    if (owner) note(owner.space === "operator" ? "watermark" : owner.space, owner.name, "data");
   }
   for (const info of infos) {
     if (info.kind === "state") note("state", info.operator, "data");

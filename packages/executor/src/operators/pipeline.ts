@@ -1,7 +1,15 @@
 import { copyOf } from "@millrace/codec";
-import { foldResults, operatorFailure, preview, type MergingFold, type NodeOf, type Step } from "@millrace/shared";
+import {
+  foldResults,
+  isTimed,
+  operatorFailure,
+  preview,
+  type MergingFold,
+  type NodeOf,
+  type Step,
+} from "@millrace/shared";
 import type { ShuffleWriter } from "../shuffle/shuffle-writer.js";
-import { fuse } from "./fuse.js";
+import { fuse, type Loop } from "./fuse.js";
 import { paneLeaf } from "./panes.js";
 import type { PipelineExit } from "./pipeline-exit.js";
 import { shuffleLeaf } from "./shuffle-leaves.js";
@@ -9,7 +17,7 @@ import type { TaskContext } from "./task-context.js";
 
 /** The steps behind one task's records, ready to run. */
 export class Pipeline {
-  readonly push: (records: readonly unknown[]) => void;
+  readonly push: Loop;
   /** Set when the pipeline is nothing but a shuffle. */
   readonly writer: ShuffleWriter | undefined;
   private readonly exits: PipelineExit[] = [];
@@ -19,6 +27,7 @@ export class Pipeline {
     this.push = fuse(steps, {
       nodes,
       leaf: (step) => this.exits[this.exits.push(exitOf(context, step, task)) - 1]!.leaf,
+      timeReader: (node) => context.time.readerOf(nodes[node]!),
       functionFailed: (node, record, thrown) => context.recordFailed(nodes[node]!, record, thrown),
       leafFailed: (leaf, record, thrown) => {
         throw operatorFailure(this.exits[leaf]!.origin, thrown, `the record ${preview(record)}`);
@@ -57,9 +66,14 @@ function foldLeaf(
 ): PipelineExit {
   const fold = origin.start();
   if ("copy" in fold) (fold as MergingFold).copy = (record) => copyOf(record, context.codec);
+  const times: number[] | undefined = isTimed(origin) ? [] : undefined;
+  const add = (record: unknown, time: number): void => {
+    times!.push(time);
+    fold.add(record);
+  };
   return {
     origin,
-    leaf: fold,
+    leaf: times ? { takesTimes: true, add } : fold,
     async finish() {
       const recordFailed = (record: unknown, thrown: unknown): void => context.recordFailed(origin, record, thrown);
       const records = await foldResults(origin, fold, {
@@ -68,7 +82,10 @@ function foldLeaf(
         pause: () => context.pause(),
       });
       const onward = new Pipeline(context, next, task);
-      onward.push(records);
+      onward.push(
+        records,
+        times?.filter((_, index) => !fold.dropped?.(index)),
+      );
       await onward.finish();
     },
   };

@@ -1,5 +1,11 @@
 import type { Node, NodeKind, NodeOf } from "@millrace/shared";
 import { reduceWindow } from "../windows/reduce-window.js";
+import { Dedupe } from "../event-time/dedupe.js";
+import { IntervalJoin } from "../event-time/interval-join.js";
+import { joinLatest } from "../event-time/join-latest.js";
+import { Process } from "../event-time/process/process.js";
+import { waitingWork } from "../event-time/waiting-work.js";
+import { timeWindow } from "../event-time/windows/time-window.js";
 import { combine, concatenate, group } from "./by-key.js";
 import { mapWithState } from "./map-with-state.js";
 import { Pipeline } from "./pipeline.js";
@@ -9,7 +15,7 @@ import type { Task, Work } from "./task.js";
 import { updateState } from "./update-state.js";
 
 /** These kinds have no tasks of their own. They run inside another node's pipeline, or do no work at all. */
-type WithoutTasks = "map" | "flatMap" | "filter" | "fold" | "union" | "branch" | "panes" | "transform";
+type WithoutTasks = "map" | "flatMap" | "filter" | "eventTime" | "fold" | "union" | "branch" | "panes" | "transform";
 
 /** The work of every other kind. The type checker refuses a new operator until it has a line here. */
 const WORK: { readonly [Kind in Exclude<NodeKind, WithoutTasks>]: Work<NodeOf<Kind>> } = {
@@ -22,11 +28,24 @@ const WORK: { readonly [Kind in Exclude<NodeKind, WithoutTasks>]: Work<NodeOf<Ki
   updateState,
   mapWithState,
   reduceWindow,
+  timeWindow: waitingWork(timeWindow),
+  intervalJoin: waitingWork((node, shard) => new IntervalJoin(node, shard)),
+  joinLatest: waitingWork(joinLatest),
+  dedupe: waitingWork((node, shard) => new Dedupe(node, shard)),
+  process: waitingWork((node, shard) => new Process(node, shard)),
 };
 
-export function runTask(task: Task): Promise<void> {
-  const node = task.context.nodes[task.stage.node]!;
-  return (WORK[node.kind as keyof typeof WORK] as Work<Node>)(node, task);
+/** Runs this executor's tasks of one stage, of which there is at least one. */
+export async function runTasks(tasks: readonly Task[]): Promise<void> {
+  const { context, stage } = tasks[0]!;
+  const node = context.nodes[stage.node]!;
+  const work = WORK[node.kind as keyof typeof WORK] as Work<Node>;
+  await work.beforeTasks?.(node, tasks);
+  for (const task of tasks) {
+    await context.pause();
+    await work(node, task);
+    context.time.endTask();
+  }
 }
 
 /** For an operator with one output, which pushes its records on as it makes them. */

@@ -34,6 +34,8 @@ export function shuffleLeaf(context: TaskContext, step: ShuffleStep, task: numbe
 
   if (origin.kind === "repartition")
     return { origin, leaf: new RecordRouter(writer, origin.route ?? roundRobin(source, tasks.length)), finish: flush };
+  if (origin.time?.kind === "waits" && origin.time.timedInputs.includes(step.input))
+    return { origin, leaf: new TimedKeyRouter(writer, key), finish: flush };
   if (origin.kind !== "combine") return { origin, leaf: new KeyRouter(writer, key), writer, finish: flush };
   const table = scratch.combiners.take();
   const combiner = new MapSideCombiner(table, origin, node, codec);
@@ -59,6 +61,20 @@ class KeyRouter {
     const { encoded } = this;
     encoded.set(key);
     this.writer.addKeyed(encoded.words, 0, encoded.length, encoded.hash, value);
+  }
+}
+
+class TimedKeyRouter {
+  readonly takesTimes = true;
+
+  constructor(
+    private readonly writer: ShuffleWriter,
+    private readonly encoded: EncodedKey,
+  ) {}
+
+  addPair(key: unknown, value: unknown, time: number): void {
+    this.encoded.set(key);
+    this.writer.addTimed(this.encoded, value, time);
   }
 }
 

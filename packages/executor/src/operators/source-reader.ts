@@ -25,8 +25,14 @@ export async function readSource(node: NodeOf<"source">, task: Task, onward: Pip
     return context.pause();
   };
   const quota = dispatch.quotas.find(([source]) => source === node.name)?.[1];
-  if (quota) task.reachedCursor(node.name, await reader.readQuota(split as Json[], quota, push));
-  else for await (const records of reader.read(split!)) await push(records);
+  if (quota) {
+    const cursor = await reader.readQuota(split as Json[], quota, push);
+    task.reachedCursor(node.name, cursor);
+    context.time.stoppedAt(node.name, cursor.split);
+  } else {
+    context.time.beginSplit(node.name, task.index);
+    for await (const records of reader.read(split!)) await push(records);
+  }
 }
 
 /** Reads one source's splits for a task. */
@@ -58,6 +64,7 @@ class SourceReader {
       let skip = index === 0 ? quota.skip : 0;
       if (taken === quota.take) return { split: index, skip, taken };
       const unreached: Chunk[] = [];
+      this.context.time.beginSplit(this.node.name, index);
       for await (const chunk of this.takeLeftover(JSON.stringify([split, skip, id])) ?? this.readFrom(split, skip)) {
         const count = Math.min(chunk.length, quota.take - taken);
         if (count < chunk.length) unreached.push(count === 0 ? chunk : chunk.slice(count));

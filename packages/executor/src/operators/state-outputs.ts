@@ -14,10 +14,7 @@ export async function emitAll(
   table: StateTable,
   results: unknown[],
 ): Promise<void> {
-  await emit(context, stage.records, task, {
-    count: results.length,
-    read: (from, count) => results.slice(from, from + count),
-  });
+  await emit(context, stage.records, task, recordsIn(results));
   if (stage.snapshots.length > 0) await emit(context, stage.snapshots, task, new Snapshot(table));
   if (stage.changes.length > 0) await emit(context, stage.changes, task, changesOf(table));
 }
@@ -28,6 +25,7 @@ export async function emit(
   steps: readonly Step[],
   task: number,
   records: Records,
+  times?: readonly number[],
 ): Promise<void> {
   for (const step of steps)
     if (step.kind === "output") context.results.set(step.output, step.firstPartition + task, records);
@@ -35,10 +33,14 @@ export async function emit(
   if (others.length === 0) return;
   const onward = new Pipeline(context, others, task);
   for (let from = 0; from < records.count; from += PUSHED_RECORDS) {
-    onward.push(records.read(from, PUSHED_RECORDS));
+    onward.push(records.read(from, PUSHED_RECORDS), times?.slice(from, from + PUSHED_RECORDS));
     await context.pause();
   }
   await onward.finish();
+}
+
+export function recordsIn(list: readonly unknown[]): Records {
+  return { count: list.length, read: (from, count) => list.slice(from, from + count) };
 }
 
 class Snapshot implements Records {

@@ -1,6 +1,7 @@
 import type { EncodedKey, ValueCodec } from "@millrace/codec";
 import type { BatchInfo, Graph, Node, Origin, Plan } from "@millrace/shared";
 import type { BlobWriter } from "../blob-writer.js";
+import type { AttemptTime } from "../event-time/attempt-time.js";
 import type { Results } from "../results.js";
 import type { Outbox } from "../shuffle/exchange.js";
 import type { OwnedWindows } from "../windows/owned-windows.js";
@@ -22,6 +23,7 @@ export interface TaskContext {
   readonly windows: OwnedWindows;
   /** To be called when state or windows have grown. Throws if they are now past the executor's budget. */
   holdMemory(): void;
+  readonly time: AttemptTime;
   /** Throws the job's failure, or counts the record as skipped. */
   recordFailed(origin: Origin, record: unknown, thrown: unknown): void;
   /** Lets messages and writes through between runs of records. Throws if the attempt has been given up. */

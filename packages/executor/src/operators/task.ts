@@ -16,9 +16,15 @@ export interface Task {
   readonly blocks: Block[];
   countRecords(count: number): void;
   reachedCursor(source: string, cursor: Cursor): void;
+  /** The task's shard, for work that must be done before any task of the stage runs. `withShard` must still follow. */
+  shardTable(node: StatefulNode): StateTable;
   /** Lets `change` work on the task's shard of the node's state, and then writes what changed to the store. */
   withShard(node: StatefulNode, change: (table: StateTable) => void): Promise<StateTable>;
 }
 
 /** What an operator does in one task: it makes the partition's records, and pushes them through the stage's steps. */
-export type Work<OwnNode extends Node> = (node: OwnNode, task: Task) => Promise<void>;
+export interface Work<OwnNode extends Node> {
+  (node: OwnNode, task: Task): Promise<void>;
+  /** Sees all of this executor's tasks of the stage, before the first of them runs. */
+  beforeTasks?(node: OwnNode, tasks: readonly Task[]): Promise<void>;
+}

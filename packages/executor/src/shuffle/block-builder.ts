@@ -1,6 +1,6 @@
 import { decodeKey, padded, wordsFor, type ValueCodec } from "@millrace/codec";
 import { copyWords, grown } from "@millrace/state";
-import { Block, blockBytes, Header, HEADER_BYTES } from "./block.js";
+import { Block, blockBytes, Header, HEADER_BYTES, PACKED, TIMED } from "./block.js";
 import type { Outbox } from "./exchange.js";
 
 export type BlockAddress = Pick<Block, "stage" | "input" | "partition" | "source">;
@@ -13,6 +13,14 @@ export class BlockBuilder {
   private numbers = new Float64Array(16);
   /** Takes over from `numbers` at the first value that is not one. */
   private values: unknown[] | undefined;
+  private times = new Float64Array(0);
+  private timeCount = 0;
+
+  /** Gives the next record an event time. Either all records of a block have one, or none has. */
+  addTime(time: number): void {
+    if (this.timeCount === this.times.length) this.times = grown(this.times, this.timeCount + 16);
+    this.times[this.timeCount++] = time;
+  }
 
   add(words: Int32Array, at: number, length: number, hash: number, value: unknown): void {
     const start = this.keyWords;
@@ -44,7 +52,11 @@ export class BlockBuilder {
     const values = this.values
       ? this.pack(this.values, codec, refuse)
       : new Uint8Array(this.numbers.buffer, 0, this.count * 8);
-    const bytes = outbox.allocate(address.stage, address.partition, blockBytes(values.length, this.keyWords));
+    const bytes = outbox.allocate(
+      address.stage,
+      address.partition,
+      blockBytes(values.length, this.keyWords, this.timeCount),
+    );
     const header = new Int32Array(bytes.buffer, bytes.byteOffset, HEADER_BYTES / 4);
     header[Header.stage] = address.stage;
     header[Header.input] = address.input;
@@ -53,10 +65,13 @@ export class BlockBuilder {
     header[Header.count] = this.count;
     header[Header.valueBytes] = values.length;
     header[Header.keyWords] = this.keyWords;
-    header[Header.packed] = this.values ? 1 : 0;
+    header[Header.flags] = (this.values ? PACKED : 0) | (this.timeCount > 0 ? TIMED : 0);
     bytes.set(values, HEADER_BYTES);
     bytes.set(new Uint8Array(this.keys.buffer, 0, this.keyWords * 4), HEADER_BYTES + padded(values.length));
+    if (this.timeCount > 0)
+      bytes.set(new Uint8Array(this.times.buffer, 0, this.timeCount * 8), bytes.length - this.timeCount * 8);
     this.count = 0;
+    this.timeCount = 0;
     this.keyWords = 0;
     this.values = undefined;
     return new Block(bytes);

@@ -7,8 +7,12 @@ import { LOOKUP_KEYS, type KeyTable } from "@millrace/state";
  *     header   the words below
  *     values   a double for each record, or one msgpack array if any value is not a number
  *     keys     for each record its hash, its length, and its bytes padded to a word
+ *     times    a double for each record, if the block is timed
  */
-export const Header = { stage: 0, input: 1, partition: 2, source: 3, count: 4, valueBytes: 5, keyWords: 6, packed: 7 };
+export const Header = { stage: 0, input: 1, partition: 2, source: 3, count: 4, valueBytes: 5, keyWords: 6, flags: 7 };
+/** The values are one msgpack array. */
+export const PACKED = 1;
+export const TIMED = 2;
 export const HEADER_BYTES = 32;
 
 type Interner = Pick<KeyTable, "internAll">;
@@ -47,7 +51,12 @@ export class Block {
   }
 
   get byteLength(): number {
-    return blockBytes(this.header[Header.valueBytes]!, this.header[Header.keyWords]!);
+    const { header } = this;
+    return blockBytes(
+      header[Header.valueBytes]!,
+      header[Header.keyWords]!,
+      header[Header.flags]! & TIMED ? this.count : 0,
+    );
   }
 
   /** With a `table`, the keys are interned in it, some way ahead of the reader. */
@@ -55,11 +64,18 @@ export class Block {
     const { bytes, header } = this;
     const valueBytes = header[Header.valueBytes]!;
     const values =
-      header[Header.packed] === 1
+      header[Header.flags]! & PACKED
         ? (codec.decode(bytes, HEADER_BYTES, HEADER_BYTES + valueBytes) as unknown[])
         : undefined;
     const numbers = new Float64Array(bytes.buffer, bytes.byteOffset + HEADER_BYTES, values ? 0 : header[Header.count]);
     return new BlockReader(this.keyColumn(), numbers, values, table);
+  }
+
+  /** Each record's event time, if the block is timed. */
+  timeColumn(): Float64Array | undefined {
+    const { bytes, header, count } = this;
+    if (!(header[Header.flags]! & TIMED)) return undefined;
+    return new Float64Array(bytes.buffer, bytes.byteOffset + this.byteLength - 8 * count, count);
   }
 
   keyColumn(): Int32Array {
@@ -69,19 +85,19 @@ export class Block {
   }
 }
 
-export function blockBytes(valueBytes: number, keyWords: number): number {
-  return HEADER_BYTES + padded(valueBytes) + padded(keyWords * 4);
+export function blockBytes(valueBytes: number, keyWords: number, times: number): number {
+  return HEADER_BYTES + padded(valueBytes) + padded(keyWords * 4) + 8 * times;
 }
 
 /** A cursor over a block's records. After `next`, the key is the `length` bytes at `words[at]`. */
 export class BlockReader {
-  private at = 0;
-  private length = 0;
+  at = 0;
+  length = 0;
   private index = -1;
   private keys: KeyReader | undefined;
 
   constructor(
-    private readonly words: Int32Array,
+    readonly words: Int32Array,
     private readonly numbers: Float64Array,
     private readonly values: unknown[] | undefined,
     private readonly table: Interner | undefined,

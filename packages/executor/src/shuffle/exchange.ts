@@ -1,19 +1,21 @@
-import { openFrames, toFrame } from "@millrace/codec";
-import { MillraceError, type Plan } from "@millrace/shared";
+import { openFrames, padded, toFrame } from "@millrace/codec";
+import { MillraceError, TimeNotes, type Plan, type Stage } from "@millrace/shared";
 import { Block } from "./block.js";
 import { Slabs } from "./slabs.js";
 
 /*
- * A parcel is one frame from one executor to another: the attempt's number, the stage that the sender has now finished
- * or -1, then blocks end to end.
+ * A parcel is one frame from one executor to another. It holds four words: the attempt's number, the stage that the
+ * sender has now finished or -1, the length of its notes on event time, and a zero. Then come those notes as JSON, padded
+ * to 8 bytes, and then blocks end to end.
  */
-const PARCEL_HEADER_BYTES = 8;
+const PARCEL_HEADER_BYTES = 16;
 /** Blocks leave once this much has gathered, so that sending overlaps with computing. */
 const PARCEL_BYTES = 512 * 1024;
 
 export interface Parcel {
   readonly attempt: number;
   readonly finishedStage: number;
+  readonly notes: readonly (readonly [string, number])[];
   readonly blocks: readonly Block[];
 }
 
@@ -21,16 +23,23 @@ export function openParcel(bytes: Uint8Array): Parcel {
   const payload = openFrames(bytes)?.[0];
   if (!payload) throw new MillraceError("unavailable", "Records from another executor were damaged on the way.");
   const blocks: Block[] = [];
-  for (let at = PARCEL_HEADER_BYTES; at < payload.length; at += blocks.at(-1)!.byteLength) {
+  const notesEnd = PARCEL_HEADER_BYTES + payload.readInt32LE(8);
+  const notes =
+    notesEnd > PARCEL_HEADER_BYTES
+      ? (JSON.parse(payload.toString("utf8", PARCEL_HEADER_BYTES, notesEnd)) as Parcel["notes"])
+      : [];
+  for (let at = padded(notesEnd); at < payload.length; at += blocks.at(-1)!.byteLength) {
     blocks.push(new Block(payload.subarray(at)));
   }
-  return { attempt: payload.readInt32LE(0), finishedStage: payload.readInt32LE(4), blocks };
+  return { attempt: payload.readInt32LE(0), finishedStage: payload.readInt32LE(4), notes, blocks };
 }
 
 /** The blocks that have arrived for one attempt. A fast peer's blocks may arrive before the attempt's dispatch does. */
 export class Inbox {
-  /** Called when a peer finishes a stage. */
+  /** Called when a peer finishes a stage, or sends notes. */
   onProgress: (() => void) | undefined;
+  /** This executor's own notes, together with those that its peers have sent. */
+  readonly notes = new TimeNotes();
   /** Holds the blocks. */
   readonly memory = new Slabs();
   private readonly blocks = new Map<string, Block[]>();
@@ -49,9 +58,9 @@ export class Inbox {
       bytes.copy(copy);
       this.add(new Block(copy));
     }
-    if (parcel.finishedStage < 0) return;
-    this.finishedStages.set(peer, parcel.finishedStage);
-    this.onProgress?.();
+    this.notes.merge(parcel.notes);
+    if (parcel.finishedStage >= 0) this.finishedStages.set(peer, parcel.finishedStage);
+    if (parcel.finishedStage >= 0 || parcel.notes.length > 0) this.onProgress?.();
   }
 
   hasFinished(peer: string, stage: number): boolean {
@@ -92,20 +101,29 @@ export class Outbox {
     this.waiting.set(executor, queue);
     queue.parts.push(block.bytes);
     queue.bytes += block.bytes.length;
-    if (queue.bytes >= PARCEL_BYTES) this.flush(executor, -1);
+    if (queue.bytes >= PARCEL_BYTES) this.flush(executor, -1, []);
   }
 
   /** Tells every executor that waits for this stage that it has all of this one's blocks. */
   finish(stage: number): void {
     const readers = this.plan.stages.filter(({ waitsFor }) => waitsFor.includes(stage));
     for (const executor of new Set(readers.flatMap(({ tasks }) => tasks.map((task) => task.executor)))) {
-      if (executor !== this.self) this.flush(executor, stage);
+      if (executor !== this.self) this.flush(executor, stage, this.inbox.notes.entries);
     }
   }
 
-  private flush(executor: number, finishedStage: number): void {
-    const header = new Uint8Array(Int32Array.of(this.attempt, finishedStage).buffer);
-    this.send(executor, toFrame([header, ...(this.waiting.get(executor)?.parts ?? [])]));
+  /** Sends the notes on event time to every other executor that runs a task of this stage. */
+  shareNotes(stage: Stage): void {
+    for (const executor of new Set(stage.tasks.map((task) => task.executor))) {
+      if (executor !== this.self) this.flush(executor, -1, this.inbox.notes.entries);
+    }
+  }
+
+  private flush(executor: number, finishedStage: number, notes: Parcel["notes"]): void {
+    const text = Buffer.from(notes.length > 0 ? JSON.stringify(notes) : "");
+    const header = new Uint8Array(Int32Array.of(this.attempt, finishedStage, text.length, 0).buffer);
+    const padding = new Uint8Array(padded(text.length) - text.length);
+    this.send(executor, toFrame([header, text, padding, ...(this.waiting.get(executor)?.parts ?? [])]));
     this.waiting.delete(executor);
   }
 }

@@ -1,4 +1,4 @@
-import { shardOf, type ValueCodec } from "@millrace/codec";
+import { shardOf, type EncodedKey, type ValueCodec } from "@millrace/codec";
 import { definitionError, operatorFailure, preview, type Origin } from "@millrace/shared";
 import { BlockBuilder, type BlockAddress } from "./block-builder.js";
 import type { Outbox } from "./exchange.js";
@@ -31,6 +31,11 @@ export class ShuffleWriter {
     const builder = this.builders[partition]!;
     builder.add(words, at, length, hash, value);
     if (builder.keyWords >= BLOCK_KEY_WORDS) this.send(partition);
+  }
+
+  addTimed(key: EncodedKey, value: unknown, time: number): void {
+    this.builders[shardOf(key.hash, this.target.partitions)]!.addTime(time);
+    this.addKeyed(key.words, 0, key.length, key.hash, value);
   }
 
   addTo(partition: number, value: unknown): void {

@@ -8,7 +8,7 @@ import type { ProtoGrpcType as MonitorProto } from "./generated/monitor.js";
 import type { ProtoGrpcType as ShuffleProto } from "./generated/shuffle.js";
 
 /** Raised whenever the `.proto` files, the messages of a job or the layout of a parcel change incompatibly. */
-export const PROTOCOL_VERSION = 2;
+export const PROTOCOL_VERSION = 3;
 
 type Packages = ControlProto & ExecutorProto & HealthProto & MonitorProto & ShuffleProto;
 type Services = Pick<Packages["millrace"], "Control" | "Driver" | "Monitor" | "Shuffle">;

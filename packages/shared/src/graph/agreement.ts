@@ -8,7 +8,7 @@ import { isStateful, type Node } from "./node.js";
 export function fingerprint(graph: Graph, nodes: readonly Node[]): string[] {
   const ids = new Map(nodes.map((node, id) => [node, id]));
   const shapeOf = (node: Node): unknown[] => [
-    [node, node.flow, node.stores ?? {}].map(plainSettings),
+    [node, node.flow, node.stores ?? {}, node.time ?? {}].map(plainSettings),
     node.kind === "items" ? node.items.length : isStateful(node) ? node.stores.initialState.length : 0,
     node.parents.map((parent) => ids.get(parent)),
   ];

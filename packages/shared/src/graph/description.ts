@@ -15,6 +15,7 @@ export interface Description {
    * reads it then. It is the time between those batches. Any other node runs only when something reads it.
    */
   readonly runsEveryMs?: number;
+  readonly time?: AssignsTime | WaitsForTime;
 }
 
 /** Where a node gets its input, and how that must be partitioned. */
@@ -22,9 +23,9 @@ export type Flow =
   | SplitsFlow
   /**
    * It runs inside the tasks of its parent. `keepsKeys` promises that it changes no pair's key, which spares the next
-   * keyed operator a shuffle.
+   * keyed operator a shuffle. `keepsTimes` promises that each result has the event time of the record that it came from.
    */
-  | { readonly kind: "inline"; readonly keepsKeys: boolean }
+  | { readonly kind: "inline"; readonly keepsKeys: boolean; readonly keepsTimes?: boolean }
   /** It does no work. Its partitions are those of its parents, one after another. */
   | { readonly kind: "parents" }
   /**
@@ -66,7 +67,7 @@ export interface BatchInput {
 }
 
 /** What a node keeps in the checkpoint. It is filed under `name`, by which new code finds it again. */
-export type Storage = PositionStorage | ShardStorage | PaneStorage;
+export type Storage = PositionStorage | ShardStorage | PaneStorage | WatermarkStorage;
 
 /** How far a source has been read. */
 export interface PositionStorage {
@@ -87,6 +88,11 @@ export interface ShardStorage {
   readonly version?: number;
   /** Brings a shard from an older version to `version`. The driver calls it once for each shard, during an upgrade. */
   readonly migrateShard?: (shard: MigratingShard, from: number) => void;
+  /**
+   * Set if each key has many entries, and not one value. It says in words what gives them their meaning, such as
+   * `tumbling(60000).count`. Code with another layout cannot use them.
+   */
+  readonly layout?: string;
 }
 
 /** The recent batches of a stream, for a window. One stored partition of one batch is called a pane. */
@@ -97,4 +103,27 @@ export interface PaneStorage {
   readonly slideMs: number;
   /** The window keeps a running total, so it reads each batch once more to take it out of the total. */
   readonly incremental: boolean;
+}
+
+/** How far a stream's event time has come. */
+export interface WatermarkStorage {
+  readonly kind: "watermark";
+  readonly name: string;
+}
+
+/** The node gives records their event time, and has a watermark that follows those times. */
+export interface AssignsTime {
+  readonly kind: "assigns";
+  readonly maxDelayMs: number;
+  readonly idleAfterMs: number | undefined;
+  readonly maxAheadMs: number;
+}
+
+/** The node keeps things until its watermark passes them. That watermark follows those of its timed inputs. */
+export interface WaitsForTime {
+  readonly kind: "waits";
+  /** The parents, by index, whose records come with their event times. Without any, the node goes by batch time. */
+  readonly timedInputs: readonly number[];
+  /** How far a result's time may lie below the node's watermark. Its readers see a watermark that is lower by this. */
+  readonly holdsBackMs: number;
 }

@@ -6,6 +6,8 @@ export type RecordFunction = (record: unknown) => unknown;
 export interface Fold {
   add(record: unknown): void;
   finish(context: FoldContext): Iterable<unknown> | AsyncIterable<unknown> | Promise<Iterable<unknown>>;
+  /** For a fold that keeps times, and so gives one result for each record: whether the record at this index has none. */
+  dropped?(index: number): boolean;
 }
 
 export interface FoldContext {

@@ -1,3 +1,4 @@
+import type { IntervalJoinSettings, ProcessSettings, WindowSettings } from "../event-time/settings.js";
 import type { Source } from "../source.js";
 import type { Origin } from "../user-code.js";
 import type { Description, PaneStorage, ShardStorage } from "./description.js";
@@ -28,6 +29,15 @@ interface Operators {
   group: {};
   updateState: { readonly stores: ShardStorage; readonly update: UpdateFunction; readonly skipIdle: boolean };
   mapWithState: { readonly stores: ShardStorage; readonly map: MappingFunction };
+  /** `timeOf` returns a record's event time. */
+  eventTime: { readonly timeOf: RecordFunction };
+  timeWindow: WindowSettings;
+  intervalJoin: IntervalJoinSettings;
+  /** Its first parent gives the rows, and its second the events. */
+  joinLatest: {};
+  /** Its parent gives `[id, record]`. */
+  dedupe: { readonly withinMs: number };
+  process: ProcessSettings;
   /** Another output of its parent, such as `stateSnapshots`. */
   branch: {};
   panes: { readonly stores: PaneStorage };

@@ -1,4 +1,5 @@
 import type { BatchInfo } from "../batch-info.js";
+import type { TimePlan } from "../event-time/time-plan.js";
 import type { Plan } from "../plan.js";
 
 /** What a job's driver tells the job on an executor. Attempts are numbered upwards within one run of the job. */
@@ -47,6 +48,8 @@ export interface Dispatch {
   readonly directory: string;
   /** The sources that `maxRate` holds back. Each has one task, whose split is the list of the range's splits. */
   readonly quotas: readonly (readonly [source: string, quota: Quota])[];
+  /** Set if the job has a stream with event time. */
+  readonly time?: TimePlan;
 }
 
 /** How much a source with a `maxRate` may read: it passes over `skip` records of the first split, and then reads `take`. */

@@ -1,5 +1,6 @@
 import type { BlobInfo, Named } from "../blob-info.js";
 import type { Fault } from "../errors.js";
+import type { TimeReport } from "../event-time/time-plan.js";
 import type { Json } from "../source.js";
 import type { Counts } from "./counts.js";
 
@@ -32,6 +33,7 @@ export interface Computed {
   /** The labels of the batch's nodes, if transforms have added to the static ones. */
   readonly labels: readonly string[] | undefined;
   readonly cursors: readonly (readonly [source: string, cursor: Cursor])[];
+  readonly time?: TimeReport;
 }
 
 /** An output this small may be sent together with the report, so that the driver need not ask for it. */

@@ -3,6 +3,7 @@ import { DEFAULT_PARTITIONS, type CommitRecord } from "@millrace/checkpoint";
 import { ValueCodec } from "@millrace/codec";
 import { paneStorages, staticNodes, type Graph, type Node } from "@millrace/shared";
 import { BatchTimes } from "../../planner/batch-times.js";
+import { JobWatermarks } from "../event-time/job-watermarks.js";
 import type { ManifestWriter } from "../manifest-writer.js";
 import { JobSources } from "../sources/job-sources.js";
 import { Variables } from "../variables.js";
@@ -22,6 +23,7 @@ export interface BatchContext {
   readonly sources: JobSources;
   readonly variables: Variables;
   readonly windows: Windows;
+  readonly watermarks: JobWatermarks;
 }
 
 export function createBatchContext(graph: Graph, manifest: ManifestWriter, startedAt: number): BatchContext {
@@ -37,6 +39,7 @@ export function createBatchContext(graph: Graph, manifest: ManifestWriter, start
     batchTimes: new BatchTimes(graph, nodes, startedAt),
     sources: new JobSources(manifest, graph.batchIntervalMs),
     variables: new Variables(graph.variables, codec, manifest.fields),
+    watermarks: new JobWatermarks(nodes, manifest.fields, graph.batchIntervalMs),
     windows: new Windows(paneStorages(nodes), manifest),
   };
 }

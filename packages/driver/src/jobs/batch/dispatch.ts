@@ -46,6 +46,7 @@ export function createAttempt(context: BatchContext, plan: BatchPlan, options: A
     moving,
     fresh: running.map(({ name }) => name).filter((name) => !last?.operators.includes(name)),
     plan: stages,
+    time: context.watermarks.plan(plan),
     readOutputs: options.readOutputs,
     identity: context.identity,
     directory: context.sources.directory,

@@ -2,6 +2,7 @@ import type { Logger } from "@millrace/runtime";
 import type { Command } from "@millrace/shared";
 import { Backpressure, heldBy } from "../../planner/backpressure.js";
 import type { Assignment } from "../../scheduler/events.js";
+import { TimeWarnings } from "../event-time/time-warnings.js";
 import type { Attempt } from "./attempt.js";
 import { commitBatch } from "./commit.js";
 import type { BatchContext } from "./context.js";
@@ -22,6 +23,7 @@ export class BatchLifecycle {
   private planned: BatchPlan | undefined;
   private timer = new PhaseTimer();
   private readonly backpressure: Backpressure;
+  private readonly timeWarnings: TimeWarnings;
   /** The outputs that were small and read whole in the last batch, and so are likely to be again. */
   private readOutputs: readonly number[] = [];
 
@@ -30,6 +32,7 @@ export class BatchLifecycle {
     private readonly log: Logger,
   ) {
     this.backpressure = new Backpressure(context.graph.batchIntervalMs);
+    this.timeWarnings = new TimeWarnings(log);
     this.planned = recordedPlan(context.manifest.fields);
     this.outputsMayHaveRun = this.planned !== undefined;
   }
@@ -40,10 +43,10 @@ export class BatchLifecycle {
   }
 
   /** Plans the next batch, unless an earlier run of the job left a plan that is not committed yet. */
-  async plan(now: number): Promise<void> {
+  async plan(now: number, flush: boolean): Promise<void> {
     this.timer = new PhaseTimer();
     if (this.planned) return;
-    const plan = await planBatch(this.context, now, this.backpressure.budgetBytes);
+    const plan = await planBatch(this.context, now, this.backpressure.budgetBytes, flush);
     this.timer.lap("planMs");
     this.planned = await recordPlan(this.context, plan);
     this.timer.lap("recordMs");
@@ -67,12 +70,13 @@ export class BatchLifecycle {
   }
 
   async commit(attempt: Attempt): Promise<BatchSummary> {
-    const progress = await commitBatch(this.context, attempt);
+    const { progress, eventTime } = await commitBatch(this.context, attempt);
     this.planned = undefined;
     this.outputsMayHaveRun = false;
     this.readOutputs = [...attempt.queries.readOutputs];
     this.timer.lap("commitMs");
-    const summary = summarize(attempt, progress, this.timer);
+    const summary = summarize(attempt, progress, eventTime, this.timer);
+    this.timeWarnings.check(attempt, eventTime);
     warnOfSkippedRecords(this.log, summary, attempt);
     this.sizeNextBatch(attempt, summary, progress.bytes);
     return summary;

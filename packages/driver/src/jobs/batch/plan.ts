@@ -1,4 +1,5 @@
 // Step 1 of a batch: choose its time and its input, and record both in the store.
+import type { Node } from "@millrace/shared";
 import type { BatchTime } from "../../planner/batch-times.js";
 import type { Ranges } from "../sources/job-sources.js";
 import { lastBatchOf, type BatchContext } from "./context.js";
@@ -9,6 +10,10 @@ import { lastBatchOf, type BatchContext } from "./context.js";
  */
 export interface BatchPlan extends BatchTime {
   readonly ranges: Ranges;
+  /** The batch takes no input, and closes all that waits for event time. */
+  readonly flush?: true;
+  /** Set if the job has event time: how much time counts as having passed since the last batch. */
+  readonly elapsedMs?: number;
 }
 
 /** The plan of a batch that was begun and not committed, if there is one. */
@@ -22,11 +27,18 @@ export function nextBatchTime(context: BatchContext, now: number): BatchTime {
 }
 
 /** Asks the sources what the next batch should read. Together they may give about `budgetBytes`. */
-export async function planBatch(context: BatchContext, now: number, budgetBytes: number): Promise<BatchPlan> {
-  const { time, takesInput } = nextBatchTime(context, now);
+export async function planBatch(
+  context: BatchContext,
+  now: number,
+  budgetBytes: number,
+  flush: boolean,
+): Promise<BatchPlan> {
+  const next = nextBatchTime(context, now);
+  const [time, takesInput] = [next.time, next.takesInput && !flush];
   const schedule = context.batchTimes.scheduleAt(time, lastBatchOf(context));
-  const ranges = await context.sources.plan(time, budgetBytes, (node) => takesInput && schedule.runs(node, time));
-  return { time, takesInput, ranges };
+  const runs = (node: Node): boolean => takesInput && schedule.runs(node, time);
+  const ranges = await context.sources.plan(time, budgetBytes, runs, context.watermarks.pacer);
+  return { time, takesInput, ranges, flush: flush || undefined, elapsedMs: context.watermarks.elapsedUntil(time) };
 }
 
 /** Stores the plan, and returns it as read back. The first attempt then sees exactly what one after a restart would. */

@@ -1,5 +1,5 @@
 import type { Logger } from "@millrace/runtime";
-import type { Phases } from "@millrace/runtime/views";
+import type { Phases, WatermarkView } from "@millrace/runtime/views";
 import { emptyCounts, type Counts } from "@millrace/shared";
 import type { SourceLag, SourceProgress } from "../sources/job-sources.js";
 import type { Attempt } from "./attempt.js";
@@ -16,15 +16,31 @@ export interface BatchSummary extends Counts {
   readonly sources: readonly SourceLag[];
   /** No source knows of more input. */
   readonly drained: boolean;
+  readonly eventTime: readonly WatermarkView[];
 }
 
-export function summarize(attempt: Attempt, { sources, drained }: SourceProgress, timer: PhaseTimer): BatchSummary {
+export function summarize(
+  attempt: Attempt,
+  { sources, drained }: SourceProgress,
+  eventTime: readonly WatermarkView[],
+  timer: PhaseTimer,
+): BatchSummary {
   const counts = emptyCounts();
   for (const report of attempt.reports.values())
     for (const name of Object.keys(counts) as (keyof Counts)[]) counts[name] += report.counts[name];
   const { id: batch, time } = attempt.dispatch.batch;
   const lagBytes = sources.reduce((sum, source) => sum + source.lagBytes, 0);
-  return { batch, time, durationMs: timer.totalMs, phases: timer.phases, lagBytes, sources, drained, ...counts };
+  return {
+    batch,
+    time,
+    durationMs: timer.totalMs,
+    phases: timer.phases,
+    lagBytes,
+    sources,
+    drained,
+    eventTime,
+    ...counts,
+  };
 }
 
 export function warnOfSkippedRecords(log: Logger, { batch, skipped }: BatchSummary, attempt: Attempt): void {

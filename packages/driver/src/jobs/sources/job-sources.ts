@@ -1,5 +1,6 @@
 import type { Logger } from "@millrace/runtime";
 import { messageOf, type Cursor, type NodeOf } from "@millrace/shared";
+import type { LanePacer } from "../event-time/lane-pacer.js";
 import { SourceTracker, type SourceChange } from "./source-tracker.js";
 import type { ManifestChange, ManifestWriter } from "../manifest-writer.js";
 import { RateCap, type PlannedRange } from "./rate-cap.js";
@@ -74,17 +75,25 @@ export class JobSources {
   }
 
   /**
-   * Asks each source that `runs` for a range. Each may take an equal share of the budget that is left. Those that lag
-   * most are asked last, so that they get what the others did not use.
+   * Asks each source that `runs` for a range. Each may take its share of the budget that is left. Shares are equal,
+   * except that the pacer favours a source that is behind in event time. Those that lag most are asked last, so that they
+   * get what the others did not use.
    */
-  async plan(time: number, budgetBytes: number, runs: (node: NodeOf<"source">) => boolean): Promise<Ranges> {
+  async plan(
+    time: number,
+    budgetBytes: number,
+    runs: (node: NodeOf<"source">) => boolean,
+    pacer: LanePacer,
+  ): Promise<Ranges> {
     const batch = (this.manifest.commit?.batch ?? 0) + 1;
     const running = this.trackers.filter(({ node }) => runs(node)).sort((a, b) => a.lagBytes - b.lagBytes);
     const ranges: [string, PlannedRange][] = [];
+    const weights = running.map(({ node }) => pacer.weightOf(node.name, Math.ceil(budgetBytes / running.length)));
     let left = budgetBytes;
     for (const [index, tracker] of running.entries()) {
-      const share = Math.ceil(left / (running.length - index));
-      const range = await this.withTimeLimit(() => tracker.plan(batch, time, share));
+      const weightLeft = weights.slice(index).reduce((sum, weight) => sum + weight);
+      const share = weights[index] ? Math.ceil((left * weights[index]) / weightLeft) : Math.min(left, 1);
+      const range = await this.withTimeLimit(() => tracker.plan(batch, time, share, pacer));
       ranges.push([tracker.node.name, range]);
       left -= range.quota ? 0 : Math.min(share, range.bytes);
     }

@@ -1,4 +1,4 @@
-import type { Cursor, Json, Quota, SourceRange } from "@millrace/shared";
+import type { Cursor, Json, Quota, RangeLanes, SourceRange } from "@millrace/shared";
 
 /**
  * A source's range as it is stored in a plan. A source plans in bytes, but `maxRate` counts records, so the range of a
@@ -7,6 +7,7 @@ import type { Cursor, Json, Quota, SourceRange } from "@millrace/shared";
  */
 export interface PlannedRange extends SourceRange {
   readonly quota?: Quota;
+  readonly lanes?: RangeLanes;
   /** The records that earlier batches took of this range. */
   readonly taken?: number;
 }
@@ -15,13 +16,23 @@ export interface PlannedRange extends SourceRange {
 export function remainderOf(range: PlannedRange, cursor: Cursor): PlannedRange | undefined {
   if (cursor.split === range.splits.length) return undefined;
   const taken = (range.taken ?? 0) + cursor.taken;
-  return { ...range, splits: range.splits.slice(cursor.split), quota: { skip: cursor.skip, take: 0 }, taken };
+  return { ...withSplits(range, (index) => index >= cursor.split), quota: { skip: cursor.skip, take: 0 }, taken };
 }
 
 /** Leaves out the splits whose input no longer exists. The records to skip belong to the first split, and go with it. */
 export function withoutGoneSplits(remainder: PlannedRange, isGone: (split: Json) => boolean): PlannedRange {
-  const splits = remainder.splits.filter((split) => !isGone(split));
-  return { ...remainder, splits, quota: splits[0] === remainder.splits[0] ? remainder.quota : { skip: 0, take: 0 } };
+  const kept = withSplits(remainder, (index) => !isGone(remainder.splits[index]!));
+  return { ...kept, quota: kept.splits[0] === remainder.splits[0] ? remainder.quota : { skip: 0, take: 0 } };
+}
+
+function withSplits(range: PlannedRange, keep: (index: number) => boolean): PlannedRange {
+  const kept = range.splits.map((_, index) => keep(index));
+  const only = <T>(items: readonly T[]): T[] => items.filter((_, index) => kept[index]);
+  return {
+    ...range,
+    splits: only(range.splits),
+    lanes: range.lanes && { ...range.lanes, ofSplits: only(range.lanes.ofSplits) },
+  };
 }
 
 /**

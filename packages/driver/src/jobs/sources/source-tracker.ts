@@ -7,11 +7,14 @@ import {
   type Cursor,
   type Json,
   type NodeOf,
+  type PacedRequest,
   type PruningPlanner,
   type SourceContext,
   type SourcePlanner,
   type SourceRange,
 } from "@millrace/shared";
+import type { LanePacer } from "../event-time/lane-pacer.js";
+import { WHOLE_SOURCE } from "../event-time/lanes.js";
 import { positionField, remainderField } from "../manifest-fields.js";
 import { recordOf } from "../job-record.js";
 import { StoredJournal } from "./stored-journal.js";
@@ -84,10 +87,10 @@ export class SourceTracker {
       this.remainder = withoutGoneSplits(this.remainder, (split) => this.planner?.isGone?.(split) ?? false);
   }
 
-  async plan(batch: number, time: number, budgetBytes: number): Promise<PlannedRange> {
+  async plan(batch: number, time: number, budgetBytes: number, pacer: LanePacer): Promise<PlannedRange> {
     // A graceful stop first commits all that was received. Under `maxRate` that could take hours, so the cap is lifted.
     const cap = this.stopping && this.hasBacklog ? undefined : this.cap;
-    const range = this.remainder ?? (await this.askForRange(time, cap?.budget(budgetBytes) ?? budgetBytes));
+    const range = this.remainder ?? (await this.askForRange(time, cap?.budget(budgetBytes) ?? budgetBytes, pacer));
     if (!range.quota && (!cap || range.splits.length === 0)) return range;
     const take = cap?.recordsFor(batch) ?? Number.MAX_SAFE_INTEGER;
     return { ...range, quota: { skip: range.quota?.skip ?? 0, take } };
@@ -127,10 +130,18 @@ export class SourceTracker {
     await this.planner?.close?.();
   }
 
-  private async askForRange(time: number, budgetBytes: number): Promise<PlannedRange> {
+  private async askForRange(time: number, budgetBytes: number, pacer: LanePacer): Promise<PlannedRange> {
     try {
       this.planner ??= await this.node.source.open(this.context);
-      return checkRange(await this.planner.plan({ time, positions: this.positions, budgetBytes }));
+      const request = { time, positions: this.positions, budgetBytes };
+      const { name } = this.node;
+      if (!pacer.paces(name)) return checkRange(await this.planner.plan(request));
+      const paced: PacedRequest = { pace: (lanes) => pacer.pace(name, lanes, budgetBytes) };
+      const given: PlannedRange = await this.planner.plan({ ...request, ...paced });
+      const range = checkRange(given);
+      if (given.lanes) return { ...range, lanes: given.lanes };
+      pacer.remember(name, [{ lane: WHOLE_SOURCE, unreadBytes: range.bytes + (range.lagBytes ?? 0) }], [range.bytes]);
+      return range;
     } catch (thrown) {
       throw operatorFailure(this.node, thrown);
     }

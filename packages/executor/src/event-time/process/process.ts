@@ -1,0 +1,101 @@
+import { Section } from "@millrace/codec";
+import { preview, toRecords, type ProcessContext, type ProcessSettings } from "@millrace/shared";
+import type { ShardBatch, WaitingOperator } from "../shard-batch.js";
+import { toEventTime } from "../to-event-time.js";
+import { createSlots, SlotAccess } from "./slots.js";
+
+/** After so many timers in a row that each set one no later than itself, the batch is taken to be in an endless loop. */
+const MOST_TIMERS_WITHOUT_PROGRESS = 100_000;
+
+/** Calls the user's functions with a key's state and timers. */
+export class Process implements WaitingOperator {
+  private readonly access: SlotAccess;
+  private readonly state: object;
+  /** The time of the timer whose function is running, if one is. */
+  private firing: number | undefined;
+  private timersWithoutProgress = 0;
+  private setTimerWithoutProgress = false;
+
+  constructor(
+    private readonly settings: ProcessSettings,
+    private readonly shard: ShardBatch,
+  ) {
+    this.access = new SlotAccess(shard.entries);
+    this.state = createSlots(settings.slots, this.access);
+  }
+
+  add(value: unknown, time: number): void {
+    const { shard } = this;
+    if (!this.settings.ordered) this.callOnRecord(value, time, shard.before);
+    else if (time < shard.before) shard.late(value);
+    else shard.entries.append(Section.waiting, time, value);
+  }
+
+  fire(section: Section, time: number, value: unknown): void {
+    // A flush fires beyond the watermark that it began with.
+    const watermark = Math.max(this.shard.after, time + 1);
+    if (section === Section.waiting) return this.callOnRecord(value, time, watermark);
+    const { onTimer } = this.settings;
+    if (!onTimer) return;
+    this.firing = time;
+    this.setTimerWithoutProgress = false;
+    this.access.begin();
+    // A timer may have been set for a time that was already past. Its results must not be late for the next operator.
+    this.endCall(onTimer(this.shard.entries.key(), this.contextAt(time, watermark)), Math.max(time, this.shard.before));
+    this.firing = undefined;
+    this.timersWithoutProgress = this.setTimerWithoutProgress ? this.timersWithoutProgress + 1 : 0;
+    if (this.timersWithoutProgress < MOST_TIMERS_WITHOUT_PROGRESS) return;
+    throw new Error(
+      "onTimer keeps setting a timer that is no later than its own, so it would never end. Set a later time.",
+    );
+  }
+
+  findOpen(): void {
+    const { entries } = this.shard;
+    for (const id of [...entries.all(Section.waiting), ...entries.all(Section.timer)])
+      this.shard.mustReach(entries.timeOf(id) + 1, entries.timeOf(id));
+  }
+
+  counts(): { timers: number; records: number } {
+    return { timers: this.shard.entries.count(Section.timer), records: this.shard.entries.count(Section.waiting) };
+  }
+
+  private callOnRecord(value: unknown, time: number, watermark: number): void {
+    const { onRecord } = this.settings;
+    this.access.begin();
+    this.endCall(onRecord(this.shard.entries.key(), value, this.contextAt(time, watermark)), time);
+  }
+
+  private contextAt(time: number, watermark: number): ProcessContext<unknown> {
+    const { state, setTimer, clearTimer, shard } = this;
+    return { state, time, watermark: shard.isTimed ? watermark : shard.batchTime, setTimer, clearTimer };
+  }
+
+  /** A generator runs only as it is read, so the call lasts until its results have been taken. */
+  private endCall(returned: unknown, time: number): void {
+    if (typeof returned === "string")
+      throw new TypeError(
+        `The function must return an array of results, or nothing, but returned ${preview(returned)}.`,
+      );
+    let emittedObjects = false;
+    for (const result of returned === undefined || returned === null ? [] : toRecords(returned)) {
+      emittedObjects ||= typeof result === "object";
+      this.shard.emit(result, time);
+    }
+    this.access.end(emittedObjects);
+  }
+
+  private readonly setTimer = (value: unknown): void => {
+    const { entries } = this.access;
+    if (!this.settings.onTimer) throw new Error("setTimer needs an onTimer function. Add one beside onRecord.");
+    const time = toEventTime(value, "A timer's time");
+    entries.mark(Section.timer, time);
+    // A flush also fires the timers of the records that it releases. Following timers that set timers might never end.
+    if (this.firing === undefined) this.shard.mustReach(time + 1, time);
+    else if (time <= this.firing) this.setTimerWithoutProgress = true;
+  };
+
+  private readonly clearTimer = (value: unknown): void => {
+    this.access.entries.unmark(Section.timer, toEventTime(value, "A timer's time"));
+  };
+}
