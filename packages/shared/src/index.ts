@@ -25,6 +25,7 @@ export * from "./messages/reports.js";
 export * from "./messages/sink-batch.js";
 export * from "./names.js";
 export * from "./plan.js";
+export * from "./schema.js";
 export * from "./sink.js";
 export * from "./source.js";
 export * from "./unavailable.js";
