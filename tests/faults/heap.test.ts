@@ -22,11 +22,12 @@ const hoards = {
 
 const aborts = {
   trap: '"x".repeat(135e6).split("");',
-  // The check is blinded, as it is by a call that runs out of memory before V8 looks for interrupts.
+  // The check is blinded, as it is by a call that runs out of memory before V8 looks for interrupts. A read-only
+  // element turns the array into a hash table, and V8 is out of memory at once because it has none of that size.
   report: `
     (await import("node:v8")).default.getHeapStatistics = () => ({ total_heap_size: 0, used_heap_size: 0 });
     (await import("node:module")).syncBuiltinESMExports();
-    globalThis.kept = [..."x".repeat(135e6)];`,
+    Object.defineProperty(new Array(23e6).fill(0), 0, { writable: false });`,
 };
 
 describe("beside a healthy job", () => {
