@@ -24,6 +24,14 @@ export function plainEnvironment(): NodeJS.ProcessEnv {
   return Object.fromEntries(Object.entries(process.env).filter(([name]) => !own.test(name)));
 }
 
+/** Makes the many short processes of a test run cheaper. A chaos run reports times, so it goes without. */
+function preloads(): NodeJS.ProcessEnv {
+  if (!process.env["VITEST"]) return {};
+  const files = ["library-cache.cjs", "late-optimizer.cjs"].map((name) => join(root, "tests/support", name));
+  const flags = files.map((file) => `--require ${JSON.stringify(file)}`);
+  return { NODE_OPTIONS: [process.env["NODE_OPTIONS"] ?? "", ...flags].join(" ").trim() };
+}
+
 export interface Exit {
   readonly code: number | null;
   readonly stdout: string;
@@ -78,6 +86,7 @@ export class Sandbox {
   readonly folder = mkdtempSync(join(tmpdir(), "millrace-test-"));
   readonly env: NodeJS.ProcessEnv = {
     ...plainEnvironment(),
+    ...preloads(),
     XDG_CONFIG_HOME: join(this.folder, "config"),
     // A process that is killed cannot clear up after itself.
     TMPDIR: mkdtempSync(join(tmpdir(), "millrace-test-tmp-")),
