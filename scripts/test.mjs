@@ -4,11 +4,13 @@ import { setUp } from "./workspace/set-up.mjs";
 import { ensureSystemPackages } from "./workspace/system-packages.mjs";
 
 const args = process.argv.slice(2);
+const isOtherSuite = args.includes("--config");
 
 await setUp();
 // A suite with a configuration of its own has no test of the dashboard.
-await ensureSystemPackages(args.includes("--config") ? [] : ["chromium", "postgres"]);
+await ensureSystemPackages(isOtherSuite ? [] : ["chromium", "postgres"]);
 
+const config = isOtherSuite ? [] : ["--config", "tests/vitest.config.ts"];
 const reporters = args.some((arg) => arg.startsWith("--reporter")) ? [] : ["--reporter=default"];
 const tally = "--reporter=./scripts/tally-reporter.mjs";
-process.exit(await run("node_modules/.bin/vitest", ["run", ...args, ...reporters, tally]));
+process.exit(await run("node_modules/.bin/vitest", ["run", ...config, ...args, ...reporters, tally]));
