@@ -5,7 +5,7 @@ const JOB = "file-word-count";
 
 it.each(["redis", "./state"])("submits, lists, stops, resumes and exports a job on %s", async (store) => {
   const cluster = await useCluster({ executors: 0, store });
-  const submit = () => cluster.spawn(["submit", example(JOB), "-p", "input=in", "--batch-interval", "50ms"]).exited;
+  const submit = () => cluster.spawn(["submit", example(JOB), "-p", "input=in", "--batch-interval", "300ms"]).exited;
   const counts = async (...flags) => Object.fromEntries(await cluster.exportState(JOB, "counts", ...flags));
   publish(cluster.path("in/1.txt"), "a b a\n");
   expect(await cluster.millrace("jobs")).toContain("No jobs");
@@ -54,7 +54,7 @@ it("exports keys and values of every kind as JSON that loses nothing", async () 
       [1, -0], ["1", NaN], [1n, new Date(5)], [null, [undefined, null]], [{ b: 1, a: [true] }, new Map([[1, new Set(["x"])]])],
       [Buffer.from("hi"), Int16Array.of(-2)], ["class", new Visit()], ["stats", new StatCounter([1, 3])], ["<b>\\n", { $date: 1 }],
     ];
-    export default defineJob({ name: "kinds", batchInterval: 50 }, (ssc) => {
+    export default defineJob({ name: "kinds", batchInterval: 300 }, (ssc) => {
       ssc.registerClass("Visit", Visit);
       ssc.queueStream([pairs]).updateStateByKey(([value]) => value, { name: "../all of/them", skipIdle: true }).print();
     });`;

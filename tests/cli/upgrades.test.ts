@@ -27,7 +27,7 @@ function jobFile({
     import { defineJob } from "millrace";
     const role = readFileSync("/proc/self/cmdline", "utf8").split("\\0")[2];
     ${top}
-    export default defineJob({ name: "${name}", batchInterval: 100, ${options} }, (ssc) => {
+    export default defineJob({ name: "${name}", batchInterval: 400, ${options} }, (ssc) => {
       const words = ssc.textFileStream("${name}");
       const lines = ssc.variable("lines", 0);
       words.map((word) => [word, ${weight}])
@@ -76,7 +76,7 @@ it("replaces a running job, and leaves it running if the replacement does not lo
   await cluster.jobReaches("words", (job) => job.records === 1);
 
   const changed = jobFile({ options: "partitions: 7", operator: "totals", weight: 10 });
-  const flags = ["--replace", "--rename", "counts=totals", "--batch-interval", "150ms"];
+  const flags = ["--replace", "--rename", "counts=totals", "--batch-interval", "600ms"];
   expect(await cluster.millrace("submit", changed, ...flags)).toMatch(/^Replaced "words" after batch \d+\.\n$/);
   publish(cluster.path("words/3"), "a\nc\n");
   await cluster.driver.prints(/words 6 window 6/);

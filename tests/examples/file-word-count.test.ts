@@ -35,7 +35,7 @@ it("counts the words of a book with a byte-order mark and CRLF", async () => {
     "-p",
     "separator=\\s+",
     "--batch-interval",
-    "100ms",
+    "500ms",
   );
   await cluster.jobReaches("file-word-count", (job) => job.records === book.lines);
 

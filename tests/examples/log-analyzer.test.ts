@@ -61,7 +61,7 @@ ${Array.from({ length: 10 }, (_, rank) => `  ${23 - rank}\t/${12 - rank}\n`).joi
 
 describe("on untidy logs", () => {
   const submit = (cluster, input) =>
-    cluster.millrace("submit", example(JOB), "-p", `input=${input}`, "--batch-interval", "100ms");
+    cluster.millrace("submit", example(JOB), "-p", `input=${input}`, "--batch-interval", "500ms");
   const reportOn = (cluster, requests) =>
     until(`${requests} requests are reported`, () => {
       const report = lastReport(cluster.driver.stdout);

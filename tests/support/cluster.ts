@@ -1,4 +1,5 @@
 import { readFileSync } from "node:fs";
+import { setTimeout } from "node:timers/promises";
 import type { ExecutorInfo, JobInfo } from "../../packages/runtime/src/rpc/index.js";
 import { Observer } from "./observer.js";
 import { Sandbox, until, type TestProcess } from "./processes.js";
@@ -13,6 +14,9 @@ export interface ClusterOptions {
   /** Another build of the command line. */
   readonly cliFile?: string;
 }
+
+/** Each question costs the driver and the test some CPU time, which the cluster then lacks. */
+const POLL_MS = 50;
 
 /** A real driver and real executors on loopback. Commands that it runs find the driver by `MILLRACE_DRIVER`. */
 export class Cluster extends Sandbox {
@@ -86,7 +90,7 @@ export class Cluster extends Sandbox {
       const job = await this.job(name, address);
       if (job && check(job)) return job;
       if (job?.state === "failed") throw new Error(`Job "${name}" failed: ${job.reason}`);
-      return undefined;
+      return setTimeout(POLL_MS, undefined);
     });
   }
 
