@@ -35,7 +35,6 @@ test("with Sentinel, the store follows a failover", async () => {
   const [gone, sentinel] = await Promise.all([redis("--sentinel"), redis("--sentinel")]);
   await gone.kill();
   await command(sentinel, "sentinel", "monitor", "main", "127.0.0.1", master.port, 1);
-  await command(sentinel, "sentinel", "set", "main", "down-after-milliseconds", 500, "failover-timeout", 2000);
   await eventually(async () =>
     expect(String(await command(sentinel, "sentinel", "replicas", "main"))).toContain("master-link-status,ok"),
   );
@@ -54,7 +53,11 @@ test("with Sentinel, the store follows a failover", async () => {
   await caughtUp(master, replica);
   await master.kill();
   const update = step("r0", "r1", {}, { a: "" });
-  expect(await failureOf(store.update("job", update))).toMatch(/^unavailable: /);
+  const failure = failureOf(store.update("job", update));
+  // Only now, since on a busy machine so short a limit would end a healthy master's term.
+  const quickly = ["down-after-milliseconds", 500, "failover-timeout", 2000];
+  await command({ url: `redis://:watch@${hostOf(sentinel)}` }, "sentinel", "set", "main", ...quickly);
+  expect(await failure).toMatch(/^unavailable: /);
   expect(await eventually(() => store.update("job", update))).toEqual(applied);
   expect(await store.lead("a", 60_000)).toEqual(leadership);
   expect(await command(replica, "hget", "millrace:{job}:head", "revision")).toBe("r1");
