@@ -3,6 +3,7 @@ import { fileURLToPath } from "node:url";
 import { isDeepStrictEqual } from "node:util";
 import type { ExecutorInfo, JobInfo } from "../packages/runtime/src/rpc/index.js";
 import { Cluster, type ClusterOptions } from "../tests/support/cluster.js";
+import { committedState } from "../tests/support/committed-state.js";
 import { until, type TestProcess } from "../tests/support/processes.js";
 import { freePort } from "../tests/support/redis-server.js";
 import { Proxy } from "./proxy.js";
@@ -186,9 +187,10 @@ export class Rig {
     });
     await this.commitsAgain();
     const { lines } = workload.progress;
+    const { address } = await this.leader();
     const found = await Promise.all(
       (["sums", "trails"] as const).map(async (name) =>
-        compare(name, expected[name], await this.cluster.exportState(JOB, name)),
+        compare(name, expected[name], await committedState(this.cluster, JOB, name, address)),
       ),
     );
     workload.start();

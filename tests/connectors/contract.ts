@@ -2,6 +2,7 @@ import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync
 import { join } from "node:path";
 import { expect } from "vitest";
 import type { Cluster } from "../support/cluster.js";
+import { committedState } from "../support/committed-state.js";
 import { until } from "../support/processes.js";
 
 /** One job of the contract: a source, a count of each record, and a sink. */
@@ -121,7 +122,9 @@ export async function checkContract(cluster: Cluster, routes: readonly Route[]):
     routes.map(async (route) => {
       await cluster.millrace("stop", route.name);
       expect(shown(await route.written()), `the sink of ${route.name}`).toEqual(expected);
-      expect(shown(await cluster.exportState(route.name, "counts")), `the state of ${route.name}`).toEqual(expected);
+      expect(shown(await committedState(cluster, route.name, "counts")), `the state of ${route.name}`).toEqual(
+        expected,
+      );
     }),
   );
 }

@@ -1,6 +1,7 @@
 import { readdirSync } from "node:fs";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { Rig } from "../../chaos/rig.js";
+import { committedState } from "../support/committed-state.js";
 import { useSandbox } from "../support/fixtures.js";
 import { until } from "../support/processes.js";
 import { startRedis, type RedisServer } from "../support/redis-server.js";
@@ -45,7 +46,7 @@ describe("beside a healthy job", () => {
 
   async function failureOf(name: string): Promise<string> {
     const { reason } = await rig.cluster.jobReaches(name, ({ state }) => state === "failed");
-    expect(await rig.cluster.exportState(name, "sum")).toEqual([["sum", 3]]);
+    expect(await committedState(rig.cluster, name, "sum")).toEqual([["sum", 3]]);
     return reason;
   }
 

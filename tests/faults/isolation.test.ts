@@ -1,6 +1,7 @@
 import { readdirSync } from "node:fs";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { Rig } from "../../chaos/rig.js";
+import { committedState } from "../support/committed-state.js";
 import { publish, useCluster, useSandbox } from "../support/fixtures.js";
 import { until } from "../support/processes.js";
 import { startRedis, type RedisServer } from "../support/redis-server.js";
@@ -41,7 +42,7 @@ describe.concurrent.each([
     await cluster.millrace("submit", misbehavingJob(cluster, name, where!, code));
     const job = await cluster.jobReaches(name, ({ state }) => state === "failed");
     expect(job.reason).toMatch(message);
-    expect(await cluster.exportState(name, "sum")).toEqual([["sum", 3]]);
+    expect(await committedState(cluster, name, "sum")).toEqual([["sum", 3]]);
   });
 
   test.sequential("which has noticed nothing", async () => {

@@ -47,6 +47,11 @@ export class Cluster extends Sandbox {
     }
   }
 
+  /** The first driver makes it. */
+  get token(): string {
+    return readFileSync(this.path("config/millrace/token"), "utf8").trim();
+  }
+
   /** At the cluster's own address it replaces `driver`. */
   startDriver(address = this.address): TestProcess {
     const driver = this.spawn([
@@ -101,8 +106,7 @@ export class Cluster extends Sandbox {
   }
 
   private observer(address: string): Observer {
-    const token = (): string => readFileSync(this.path("config/millrace/token"), "utf8").trim();
-    const observer = this.observers.get(address) ?? new Observer(address, { token: token() });
+    const observer = this.observers.get(address) ?? new Observer(address, { token: this.token });
     this.observers.set(address, observer);
     return observer;
   }
