@@ -1,7 +1,7 @@
 // Preloaded into the processes that tests start, and so into their threads too. A test run starts hundreds of
 // them, and each would otherwise find and compile the same few hundred CommonJS files of gRPC, ioredis and pino.
 // The first to load a file stores V8's code for it, and where its `require` calls led. Millrace's own code is not cached.
-const { mkdirSync, readFileSync, renameSync, writeFileSync } = require("node:fs");
+const { mkdirSync, readFileSync, renameSync, statSync, writeFileSync } = require("node:fs");
 const Module = require("node:module");
 const { dirname, join } = require("node:path");
 const { cachedDataVersionTag } = require("node:v8");
@@ -9,7 +9,9 @@ const { Script } = require("node:vm");
 
 /** pnpm puts a package's version in its path, so a file below this folder never changes. */
 const LIBRARIES = join(__dirname, "../../node_modules/.pnpm/");
-const folder = join(__dirname, "../../node_modules/.cache/test-libraries");
+/** Where a file's `require` calls lead can change with any install, so each install has a cache of its own. */
+const installedAt = statSync(join(LIBRARIES, "lock.yaml")).mtimeMs;
+const folder = join(__dirname, `../../node_modules/.cache/test-libraries/${installedAt}`);
 
 const loadUncached = Module._extensions[".js"];
 const resolveUncached = Module._resolveFilename;
@@ -36,6 +38,8 @@ Module._extensions[".js"] = (module, file) => {
   const require = Object.assign((request) => module.require(request), {
     resolve: (request, options) => Module._resolveFilename(request, module, false, options),
     cache: Module._cache,
+    extensions: Module._extensions,
+    main: process.mainModule,
   });
   script.runInThisContext().call(module.exports, module.exports, require, module, file, dirname(file));
   if (!entry) writeEntry(entryFile, imports, script.createCachedData());
