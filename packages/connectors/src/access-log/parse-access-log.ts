@@ -1,9 +1,10 @@
 // Every search here starts where an earlier one ended, so no line takes more than linear time.
-import { numberAt, timeAt, timeLength } from "./log-time.js";
+import { clientOf } from "./log-client.js";
+import { anyTimeAt, longestTime, numberAt, timeAt, timeLength } from "./log-time.js";
 
 /** One request from an Apache or nginx log. Text is as logged, so a field that the server left blank is `-`. */
 export interface AccessLog {
-  /** An IPv4 or IPv6 address, or a host name. */
+  /** An IPv4 or IPv6 address, or a host name. Behind proxies, the first forwarded address. */
   readonly ipAddress: string;
   readonly clientIdentd: string;
   readonly userId: string;
@@ -28,8 +29,11 @@ const sizeDigits = 15;
 
 /** Reads a line in the common or combined format. Gives `undefined` if a field up to the response size is malformed. */
 export function parseAccessLog(line: string): AccessLog | undefined {
-  return parseTidyLine(line) ?? parseAnyLine(line);
+  return parseTidyLine(line) ?? parseAnyLine(line.includes("\x1b") ? line.replace(colorCodes, "") : line);
 }
+
+/** What a server adds for a terminal, and a container's log then keeps. */
+const colorCodes = new RegExp(`${String.fromCharCode(0x1b)}\\[[\\d;]{0,20}m`, "g");
 
 /**
  * Matches nearly every line of a real log. No part can match the character that ends it, so it never backtracks far.
@@ -80,17 +84,22 @@ export function parseTidyLine(line: string): AccessLog | undefined {
 
 export function parseAnyLine(line: string): AccessLog | undefined {
   let bracket = -1;
+  let timeEnd = -1;
   let time = NaN;
   while (Number.isNaN(time)) {
     bracket = line.indexOf(" [", bracket + 1);
     if (bracket < 0) return undefined;
-    if (line.startsWith('] "', bracket + 2 + timeLength)) time = timeAt(line, bracket + 2);
+    const start = bracket + 2;
+    const first = line.charCodeAt(start);
+    if (first < 48 || first > 57) continue;
+    timeEnd = start + line.slice(start, start + longestTime + 3).indexOf('] "');
+    if (timeEnd > start) time = anyTimeAt(line, start, timeEnd);
   }
   const client = clientOf(line, bracket);
   if (client === undefined) return undefined;
 
   // Old servers leave quotes in a request unescaped, so the request ends at the quote that a status follows.
-  const requestStart = bracket + 2 + timeLength + 3;
+  const requestStart = timeEnd + 3;
   let requestEnd = nextQuote(line, requestStart);
   while (requestEnd >= 0 && !hasStatusAt(line, requestEnd + 1)) requestEnd = nextQuote(line, requestEnd + 1);
   if (requestEnd < 0) return undefined;
@@ -117,26 +126,6 @@ export function parseAnyLine(line: string): AccessLog | undefined {
     referrer: headers.referrer,
     userAgent: headers.userAgent,
   };
-}
-
-/** Reads `[virtual-host] client[, proxy…] identd user`, which ends at `end`. A user's name may have spaces. */
-function clientOf(line: string, end: number): Pick<AccessLog, "ipAddress" | "clientIdentd" | "userId"> | undefined {
-  let start = 0;
-  while (line.charCodeAt(start) <= 32 || line[start] === "\ufeff") start++;
-  let first = line.indexOf(" ", start);
-  let second = line.indexOf(" ", first + 1);
-  if (second < 0 || second >= end) return undefined;
-
-  const third = line.indexOf(" ", second + 1);
-  if (third < end && line[first - 1] !== ",") {
-    const word = line.slice(first + 1, second);
-    const isClient = /[.:]/.test(word) || (word !== "-" && line.startsWith(" - ", second));
-    if (isClient) [start, first, second] = [first + 1, second, third];
-  }
-  const ipAddress = line.slice(start, line[first - 1] === "," ? first - 1 : first);
-  while (line[first - 1] === "," && second < end) [first, second] = [second, line.indexOf(" ", second + 1)];
-  if (second >= end) return undefined;
-  return { ipAddress, clientIdentd: line.slice(first + 1, second), userId: line.slice(second + 1, end) };
 }
 
 function requestOf(request: string): Pick<AccessLog, "method" | "endpoint" | "protocol"> {
