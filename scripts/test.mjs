@@ -7,8 +7,8 @@ const args = process.argv.slice(2);
 const isOtherSuite = args.includes("--config");
 
 await setUp();
-// A suite with a configuration of its own has no test of the dashboard.
-await ensureSystemPackages(isOtherSuite ? [] : ["chromium", "postgres"]);
+// A suite with a configuration of its own has no test of the dashboard or of log rotation.
+await ensureSystemPackages(isOtherSuite ? [] : ["chromium", "postgres", "logrotate"]);
 
 const config = isOtherSuite ? [] : ["--config", "tests/vitest.config.ts"];
 const reporters = args.some((arg) => arg.startsWith("--reporter")) ? [] : ["--reporter=default"];

@@ -49,9 +49,13 @@ const hasPostgres = () =>
   (existsSync(DEBIAN_POSTGRES) &&
     readdirSync(DEBIAN_POSTGRES).some((version) => existsSync(`${DEBIAN_POSTGRES}/${version}/bin/postgres`)));
 
+// Debian leaves /usr/sbin off an ordinary user's PATH.
+const hasLogrotate = () => ["logrotate", "/usr/sbin/logrotate"].some(isInstalled);
+
 /** `more` are the programs that only some callers need. */
 export async function ensureSystemPackages(more = []) {
-  const isThere = (program) => ({ chromium: hasBrowser, postgres: hasPostgres })[program]?.() ?? isInstalled(program);
+  const isThere = (program) =>
+    ({ chromium: hasBrowser, postgres: hasPostgres, logrotate: hasLogrotate })[program]?.() ?? isInstalled(program);
   const missing = ["redis-server", "openssl", "git", ...more].filter((program) => !isThere(program));
   if (missing.length > 0) await installPrograms(missing);
   const version = /v=([\d.]+)/.exec(spawnSync("redis-server", ["--version"], { encoding: "utf8" }).stdout ?? "")?.[1];

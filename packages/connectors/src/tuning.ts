@@ -21,6 +21,12 @@ export const tuning = {
   activeMs: 60_000,
   /** How long a missing file's position is kept. If the file comes back within this time, it is not read again. */
   forgetMs: 24 * 60 * 60_000,
+  /** How long the steps of one rotation may lie apart, such as a rename, a script of logrotate's, and a copy. */
+  rotationMs: 60_000,
+  /** When a file is deleted, folders beyond this size on disk (some 10,000 names) are not searched for its rotations. */
+  searchedFolderBytes: 256 * KiB,
+  /** The largest text of a compressed log that `tailFile` reads. It is held in the driver's memory. */
+  tailInflatedBytes: 256 * MiB,
   /** How much uncommitted input a socket or `tailFile` source may hold before it stops reading. */
   receiverBytes: 64 * MiB,
   /** How much more a graceful stop may read. This exceeds what the kernels at both ends of a connection can buffer. */

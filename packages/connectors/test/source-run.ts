@@ -1,4 +1,4 @@
-import type { Journal, JournalBlock, Json, Source, SourcePlanner, SourceRange } from "@millrace/shared";
+import type { BadInput, Journal, JournalBlock, Json, Source, SourcePlanner, SourceRange } from "@millrace/shared";
 import { onTestFinished, vi } from "vitest";
 
 /** A journal in memory, whose store can be taken away. */
@@ -22,9 +22,12 @@ export class SourceRun<T> {
   readonly positions = new Map<string, Json>();
   readonly journal = new MemoryJournal();
   readonly warnings: string[] = [];
+  /** Set it to an array for a job with `onRecordError: "skip"`. */
+  skipped: BadInput[] | undefined;
   time = 0;
   private planner: SourcePlanner | undefined;
   private reader: Source<T>;
+  private readonly warn = (message: string): void => void this.warnings.push(message);
 
   constructor(
     private build: () => Source<T>,
@@ -36,7 +39,8 @@ export class SourceRun<T> {
 
   async open(): Promise<SourcePlanner> {
     const { directory, journal } = this;
-    this.planner ??= await this.build().open({ directory, journal, warn: (message) => this.warnings.push(message) });
+    const context = { directory, journal, warn: this.warn, skipsBadInput: this.skipped !== undefined };
+    this.planner ??= await this.build().open(context);
     return this.planner;
   }
 
@@ -54,10 +58,11 @@ export class SourceRun<T> {
         if (block === undefined) throw new Error(`${id} is not in the journal`);
         return block;
       });
+    const skip = this.skipped && ((input: BadInput) => this.skipped?.push(input));
+    const context = { directory: this.directory, readBlocks, warn: this.warn, skip };
     const records: T[] = [];
     for (const split of splits) {
-      for await (const chunk of reader.read(split, { directory: this.directory, readBlocks }))
-        for (const record of chunk) records.push(record);
+      for await (const chunk of reader.read(split, context)) for (const record of chunk) records.push(record);
     }
     return records;
   }

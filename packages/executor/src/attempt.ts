@@ -50,6 +50,8 @@ export interface JobResources {
 /** How long tasks may compute before messages and writes get a turn. */
 const TURN_MS = 2;
 const SKIP_SAMPLES = 3;
+/** The most warnings about input that one report carries. */
+const INPUT_WARNINGS = 5;
 
 /** This executor's share of one attempt at a batch. */
 export class Attempt {
@@ -60,6 +62,7 @@ export class Attempt {
   private readonly compaction = new CompactionBudget();
   private readonly counts = emptyCounts();
   private readonly skipSamples: string[] = [];
+  private readonly inputWarnings: string[] = [];
   private readonly cursors: [string, Cursor][] = [];
   private readonly initialStates = new Map<StatefulNode, ShardStorage["initialState"][]>();
   private shuffledBytes = 0;
@@ -118,6 +121,7 @@ export class Attempt {
       results,
       counts,
       skipSamples: this.skipSamples,
+      inputWarnings: this.inputWarnings,
       shuffledBytes: this.shuffledBytes,
       stageMs,
       shardKeys: owned.map((shard) => stateful.reduce((sum, { name }) => sum + state.shard(name, shard).table.size, 0)),
@@ -153,6 +157,8 @@ export class Attempt {
       ...{ graph, nodes, plan, batch, codec, key, scratch, outbox, blobs: this.blobs, results: this.results },
       ...{ windows, holdMemory },
       recordFailed: (origin, record, thrown) => this.recordFailed(origin, record, thrown),
+      inputSkipped: (_, { error }) => this.countSkipped(() => error),
+      warnOfInput: (message) => void (this.inputWarnings.length < INPUT_WARNINGS && this.inputWarnings.push(message)),
       pause: () => this.pause(),
     };
   }
@@ -222,6 +228,10 @@ export class Attempt {
   private recordFailed(origin: Origin, record: unknown, thrown: unknown): void {
     const failure = (): Error => operatorFailure(origin, thrown, `the record ${preview(record)}`);
     if (this.job.graph.onRecordError === "fail" || thrown instanceof PromiseReturned) throw failure();
+    this.countSkipped(failure);
+  }
+
+  private countSkipped(failure: () => Error): void {
     if (this.counts.skipped++ < SKIP_SAMPLES) this.skipSamples.push(failure().message);
   }
 }

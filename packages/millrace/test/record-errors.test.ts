@@ -1,4 +1,5 @@
 import { expect, it } from "vitest";
+import { ScratchFolder } from "../../connectors/test/scratch-folder.js";
 import type { DStream } from "../src/index.js";
 import { bothWays, pairs, range } from "./both-ways.js";
 import { Rig } from "./rig.js";
@@ -76,4 +77,21 @@ it("counts every record that it skips, and logs a few samples for each batch", a
   expect(rig.summaries.map(({ skipped }) => skipped)).toEqual([50, 0]);
   const samples = [0, 2, 4].map((n) => expect.stringMatching(`map at .* the record ${n}:\nRangeError`));
   expect(rig.warnings).toEqual([[{ batch: 1, skipped: 50, samples }, expect.stringContaining("Skipped 50")]]);
+});
+
+it.each([undefined, 1])("counts a line that a file source skips once, with a maxRate of %s", async (maxRate) => {
+  const folder = new ScratchFolder();
+  folder.writeOld("a", Buffer.from("one\ntwo\ncaf\xe9\n\0\0three\n", "latin1"));
+  const rig = new Rig({ onRecordError: "skip", batchInterval: 1000 });
+  const lines: string[] = [];
+  for (const _ of range(4)) {
+    const emitted = await rig.run(1, (ssc) => ssc.textFileStream(folder.root, { maxRate }));
+    lines.push(...emitted.flatMap(([, records]) => records));
+  }
+  expect(lines).toEqual(["one", "two", "three"]);
+  expect(rig.summaries.map(({ skipped }) => skipped)).toEqual([1, 0, 0, 0]);
+  expect(rig.warnings).toEqual([
+    [{ batch: 1 }, expect.stringContaining("a run of NUL bytes")],
+    [{ batch: 1, skipped: 1, samples: [expect.stringContaining("Line 3 of")] }, expect.any(String)],
+  ]);
 });

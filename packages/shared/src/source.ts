@@ -37,7 +37,7 @@ export interface SourcePlanner<Split extends Json = Json, Position extends Json 
  */
 export interface PruningPlanner<Split extends Json = Json> {
   /** Whether the split can no longer be read, in which case it warns. */
-  isGone(split: Split): boolean;
+  isGone(split: Split): Promise<boolean>;
 }
 
 export interface RangeRequest<Position extends Json = Json> {
@@ -119,4 +119,29 @@ export interface UnreadLane {
   readonly lane: string;
   /** An estimate will do. */
   readonly unreadBytes: number;
+}
+
+/** Not public. Input that a source could not turn into a record: a line, or a file or the rest of one. */
+export interface BadInput {
+  /** The line as far as it can be read. Unset if there is no text to show. */
+  readonly record?: string;
+  /** What fails the job, unless it has `onRecordError: "skip"`. */
+  readonly error: Error;
+  readonly file: string;
+  /** Counted from 1. Unset if the problem is not in one line. */
+  readonly line?: number;
+}
+
+/** Not public. What the engine adds to the context of `open`. */
+export interface EngineSourceContext extends SourceContext {
+  /** Whether the job has `onRecordError: "skip"`. A planner then leaves bad input for `read` to report. */
+  readonly skipsBadInput?: boolean;
+}
+
+/** Not public. What the engine adds to the context of `read`. */
+export interface EngineReadContext extends ReadContext {
+  /** Reports and counts input that is left out. Unset unless the job has `onRecordError: "skip"`. */
+  readonly skip?: (input: BadInput) => void;
+  /** Writes to the driver's log when the batch commits. */
+  readonly warn?: (message: string) => void;
 }

@@ -1,5 +1,6 @@
-import { statSync, type BigIntStats } from "node:fs";
+import { lstatSync, readlinkSync, realpathSync, statSync, type BigIntStats } from "node:fs";
 import { tmpdir } from "node:os";
+import { dirname, resolve } from "node:path";
 import { codeOf, messageOf, MillraceError } from "@millrace/shared";
 
 /** What `stat` says about a regular file. */
@@ -21,6 +22,11 @@ export function factsOf(stats: BigIntStats): FileFacts {
  */
 export function identityOf(stats: BigIntStats): string {
   return `${stats.ino}:${hasBirthTimes() ? stats.birthtimeNs : 0}`;
+}
+
+/** When the file with this identity was created, in epoch milliseconds, or 0 where the file system does not say. */
+export function birthOf({ identity }: Pick<FileFacts, "identity">): number {
+  return Number(BigInt(identity.split(":")[1] ?? 0) / 1000n) / 1000;
 }
 
 let birthTimes: boolean | undefined;
@@ -49,6 +55,29 @@ export function statIfPresent(path: string): BigIntStats | undefined {
     if (isAbsence(error)) return undefined;
     throw unreadable(path, error);
   }
+}
+
+/** For a file that the job was not told to read, so that a failure to reach it is no error. */
+export function statIfReadable(path: string): BigIntStats | undefined {
+  try {
+    return statIfPresent(path);
+  } catch {
+    return undefined;
+  }
+}
+
+/** The path that a symbolic link leads to, even if no file is there now. Gives `undefined` for anything but a link. */
+export function linkTargetOf(path: string): string | undefined {
+  const maxLinks = 40;
+  let target = path;
+  try {
+    for (let links = 0; links < maxLinks && lstatSync(target, { throwIfNoEntry: false })?.isSymbolicLink(); links++) {
+      target = resolve(realpathSync(dirname(target)), readlinkSync(target));
+    }
+  } catch {
+    // The link was removed meanwhile, or leads somewhere unreadable. The caller finds that out when it opens the file.
+  }
+  return target === path ? undefined : target;
 }
 
 export function isAbsence(error: unknown): boolean {

@@ -1,9 +1,6 @@
-import { createHash } from "node:crypto";
 import { closeSync, constants, fstatSync, openSync, readSync } from "node:fs";
 import { factsOf, isAbsence, unreadable, type FileFacts } from "./file-facts.js";
-
-/** Part of the stored format: see `fingerprint`. */
-const edgeBytes = 1024;
+import { edgesOf, fingerprintOf } from "./fingerprint.js";
 
 /**
  * A regular file, read by offset. Calls are synchronous: they run on the job's own thread, and for small reads a trip
@@ -67,15 +64,8 @@ export class OpenFile {
     return bytes.subarray(0, filled);
   }
 
-  /**
-   * A short hash by which a range is recognised later: the SHA-256 of its first and last KiB, as 16 characters of
-   * base64url. A range of up to 2 KiB is hashed whole. Checkpoints store this, so it must never change.
-   */
   fingerprint(start: number, end: number): string {
-    const hash = createHash("sha256");
-    if (end - start <= 2 * edgeBytes) hash.update(this.read(start, end));
-    else hash.update(this.read(start, start + edgeBytes)).update(this.read(end - edgeBytes, end));
-    return hash.digest("base64url").slice(0, 16);
+    return fingerprintOf(edgesOf(start, end).map((edge) => this.read(...edge)));
   }
 
   close(): void {

@@ -32,8 +32,12 @@ export function splitsOf(blocks: readonly JournalBlock[]): JournalSplit[] {
 }
 
 export async function* readJournalSplit(ids: JournalSplit, context: ReadContext): AsyncGenerator<string[]> {
-  const damaged = (): Error =>
-    new MillraceError("corrupt", `Received lines were damaged in the checkpoint store. Restore it from a backup.`);
+  const damaged = (): never => {
+    throw new MillraceError(
+      "corrupt",
+      `Received lines were damaged in the checkpoint store. Restore it from a backup.`,
+    );
+  };
   for (const block of await context.readBlocks(ids)) {
     yield* decodeLines(Buffer.from(block.buffer, block.byteOffset, block.byteLength), utf8, damaged);
   }

@@ -4,6 +4,8 @@ import { previewOf } from "../text/decode-lines.js";
 import { encodingNamed, utf8, type Encoding } from "../text/encoding.js";
 import { LineAssembler } from "../text/line-assembler.js";
 import { eachLine, type Preceding } from "../text/line-breaks.js";
+import { NulFilter } from "../text/nul-filter.js";
+import { nulWarning } from "../text/nul-runs.js";
 
 const warningsPerReport = 5;
 
@@ -37,6 +39,13 @@ export class LineCleaner {
     return new LineAssembler("bytes", () => this.note(flaw), preceding);
   }
 
+  /** For a file: an assembler that also drops runs of NULs. */
+  fileAssembler(preceding?: Preceding): NulFilter {
+    return new NulFilter(this.assembler(preceding), "bytes", (bytes) =>
+      this.warnOfFlaw(nulWarning(this.origin, bytes)),
+    );
+  }
+
   /** Whole lines as valid UTF-8. */
   clean(lines: Buffer): Buffer {
     const { encoding } = this;
@@ -55,7 +64,7 @@ export class LineCleaner {
   }
 
   note(flaw: string): void {
-    if (++this.flawed <= warningsPerReport) this.warn(`A line from ${this.origin} ${flaw}.`);
+    this.warnOfFlaw(`A line from ${this.origin} ${flaw}.`);
   }
 
   /** Sums up the lines that got no warning of their own. Called once a batch. */
@@ -63,6 +72,10 @@ export class LineCleaner {
     const more = this.flawed - warningsPerReport;
     if (more > 0) this.warn(`${more} more ${more === 1 ? "line" : "lines"} from ${this.origin} had such flaws.`);
     this.flawed = 0;
+  }
+
+  private warnOfFlaw(message: string): void {
+    if (++this.flawed <= warningsPerReport) this.warn(message);
   }
 }
 

@@ -1,10 +1,10 @@
 import { MillraceError } from "@millrace/shared";
-import type { OpenFile } from "../files/open-file.js";
 import { withoutMark, type LineCleaner } from "../journal/line-cleaner.js";
 import { detectEncoding } from "../text/detect-encoding.js";
-import type { LineAssembler } from "../text/line-assembler.js";
 import { afterLastBreak, endingOf } from "../text/line-breaks.js";
+import type { NulFilter } from "../text/nul-filter.js";
 import { tuning } from "../tuning.js";
+import type { LogFile } from "./log-file.js";
 import { matchesBookmark } from "./rotated-files.js";
 import type { Bookmark } from "./tail-position.js";
 
@@ -21,10 +21,12 @@ export class FollowedFile {
   isCopy = false;
   /** When the file last grew or lost its name. */
   activeAt = Date.now();
-  private lines: LineAssembler;
+  /** Whether the unfinished line began in the previous file, so that a bookmark in this file cannot describe it. */
+  holdsInheritedLine = false;
+  private lines: NulFilter;
 
   constructor(
-    private file: OpenFile,
+    private file: LogFile,
     private readonly cleaner: LineCleaner,
     from?: Bookmark,
   ) {
@@ -32,7 +34,7 @@ export class FollowedFile {
     const { identity, modified } = file.facts();
     this.head = from ? { ...from, identity } : { identity, offset, fingerprint: file.fingerprint(0, 0), modified };
     this.bookmark = this.head;
-    this.lines = cleaner.assembler(endingOf(file.read(Math.max(0, offset - 1), offset), "bytes"));
+    this.lines = cleaner.fileAssembler(endingOf(file.read(Math.max(0, offset - 1), offset), "bytes"));
   }
 
   get unreadBytes(): number {
@@ -51,17 +53,12 @@ export class FollowedFile {
     return this.file.facts().modified;
   }
 
-  /** Whether the unfinished line began in the previous file, so that a bookmark in this file cannot describe it. */
-  get holdsInheritedLine(): boolean {
-    return this.lines.pendingBytes > this.head.offset;
-  }
-
   get isIntact(): boolean {
     return matchesBookmark(this.file, this.head);
   }
 
   /** Whether this file starts with all that `other` holds, as it does between a copy and the truncation. */
-  contains(other: OpenFile): boolean {
+  contains(other: LogFile): boolean {
     const { size } = other.facts();
     return this.file.fingerprint(0, size) === other.fingerprint(0, size);
   }
@@ -78,20 +75,24 @@ export class FollowedFile {
     };
     const lineEnd = afterLastBreak(bytes, "bytes");
     const head = markAt(start + bytes.length);
-    const bookmark = lineEnd > 0 ? markAt(start + lineEnd) : this.bookmark;
+    const afterLine = lineEnd > 0 ? markAt(start + lineEnd) : undefined;
     // This check comes last, so that it catches a truncation during any of the reads above.
     if (!this.isIntact || this.file.facts().size < head.offset) return undefined;
 
     const whole = this.lines.push(bytes);
     const lines = this.cleaner.clean(this.bookmark.offset === 0 ? withoutMark(whole) : whole);
+    // A run of NULs ends a line too.
+    const { droppedUpTo } = this.lines;
+    const bookmark = droppedUpTo > lineEnd ? markAt(start + droppedUpTo) : afterLine;
     this.head = head;
-    this.bookmark = bookmark;
+    this.bookmark = bookmark ?? this.bookmark;
+    this.holdsInheritedLine &&= bookmark === undefined;
     this.activeAt = Date.now();
     return lines;
   }
 
   /** Reads on in a copy of what this file held. */
-  moveTo(copy: OpenFile): void {
+  moveTo(copy: LogFile): void {
     this.file.close();
     this.file = copy;
     const { identity } = copy.facts();
@@ -107,6 +108,8 @@ export class FollowedFile {
   /** Closes the file, and leaves its unfinished line for `next` to complete. */
   handOver(next: FollowedFile): void {
     next.lines = this.lines;
+    next.holdsInheritedLine = this.lines.pendingBytes > 0;
+    this.lines.expectHole();
     this.close();
   }
 
@@ -114,12 +117,16 @@ export class FollowedFile {
   finish(): Buffer {
     this.close();
     const rest = this.bookmark.offset === 0 ? withoutMark(this.lines.flush()) : this.lines.flush();
-    return rest.length === 0 ? rest : this.cleaner.clean(Buffer.concat([rest, Buffer.from("\n")]));
+    return rest.length === 0 ? rest : this.cleaner.clean(withBreak(rest));
   }
 
   close(): void {
     this.file.close();
   }
+}
+
+function withBreak(line: Buffer): Buffer {
+  return line.at(-1) === 0x0a ? line : Buffer.concat([line, Buffer.from("\n")]);
 }
 
 function refuseUtf16(start: Buffer, path: string): void {

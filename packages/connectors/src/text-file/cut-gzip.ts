@@ -7,14 +7,16 @@ import type { Piece } from "./stored-forms.js";
 
 /** How much of a file is inflated to estimate its ratio. Deflate expands 1,000 times at most, so this gives 8 MiB. */
 const sampleBytes = 8 * 1024;
+/** Assumed for a file whose sample is damaged. */
+const typicalExpansion = 10;
 
 /**
  * Cuts a gzip file at arbitrary compressed offsets, so that the driver need not inflate it. This is safe because the
  * first N bytes of a gzip file always inflate to the same text. A line belongs to the piece in which its break appears.
  */
-export function cutGzip({ file, from, settled, budgetBytes, mustProgress }: CutRequest): Cut {
-  const { size, identity, closedAt } = from;
-  const { expansion, complete } = sample(file, size);
+export function cutGzip({ file, from, settled, budgetBytes, mustProgress, skipsBadInput }: CutRequest): Cut {
+  const { size, identity, closedAt, skipText, skipLine } = from;
+  const { expansion, complete } = sample(file, size, skipsBadInput);
   const closes = settled || complete;
   const pieces: { piece: Piece; bytes: number }[] = [];
   let remaining = budgetBytes;
@@ -35,6 +37,8 @@ export function cutGzip({ file, from, settled, budgetBytes, mustProgress }: CutR
       fingerprint: file.fingerprint(0, end),
       format: "gzip",
       closedAt,
+      skipText,
+      skipLine,
       closes: closed === size || undefined,
     };
     const bytes = Math.floor((end - start) * expansion);
@@ -49,12 +53,13 @@ export function cutGzip({ file, from, settled, budgetBytes, mustProgress }: CutR
  * Estimates how much the file expands. `complete` means that the sample was the whole file and ended in a line break,
  * so there is no need to wait for its writer.
  */
-function sample(file: OpenFile, size: number): { expansion: number; complete: boolean } {
+function sample(file: OpenFile, size: number, skipsBadInput: boolean): { expansion: number; complete: boolean } {
   const bytes = file.read(0, Math.min(size, sampleBytes));
   let text: Buffer;
   try {
     text = gunzipSync(bytes, { finishFlush: constants.Z_SYNC_FLUSH });
   } catch (error) {
+    if (skipsBadInput) return { expansion: typicalExpansion, complete: false };
     throw damagedGzip(file.path, error);
   }
   return {

@@ -2,9 +2,11 @@ import { limits } from "@millrace/shared";
 import type { OpenFile } from "../files/open-file.js";
 import { unitBytes, type Layout } from "../text/encoding.js";
 import { afterFirstBreak, afterLastBreak, endingOf, leftoverBreakBytes } from "../text/line-breaks.js";
+import { afterNuls, firstLongRun, longRunBytes, nulWarning } from "../text/nul-runs.js";
 import { tuning } from "../tuning.js";
-import type { Cut, CutRequest } from "./cut.js";
+import { problemPiece, type Cut, type CutRequest } from "./cut.js";
 import { lineTooLong } from "./file-errors.js";
+import { endOfNulRun } from "./file-format.js";
 import type { Piece } from "./stored-forms.js";
 
 /** How much is read at a time to find a line break. It is even, so that no read splits a UTF-16 code unit. */
@@ -15,41 +17,65 @@ const peekBytes = 4096;
  */
 export function cutText(request: CutRequest, layout: Layout, markBytes: number): Cut {
   const { file, from, settled } = request;
-  const { size, identity, format } = from;
+  const { size, identity, format, firstLine, modified } = from;
   const width = unitBytes(layout);
   const pieces: { piece: Piece; bytes: number }[] = [];
+  const warnings: string[] = [];
   let remaining = request.budgetBytes;
   let start = Math.max(from.offset, markBytes);
 
-  if (from.skipLine) {
-    const end = breakAfter(file, start, size, layout);
-    if (end === undefined) return { pieces, to: { offset: size - (size % width), skipLine: true }, full: false };
-    start = end;
-  }
-  const stop = (full: boolean): Cut => ({ pieces, to: { offset: start, skipLine: undefined }, full });
+  let skipsLine = from.skipLine;
+  const stop = (full: boolean): Cut => ({ pieces, to: { offset: start, skipLine: skipsLine }, full, warnings });
   const isLong = Math.min(size - start, remaining) > 2 * tuning.longSplitBytes;
   const splitBytes = isLong ? tuning.longSplitBytes : tuning.splitBytes;
 
   while (start < size) {
-    if (start > markBytes) {
-      const around = file.read(start - width, Math.min(size, start + 2 * width));
-      start += leftoverBreakBytes(around.subarray(width), layout, endingOf(around.subarray(0, width), layout));
-      if (start === size) break;
+    if (skipsLine) {
+      const end = breakAfter(file, start, size, layout);
+      start = end ?? size - (size % width);
+      if (end === undefined) break;
+      skipsLine = undefined;
+    }
+    const before = Math.min(width, start - markBytes);
+    const around = file.read(start - before, Math.min(size, start + 2 * width));
+    const next = around.subarray(before);
+    const leftover = leftoverBreakBytes(next, layout, endingOf(around.subarray(0, before), layout));
+    start += leftover;
+    if (start === size) break;
+    if (afterNuls(next, layout, leftover) > leftover) {
+      const end = endOfNulRun(file, start, size, layout);
+      // At the end of a file, wait for what follows: it may show the file's encoding.
+      if (end === size && !settled) break;
+      warnings.push(nulWarning(file.path, end - start));
+      start = end;
+      continue;
     }
     const room = Math.min(evenShare(Math.min(size - start, remaining), pieces.length, splitBytes), remaining);
     const target = Math.min(size, start + room - (room % width));
     let end = target === size && settled ? size : breakBefore(file, start, target, layout);
     end ??= breakAfter(file, target, Math.min(size, start + limits.lineBytes + width), layout);
     if (end === undefined && size - start > limits.lineBytes) {
+      const run = firstLongRun(file.read(start, start + limits.lineBytes + longRunBytes), layout);
+      if (run > 0) end = start + run;
+    }
+    if (end === undefined && size - start > limits.lineBytes) {
+      const error = lineTooLong(file.path, `from byte ${start} on`);
+      if (request.skipsBadInput) {
+        pieces.push({ piece: problemPiece(file, start, error), bytes: 0 });
+        start += limits.lineBytes;
+        skipsLine = true;
+        continue;
+      }
       // The lines before it are good, and are committed before the job stops.
       if (pieces.length > 0) return stop(true);
-      throw lineTooLong(file.path, `from byte ${start} on`);
+      throw error;
     }
     if (end === undefined && !settled) break;
     end ??= size;
     if (end - start > remaining && !(request.mustProgress && pieces.length === 0)) return stop(true);
 
-    const piece = { path: file.path, identity, start, end, fingerprint: file.fingerprint(start, end), format };
+    const fingerprint = file.fingerprint(start, end);
+    const piece = { path: file.path, identity, start, end, fingerprint, format, firstLine, modified };
     pieces.push({ piece, bytes: end - start });
     remaining = Math.max(0, remaining - (end - start));
     start = end;

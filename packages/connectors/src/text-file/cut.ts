@@ -12,6 +12,8 @@ export interface CutRequest {
   readonly budgetBytes: number;
   /** Whether the first piece is to be taken even if it passes the budget. */
   readonly mustProgress: boolean;
+  /** Whether bad input is planned, for an executor to report and skip. Otherwise it is an error here. */
+  readonly skipsBadInput: boolean;
 }
 
 export interface Cut {
@@ -19,4 +21,12 @@ export interface Cut {
   readonly to: Pick<FilePosition, "offset" | "closedAt" | "skipLine">;
   /** Whether the batch can take no more, although the file has more. */
   readonly full: boolean;
+  /** About what was dropped before the pieces. */
+  readonly warnings?: readonly string[];
+}
+
+/** A piece that reads nothing, and has an executor report bad input. So that is counted with the batch, and once. */
+export function problemPiece(file: OpenFile, at: number, { message }: Error): Piece {
+  const { identity } = file.facts();
+  return { path: file.path, identity, start: at, end: at, fingerprint: file.fingerprint(at, at), problem: message };
 }

@@ -1,23 +1,27 @@
-import { join } from "node:path";
+import { basename, join } from "node:path";
 import {
   isKind,
+  type EngineSourceContext,
   type PruningPlanner,
   type RangeRequest,
-  type SourceContext,
   type SourcePlanner,
   type SourceRange,
 } from "@millrace/shared";
+import { nameChange } from "../files/rotated-names.js";
 import type { Encoding } from "../text/encoding.js";
 import { tuning } from "../tuning.js";
-import { FileWatch, sameFacts, type Listing } from "./file-watch.js";
-import { matchFiles, type KnownFile, type Match } from "./match-files.js";
+import { BatchFile } from "./batch-file.js";
+import { FileWatch, sameFacts, type WatchedFile } from "./file-watch.js";
+import { matchWithRotated, type FullMatching } from "./follow-rotated.js";
 import { PieceLocator } from "./piece-locator.js";
 import { planFile, skipFile, type FilePlan } from "./plan-file.js";
 import { PositionChanges } from "./position-changes.js";
 import { RangeBuilder } from "./range-builder.js";
+import { Rotations } from "./rotations.js";
 import {
   folderKey,
   isFullyRead,
+  isUnread,
   type FilePosition,
   type TextFilePosition,
   type TextFileSplit,
@@ -49,53 +53,40 @@ export class FilePlanner implements SourcePlanner<TextFileSplit, TextFilePositio
 
   constructor(
     private readonly settings: FileSettings,
-    private readonly context: SourceContext,
+    private readonly context: EngineSourceContext,
   ) {
     this.watch = new FileWatch(settings.path, context.directory, (message) => context.warn(message));
     if (!settings.newFilesOnly) return;
     for (const { facts } of this.watch.list().files.values()) this.sizesAtStart.set(facts.identity, facts.size);
   }
 
-  plan(request: RangeRequest<TextFilePosition>): SourceRange<TextFileSplit, TextFilePosition> {
-    if (request.positions.has(folderKey)) this.sizesAtStart.clear();
-    const listing = this.watch.list();
+  async plan(request: RangeRequest<TextFilePosition>): Promise<SourceRange<TextFileSplit, TextFilePosition>> {
+    const { positions } = request;
+    if (positions.has(folderKey)) this.sizesAtStart.clear();
+    const matching = matchWithRotated(this.watch.list(), request);
+    const { listing, unsure } = matching;
     const changes = new PositionChanges(request);
-    const { matches, missing, rewritten, unsure } = matchFiles(listing, request);
-    changes.noteAbsences(listing, missing);
-    for (const { key, position } of rewritten) {
-      this.context.warn(
-        `${join(listing.root, position.path)} was truncated or rewritten, so it is read from its start.`,
-      );
-      changes.forget(key);
-    }
-    for (const { path } of unsure) this.watch.recheck(path);
+    changes.noteAbsences(listing, matching.missing);
+    for (const known of matching.rewritten) changes.noteTruncation(known);
+    const recheck = (path: string): void => this.watch.recheck(path);
+    for (const { path } of unsure) recheck(path);
+
+    const matched = matching.matches.map((match) => new BatchFile(match, listing.root, changes));
+    for (const file of matched) this.skipOldContent(file, listing.root);
+    const rotations = new Rotations({ matching, positions, recheck, isSettled: (file) => this.isSettled(file) });
+    const files = (await rotations.resolve(matched)).sort(oldestFirst);
+    this.warnOfLosses(matching, rotations.accountedFor, positions);
 
     const range = new RangeBuilder(request.budgetBytes, !this.settings.hasMaxRate);
-    let drained = unsure.length === 0;
-    let lagBytes = 0;
-    let filesLeft: number = tuning.filesPerBatch;
-    for (const match of matches.toSorted(oldestFirst)) {
-      const known = this.update(match, listing, changes);
-      let position = known?.position;
-      if (position && isFullyRead(position)) continue;
-
-      const plan = filesLeft > 0 ? this.planFile(match, position, listing, range) : undefined;
-      if (plan === "blocked") {
-        filesLeft = 0;
-      } else if (plan) {
-        for (const { piece, bytes } of plan.pieces) range.add(piece, bytes);
-        if (plan.pieces.length > 0) filesLeft--;
-        // Newer files must not overtake one that did not fit.
-        if (plan.full) filesLeft = 0;
-        if (progressed(position, plan.position)) {
-          if (plan.guessedUtf16) this.warnOfGuess(listing, plan.position);
-          changes.set(known?.key ?? changes.newKey(), plan.position);
-        }
-        position = plan.position;
-      }
-      drained &&= position !== undefined && isFullyRead(position);
-      lagBytes += Math.max(0, position ? position.size - position.offset : match.file.facts.size);
+    const readable = files.filter((file) => !rotations.waiting.has(file));
+    this.fill(range, readable, listing.root);
+    rotations.markCopiesAsRead(files);
+    // Even an empty or unread file gets a position, so that it is missed, and looked for, if a rotation takes it away.
+    for (const file of files.filter(({ key }) => key === undefined).slice(0, tuning.filesPerBatch)) {
+      file.moveTo(file.position);
     }
+
+    const drained = unsure.length === 0 && files.every(({ position }) => isFullyRead(position));
     this.provedDrained = drained && (this.provedDrained || listing.exact);
     if (drained && !this.provedDrained) this.watch.wantExact();
     return {
@@ -103,48 +94,54 @@ export class FilePlanner implements SourcePlanner<TextFileSplit, TextFilePositio
       advance: changes.advance,
       bytes: range.bytes,
       drained: this.provedDrained,
-      lagBytes,
+      lagBytes: readable.reduce((sum, { position }) => sum + Math.max(0, position.size - position.offset), 0),
     };
   }
 
-  isGone(split: TextFileSplit): boolean {
-    return split.every((piece) => {
-      if (this.locator.finds(piece)) return false;
+  async isGone(split: TextFileSplit): Promise<boolean> {
+    for (const piece of split) {
+      if (await this.locator.finds(piece)) return false;
       const { path, start, end } = piece;
       this.context.warn(
         `${path} was taken away or changed, so the job goes on without what is unread of its bytes ${start} to ${end}.`,
       );
-      return true;
-    });
-  }
-
-  /** Brings a file's position up to date with its name and facts, whether or not this batch has room for it. */
-  private update({ file, known }: Match, listing: Listing, changes: PositionChanges): KnownFile | undefined {
-    if (known) {
-      const before = known.position;
-      if (before.path === file.path && sameFacts(before, file.facts) && before.missingSince === undefined) return known;
-      return changes.set(known.key, { ...before, ...file.facts, path: file.path, missingSince: undefined });
     }
-    const size = Math.min(file.facts.size, this.sizesAtStart.get(file.facts.identity) ?? 0);
-    const skipped = size > 0 ? skipFile(listing.root, file, size, this.settings.encoding) : undefined;
-    return skipped && changes.set(changes.newKey(), skipped);
+    return true;
   }
 
-  private planFile(
-    { file }: Match,
-    before: FilePosition | undefined,
-    { root }: Listing,
-    range: RangeBuilder,
-  ): FilePlan | "blocked" | undefined {
+  close(): void {
+    this.locator.close();
+  }
+
+  /** Adds the files' unread bytes to the range, in the order given, until it is full. */
+  private fill(range: RangeBuilder, files: readonly BatchFile[], root: string): void {
+    let filesLeft: number = tuning.filesPerBatch;
+    for (const file of files) {
+      if (isFullyRead(file.position)) continue;
+      const plan = this.planFile(file, root, range);
+      if (plan === "blocked") return;
+      if (plan === undefined) continue;
+      for (const { piece, bytes } of plan.pieces) range.add(piece, bytes);
+      if (progressed(file.position, plan.position)) {
+        for (const warning of plan.warnings ?? []) this.context.warn(warning);
+        file.moveTo(plan.position);
+      }
+      // Newer files must not overtake one that did not fit.
+      if (plan.full || (plan.pieces.length > 0 && --filesLeft === 0)) return;
+    }
+  }
+
+  private planFile({ file, position }: BatchFile, root: string, range: RangeBuilder): FilePlan | "blocked" | undefined {
     try {
       const plan = planFile({
         root,
         listed: file,
-        before,
+        before: position,
         encoding: this.settings.encoding,
-        settled: Date.now() - file.changedAt >= this.settings.settleMs,
+        settled: this.isSettled(file),
         budgetBytes: range.remainingBytes,
         mustProgress: range.isEmpty,
+        skipsBadInput: this.context.skipsBadInput ?? false,
       });
       if (plan === undefined || !sameFacts(plan.position, file.facts)) this.watch.recheck(file.path);
       return plan;
@@ -155,18 +152,54 @@ export class FilePlanner implements SourcePlanner<TextFileSplit, TextFilePositio
     }
   }
 
-  private warnOfGuess({ root }: Listing, { path, format }: FilePosition): void {
-    this.context.warn(
-      `${join(root, path)} has no byte-order mark, but its zero bytes show ${format}, so it is read as that. ` +
-        `Set the encoding option to say otherwise.`,
-    );
+  private isSettled({ changedAt }: WatchedFile): boolean {
+    return Date.now() - changedAt >= this.settings.settleMs;
+  }
+
+  /** For `newFilesOnly`: moves a file's position past what it held when the job first started. */
+  private skipOldContent(batchFile: BatchFile, root: string): void {
+    const { file, key } = batchFile;
+    const size = key === undefined ? Math.min(file.facts.size, this.sizesAtStart.get(file.facts.identity) ?? 0) : 0;
+    const skipped = size > 0 ? skipFile(root, file, size, this.settings.encoding) : undefined;
+    if (skipped) batchFile.moveTo(skipped);
+  }
+
+  /** Warns of each file whose name now has other content, unless its earlier content was found in a copy. */
+  private warnOfLosses(
+    { listing, rewritten, missing }: FullMatching,
+    accountedFor: ReadonlySet<string>,
+    positions: ReadonlyMap<string, TextFilePosition>,
+  ): void {
+    const hasCopy = ({ path, target, firstLine }: FilePosition): boolean =>
+      [...positions.values()].some(
+        (other) =>
+          "path" in other &&
+          other.copy &&
+          other.firstLine === firstLine &&
+          [path, target ?? path].some((name) => nameChange(basename(name), basename(other.path))),
+      );
+    for (const { key, position } of rewritten) {
+      if (accountedFor.has(key) || hasCopy(position)) continue;
+      this.context.warn(
+        `${join(listing.root, position.path)} was truncated or rewritten, so it is read from its start.`,
+      );
+    }
+    for (const { key, position } of missing) {
+      const isReplaced = position.missingSince === undefined && listing.files.has(position.path);
+      if (!isReplaced || position.followed || isUnread(position) || accountedFor.has(key) || hasCopy(position))
+        continue;
+      this.context.warn(
+        `${join(listing.root, position.path)} was replaced, and the earlier file is not near it, so any lines that it ` +
+          `gained since the last batch are not read. If it is rotated to another folder, add that to the source's glob.`,
+      );
+    }
   }
 }
 
-function progressed(before: FilePosition | undefined, after: FilePosition): boolean {
-  return after.offset !== (before?.offset ?? 0) || after.closedAt !== before?.closedAt;
+function progressed(before: FilePosition, after: FilePosition): boolean {
+  return after.offset !== before.offset || after.closedAt !== before.closedAt;
 }
 
-function oldestFirst({ file: a }: Match, { file: b }: Match): number {
+function oldestFirst({ file: a }: BatchFile, { file: b }: BatchFile): number {
   return a.facts.modified - b.facts.modified || (a.path < b.path ? -1 : 1);
 }

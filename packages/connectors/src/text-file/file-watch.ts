@@ -10,6 +10,8 @@ export interface WatchedFile {
   readonly facts: FileFacts;
   /** When the file last changed. A modification time in the future is replaced by the time at which it was seen. */
   readonly changedAt: number;
+  /** The source's path does not select this file. It is listed because a selected log was rotated to it. */
+  readonly followed?: true;
 }
 
 export interface Listing {

@@ -1,9 +1,10 @@
+import { isKind } from "@millrace/shared";
 import type { OpenFile } from "../files/open-file.js";
 import { decodeLines } from "../text/decode-lines.js";
 import type { Encoding } from "../text/encoding.js";
-import { countBreaks } from "../text/line-breaks.js";
-import { changedFile, invalidBytes } from "./file-errors.js";
-import { GzipCursor } from "./gzip-cursor.js";
+import { changedFile, damagedGzip, lineTooLong } from "./file-errors.js";
+import type { FlawReporter } from "./flaw-reporter.js";
+import { GzipCursor, type GzipEvent } from "./gzip-cursor.js";
 import { holdsPiece } from "./piece-locator.js";
 import type { Piece } from "./stored-forms.js";
 
@@ -16,16 +17,6 @@ interface IdleCursor {
   readonly after: Piece;
 }
 
-/** Never leaves this file: `read` catches it, works out the line's number, and throws the error that users see. */
-class InvalidLine extends Error {
-  constructor(
-    readonly index: number,
-    readonly line: Buffer,
-  ) {
-    super("invalid line");
-  }
-}
-
 /**
  * Reads pieces of gzip files. Gzip cannot be entered in the middle, so cursors are kept between pieces: an executor
  * inflates a file about once, however many splits and batches it spans.
@@ -35,27 +26,28 @@ export class GzipReader {
 
   constructor(private readonly option: Encoding | undefined) {}
 
-  async *read(file: OpenFile, piece: Piece): AsyncGenerator<string[]> {
-    const cursor = this.takeIdle(file, piece) ?? (await GzipCursor.open(file, this.option));
+  async *read(file: OpenFile, piece: Piece, flaws: FlawReporter): AsyncGenerator<string[]> {
+    const cursor = this.takeIdle(file, piece) ?? (await this.open(file, piece, flaws));
+    if (cursor === undefined) return;
+    const { path } = file;
     let reusable = false;
-    let delivered = 0;
-    const invalid = (index: number, line: Buffer): Error => new InvalidLine(index, line);
     try {
       await this.seek(cursor, file, piece);
-      for await (const bytes of linesOf(cursor, file, piece)) {
-        let count = 0;
-        for (const records of decodeLines(bytes, cursor.encoding, invalid)) {
-          count += records.length;
-          yield records;
+      for await (const event of eventsOf(cursor, file, piece)) {
+        if (event.kind === "nuls") flaws.droppedNuls(path, event.count);
+        else if (event.kind === "damage") flaws.badInput({ file: path, error: damagedGzip(path, event.cause) });
+        else if (event.kind === "longLine") {
+          const line = ++cursor.lineCount;
+          flaws.badInput({ file: path, line, error: lineTooLong(path, `near compressed byte ${cursor.offset}`) });
+        } else {
+          const before = cursor.lineCount;
+          cursor.lineCount += yield* decodeLines(event.bytes, cursor.encoding, (index, line) =>
+            flaws.invalidLine(path, before + index + 1, line, cursor.encoding),
+          );
         }
-        delivered += count;
       }
       if (!holdsPiece(file, piece)) throw changedFile(piece);
       reusable = !piece.closes && !cursor.isProvisional;
-    } catch (error) {
-      if (!(error instanceof InvalidLine)) throw error;
-      const lineNumber = (await this.linesBefore(file, piece)) + delivered + error.index + 1;
-      throw invalidBytes(file.path, lineNumber, error.line, cursor.encoding);
     } finally {
       if (reusable) this.keep({ cursor, after: piece });
       else cursor.close();
@@ -64,6 +56,17 @@ export class GzipReader {
 
   close(): void {
     for (const { cursor } of this.idle.splice(0)) cursor.close();
+  }
+
+  /** Gives `undefined` if the file holds something other than text, such as a tar archive, and that is skipped. */
+  private async open(file: OpenFile, piece: Piece, flaws: FlawReporter): Promise<GzipCursor | undefined> {
+    try {
+      return await GzipCursor.open(file, piece, this.option);
+    } catch (error) {
+      if (!flaws.skips || !isKind(error, "input") || error.cause !== undefined) throw error;
+      if (piece.start === 0) flaws.badInput({ file: file.path, error });
+      return undefined;
+    }
   }
 
   private keep(cursor: IdleCursor): void {
@@ -75,36 +78,26 @@ export class GzipReader {
     const nearest = this.idle
       .filter(({ after }) => after.identity === piece.identity && after.end <= piece.start)
       .sort((a, b) => b.after.end - a.after.end)
-      .find(({ after }) => holdsPiece(file, after));
+      .find(({ after }) => after.skipText === piece.skipText && holdsPiece(file, after));
     if (nearest) this.idle.splice(this.idle.indexOf(nearest), 1);
     return nearest?.cursor;
-  }
-
-  private async linesBefore(file: OpenFile, piece: Piece): Promise<number> {
-    const cursor = await GzipCursor.open(file, this.option);
-    let count = 0;
-    try {
-      for await (const bytes of cursor.advance(file, piece.start)) count += countBreaks(bytes, cursor.encoding.layout);
-      return count;
-    } finally {
-      cursor.close();
-    }
   }
 
   /**
    * Moves the cursor to the start of the piece. If the file was once complete and was appended to later, its last line
    * was delivered then even without a break, so that line is dropped here.
    */
-  private async seek(cursor: GzipCursor, file: OpenFile, { start, closedAt }: Piece): Promise<void> {
+  private async seek(cursor: GzipCursor, file: OpenFile, piece: Piece): Promise<void> {
+    const { start, closedAt } = piece;
     if (closedAt !== undefined && cursor.offset <= closedAt) {
       await cursor.skipTo(file, closedAt);
-      if (cursor.pendingBytes > 0 && (await this.isWholeAt(file, closedAt))) cursor.flush();
+      if (cursor.pendingBytes > 0 && (await this.isWholeAt(file, piece, closedAt))) cursor.flush();
     }
     await cursor.skipTo(file, start);
   }
 
-  private async isWholeAt(file: OpenFile, offset: number): Promise<boolean> {
-    const cursor = await GzipCursor.open(file, this.option);
+  private async isWholeAt(file: OpenFile, piece: Piece, offset: number): Promise<boolean> {
+    const cursor = await GzipCursor.open(file, piece, this.option);
     try {
       await cursor.skipTo(file, offset);
       return (await cursor.end()) === undefined;
@@ -114,11 +107,12 @@ export class GzipReader {
   }
 }
 
-async function* linesOf(cursor: GzipCursor, file: OpenFile, piece: Piece): AsyncGenerator<Buffer> {
+/** Damage is reported by the piece that holds the first bad byte, so it counts once however many pieces follow. */
+async function* eventsOf(cursor: GzipCursor, file: OpenFile, piece: Piece): AsyncGenerator<GzipEvent> {
   yield* cursor.advance(file, piece.end);
-  if (!piece.closes) return;
+  if (!piece.closes || cursor.isDamaged) return;
   const truncation = await cursor.end();
-  if (truncation === undefined) yield cursor.flush();
+  if (truncation === undefined) yield* cursor.flush();
   // If the file has grown since the plan, its writer had only paused, and later pieces read the rest.
-  else if (file.facts().size <= piece.end) throw truncation;
+  else if (file.facts().size <= piece.end) yield { kind: "damage", cause: truncation };
 }

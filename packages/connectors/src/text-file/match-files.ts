@@ -4,6 +4,7 @@ import { OpenFile } from "../files/open-file.js";
 import { checkVersion } from "../stored-version.js";
 import { tuning } from "../tuning.js";
 import { sameFacts, type Listing, type WatchedFile } from "./file-watch.js";
+import { pushTo } from "./groups.js";
 import { isFullyRead, type FilePosition, type TextFilePosition } from "./stored-forms.js";
 
 export interface KnownFile {
@@ -38,12 +39,17 @@ export function matchFiles(listing: Listing, { positions, time }: RangeRequest<T
   const rewritten: KnownFile[] = [];
   const unsure: WatchedFile[] = [];
   const unchanged: WatchedFile[] = [];
+  const truncated: KnownFile[] = [];
   const unplaced = new Set<KnownFile>();
   let identities: Set<string> | undefined;
 
   for (const [key, position] of positions) {
     checkVersion("textFileStream", position);
     if (!("path" in position)) continue;
+    if (position.truncated) {
+      truncated.push({ key, position });
+      continue;
+    }
     const file = listing.files.get(position.path);
     // Where files are deleted once they are read, a day's worth of such positions builds up, so skip them cheaply.
     if (file === undefined && position.missingSince !== undefined && time - position.missingSince <= tuning.forgetMs) {
@@ -55,9 +61,11 @@ export function matchFiles(listing: Listing, { positions, time }: RangeRequest<T
       continue;
     }
     unchanged.push(file);
-    if (!isFullyRead(position) || position.missingSince !== undefined) matches.push({ file, known: { key, position } });
+    const isOutdated = position.missingSince !== undefined || position.followed !== file.followed;
+    if (isOutdated || !isFullyRead(position)) matches.push({ file, known: { key, position } });
   }
-  if (unchanged.length === listing.files.size) return { matches, missing: [...unplaced], rewritten, unsure };
+  if (unchanged.length === listing.files.size)
+    return { matches, missing: [...unplaced, ...truncated], rewritten, unsure };
 
   const placed = new Set(unchanged);
   const pair = (sameIdentity: boolean): void => {
@@ -82,8 +90,8 @@ export function matchFiles(listing: Listing, { positions, time }: RangeRequest<T
   };
   pair(true);
   pair(false);
-  for (const file of listing.files.values()) if (!placed.has(file) && file.facts.size > 0) matches.push({ file });
-  return { matches, missing: [...unplaced], rewritten, unsure };
+  for (const file of listing.files.values()) if (!placed.has(file)) matches.push({ file });
+  return { matches, missing: [...unplaced, ...truncated], rewritten, unsure };
 }
 
 /**
@@ -97,6 +105,7 @@ function wasDeliveredAgain(file: WatchedFile, position: FilePosition): boolean {
 }
 
 function compare(path: string, listed: WatchedFile, position: FilePosition): "continues" | "differs" | "unsure" {
+  if (position.offset === 0) return "continues";
   const file = OpenFile.openIf(path, (opened) => opened.facts().identity === listed.facts.identity);
   if (file === undefined) return "unsure";
   try {
@@ -108,10 +117,6 @@ function compare(path: string, listed: WatchedFile, position: FilePosition): "co
 
 function groupBy<T>(items: Iterable<T>, keyOf: (item: T) => string): Map<string, T[]> {
   const groups = new Map<string, T[]>();
-  for (const item of items) {
-    const group = groups.get(keyOf(item));
-    if (group) group.push(item);
-    else groups.set(keyOf(item), [item]);
-  }
+  for (const item of items) pushTo(groups, keyOf(item), item);
   return groups;
 }

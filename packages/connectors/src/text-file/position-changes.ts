@@ -25,22 +25,33 @@ export class PositionChanges {
   set(key: string, fields: FilePosition): KnownFile {
     // One object literal gives all positions the same shape in V8. Spread objects would each have their own, which
     // slows the loop over all positions in every batch.
-    const { v, path, identity, size, modified, offset, fingerprint, format, closedAt, skipLine, missingSince } = fields;
-    const position = {
-      v,
-      path,
-      identity,
-      size,
-      modified,
-      offset,
-      fingerprint,
-      format,
-      closedAt,
-      skipLine,
-      missingSince,
-    };
+    const position: FilePosition = {
+      v: fields.v,
+      path: fields.path,
+      identity: fields.identity,
+      size: fields.size,
+      modified: fields.modified,
+      offset: fields.offset,
+      fingerprint: fields.fingerprint,
+      format: fields.format,
+      closedAt: fields.closedAt,
+      skipLine: fields.skipLine,
+      missingSince: fields.missingSince,
+      firstLine: fields.firstLine,
+      skipText: fields.skipText,
+      target: fields.target,
+      followed: fields.followed,
+      copy: fields.copy,
+      truncated: fields.truncated,
+      rejected: fields.rejected,
+    } satisfies Record<keyof FilePosition, unknown>;
     this.changes.set(key, position);
     return { key, position };
+  }
+
+  /** Keeps the position of a file that was truncated, for a copy that the listing may have missed. */
+  noteTruncation({ key, position }: KnownFile): void {
+    this.set(key, { ...position, missingSince: this.request.time, truncated: true });
   }
 
   forget(key: string): void {
@@ -60,7 +71,8 @@ export class PositionChanges {
     if (files.size === 0 && stored !== rootIdentity) return;
     for (const { key, position } of missing) {
       if (position.missingSince === undefined) this.set(key, { ...position, missingSince: time });
-      else if (time - position.missingSince > tuning.forgetMs) this.forget(key);
+      else if (time - position.missingSince > (position.truncated ? tuning.rotationMs : tuning.forgetMs))
+        this.forget(key);
     }
   }
 }

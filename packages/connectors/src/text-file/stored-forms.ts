@@ -1,6 +1,9 @@
 // What textFileStream puts into checkpoints. Later releases must read all of it, so fields are only ever added.
 import type { FileFacts } from "../files/file-facts.js";
+import { fingerprintOf } from "../files/fingerprint.js";
 import type { UnicodeName } from "../text/encoding.js";
+
+const fingerprintOfNothing = fingerprintOf([]);
 
 /** The key of the `FolderPosition`. Every other key is an opaque name for one file, and survives its renames. */
 export const folderKey = "folder";
@@ -29,6 +32,20 @@ export type FilePosition = FileFacts & {
   readonly skipLine?: true;
   /** The time of the first batch that did not find the file. */
   readonly missingSince?: number;
+  /** The fingerprint of the first line. It recognises a copy that is too short for `fingerprint`. */
+  readonly firstLine?: string;
+  /** For gzip: how many bytes of its text were counted before the log was compressed. `skipLine` applies after them. */
+  readonly skipText?: number;
+  /** For a symbolic link: the absolute path that it led to, which is where rotations happen. */
+  readonly target?: string;
+  /** The source's path does not select this file. It is read because a selected log was rotated to it. */
+  readonly followed?: true;
+  /** The file was passed over as a copy of a log that has been read. If it grows, it is compared again. */
+  readonly copy?: true;
+  /** The file no longer starts with what was read. The position is kept a little longer, in case a copy shows up. */
+  readonly truncated?: true;
+  /** The file is in a format that is not read, and was skipped as bad input. */
+  readonly rejected?: true;
 };
 
 export type TextFilePosition = FolderPosition | FilePosition;
@@ -49,6 +66,14 @@ export type Piece = {
   readonly closedAt?: number;
   /** For gzip: the stream must be complete at `end`, and its last line needs no break. */
   readonly closes?: true;
+  /** For gzip: as in the file's position. */
+  readonly skipText?: number;
+  readonly skipLine?: true;
+  /** For plain text: the file's `firstLine` and modification time, to recognise its copy after a truncation. */
+  readonly firstLine?: string;
+  readonly modified?: number;
+  /** Why these bytes cannot be read. The executor only reports the piece as bad input. */
+  readonly problem?: string;
 };
 
 /** Small files share a split, so that they do not cost a task each. */
@@ -56,4 +81,14 @@ export type TextFileSplit = readonly Piece[];
 
 export function isFullyRead(position: FilePosition): boolean {
   return (position.format === "gzip" ? position.closedAt : position.offset) === position.size;
+}
+
+/** Whether none of the file's text has been counted. */
+export function isUnread(position: FilePosition | undefined): boolean {
+  return position === undefined || (position.offset === 0 && position.skipText === undefined);
+}
+
+/** The position of a file of which nothing has been read. */
+export function startOf(path: string, facts: FileFacts): FilePosition {
+  return { v: 1, path, ...facts, offset: 0, fingerprint: fingerprintOfNothing };
 }

@@ -3,9 +3,10 @@ import { encodingNamed } from "../text/encoding.js";
 import { tuning } from "../tuning.js";
 import { encodingOf } from "./file-format.js";
 import { FilePlanner, type FileSettings } from "./file-planner.js";
+import { FlawReporter } from "./flaw-reporter.js";
 import { GzipReader } from "./gzip-reader.js";
 import { PieceLocator } from "./piece-locator.js";
-import { readText } from "./read-text.js";
+import { PlainReader } from "./plain-reader.js";
 import type { TextFilePosition, TextFileSplit } from "./stored-forms.js";
 
 export interface TextFileOptions {
@@ -21,22 +22,32 @@ export interface TextFileOptions {
 export function textFileSource(path: string, options: TextFileOptions = {}, hasMaxRate = false): Source<string> {
   const settings = { ...settingsOf(path, options), hasMaxRate };
   const locator = new PieceLocator();
+  const plain = new PlainReader(locator);
   const gzip = new GzipReader(settings.encoding);
   const source: Source<string, TextFileSplit, TextFilePosition> = {
     kind: "textFileStream",
     open: (context) => new FilePlanner(settings, context),
-    async *read(split) {
+    async *read(split, context) {
+      const flaws = new FlawReporter(context);
       for (const piece of split) {
-        const file = locator.open(piece);
-        try {
-          if (piece.format === "gzip") yield* gzip.read(file, piece);
-          else yield* readText(file, piece, encodingOf(piece.format, settings.encoding));
-        } finally {
-          file.close();
+        if (piece.problem !== undefined) {
+          flaws.badInput({ file: piece.path, error: new MillraceError("input", piece.problem) });
+        } else if (piece.format !== "gzip") {
+          yield* plain.read(piece, encodingOf(piece.format, settings.encoding), flaws);
+        } else {
+          const file = locator.open(piece);
+          try {
+            yield* gzip.read(file, piece, flaws);
+          } finally {
+            file.close();
+          }
         }
       }
     },
-    close: () => gzip.close(),
+    close() {
+      gzip.close();
+      locator.close();
+    },
   };
   return source;
 }

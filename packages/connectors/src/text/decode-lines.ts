@@ -2,25 +2,27 @@ import { tuning } from "../tuning.js";
 import { unitBytes, type Encoding } from "./encoding.js";
 import { afterFirstBreak, eachLine, endingOf, leftoverBreakBytes } from "./line-breaks.js";
 
-/** Builds the error for a line that is invalid in its encoding. `index` counts lines from the start of the bytes. */
-export type InvalidLine = (index: number, line: Buffer) => Error;
+/** Called for a line that is invalid in its encoding, which is then left out. `index` counts from the first line. */
+export type OnInvalidLine = (index: number, line: Buffer) => void;
 
-/** Turns whole lines into records, a chunk at a time. The last line needs no break. */
-export function* decodeLines(bytes: Buffer, encoding: Encoding, invalid: InvalidLine): Generator<string[]> {
-  let decoded = 0;
+/** Turns whole lines into records, a chunk at a time, and returns the number of lines. The last needs no break. */
+export function* decodeLines(bytes: Buffer, encoding: Encoding, onInvalid: OnInvalidLine): Generator<string[], number> {
+  let count = 0;
   for (let start = 0; start < bytes.length;) {
     const chunk = bytes.subarray(start, chunkEnd(bytes, start, encoding));
-    const text = encoding.decode(chunk);
-    if (text === undefined) {
-      const lines = [...eachLine(chunk, encoding.layout)];
-      const index = lines.findIndex((line) => encoding.decode(line) === undefined);
-      throw invalid(decoded + index, lines[index] ?? chunk);
-    }
-    const lines = splitLines(text);
-    decoded += lines.length;
     start += chunk.length;
-    yield lines;
+    const text = encoding.decode(chunk);
+    const records = text === undefined ? [] : splitLines(text);
+    count += records.length;
+    for (const line of text === undefined ? eachLine(chunk, encoding.layout) : []) {
+      const decoded = encoding.decode(line);
+      if (decoded === undefined) onInvalid(count, line);
+      else records.push(...splitLines(decoded));
+      count++;
+    }
+    yield records;
   }
+  return count;
 }
 
 function chunkEnd(bytes: Buffer, start: number, { layout }: Encoding): number {

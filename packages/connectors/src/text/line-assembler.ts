@@ -10,9 +10,10 @@ export class LineAssembler {
   private heldBytes = 0;
   /** The first half of a UTF-16 unit. */
   private oddByte = nothing;
-  private discarding = false;
+  /** Set while the rest of a line is passed over: whether its start is still given, or is dropped too. */
+  private discarding: "rest" | "line" | undefined;
 
-  /** `onTooLong` is called once for a line past the limit. If it returns, that line is cut at the limit. */
+  /** `onTooLong` is called once for a line past the limit. That line is cut at the limit, unless it calls `dropLine`. */
   constructor(
     private readonly layout: Layout,
     private readonly onTooLong: () => void,
@@ -22,6 +23,10 @@ export class LineAssembler {
   /** The length of the unfinished line. */
   get pendingBytes(): number {
     return this.heldBytes + this.oddByte.length;
+  }
+
+  get isInsideLine(): boolean {
+    return this.heldBytes > 0 || this.discarding !== undefined;
   }
 
   /** Gives the lines that `piece` completes, with their breaks. It keeps `piece`, which must not be reused. */
@@ -35,33 +40,44 @@ export class LineAssembler {
     const firstEnd = afterFirstBreak(bytes, this.layout);
     const firstBytes = firstEnd < 0 ? bytes.length : firstEnd - unitBytes(this.layout);
     if (!this.discarding && this.heldBytes + firstBytes > limits.lineBytes) {
-      this.onTooLong();
       this.hold(bytes.subarray(0, limits.lineBytes - this.heldBytes));
-      this.discarding = true;
+      this.discarding = "rest";
+      this.onTooLong();
     }
     if (firstEnd < 0) {
       if (!this.discarding) this.hold(bytes);
       return nothing;
     }
-    if (this.discarding) {
-      this.discarding = false;
-      bytes = bytes.subarray(firstBytes);
-    }
+    if (this.discarding) bytes = bytes.subarray(firstBytes);
+    if (this.discarding === "line") bytes = bytes.subarray(leftoverBreakBytes(bytes, this.layout, "text"));
+    this.discarding = undefined;
     const end = Math.max(0, afterLastBreak(bytes, this.layout));
     const lines = Buffer.concat([...this.release(), bytes.subarray(0, end)]);
     this.hold(bytes.subarray(end));
     return lines;
   }
 
-  /**
-   * Gives the unfinished line as if it were complete. If a break arrives next, it ends that line and adds no empty one.
-   */
+  /** Gives the unfinished line as if it were complete. If a break arrives next, it ends that line and adds no empty one. */
   flush(): Buffer {
     const line = Buffer.concat([...this.release(), this.oddByte]);
     this.oddByte = nothing;
-    this.discarding = false;
+    this.discarding = undefined;
     if (line.length > 0) this.preceding = "text";
     return line;
+  }
+
+  /** Like `flush`, but a break that arrives next adds no empty line even if no line was unfinished. */
+  interrupt(): Buffer {
+    const line = this.flush();
+    this.preceding = "text";
+    return line;
+  }
+
+  /** Drops the unfinished line, and all that arrives up to and with its break. */
+  dropLine(): void {
+    this.release();
+    this.discarding = "line";
+    if (this.preceding === "text") this.preceding = "lf";
   }
 
   private wholeUnits(piece: Buffer): Buffer {

@@ -75,6 +75,10 @@ export function* eachLine(bytes: Buffer, layout: Layout): Generator<Buffer> {
 export function countBreaks(bytes: Buffer, layout: Layout): number {
   const width = unitBytes(layout);
   let count = 0;
+  if (layout === "bytes" && !bytes.includes(CR)) {
+    for (let at = bytes.indexOf(LF); at >= 0; at = bytes.indexOf(LF, at + 1)) count++;
+    return count;
+  }
   for (let at = 0; at < bytes.length; at += width) {
     const unit = unitAt(bytes, at, layout);
     if (unit === CR || (unit === LF && unitAt(bytes, at - width, layout) !== CR)) count++;

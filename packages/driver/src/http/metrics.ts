@@ -69,7 +69,7 @@ function addCounters(scrape: Scrape, jobs: readonly Watched[]): void {
   counter("millrace_records_total", "Records read from sources, in committed batches.", (counters) => counters.records);
   counter(
     "millrace_skipped_records_total",
-    "Records dropped because a function threw.",
+    "Records dropped because they could not be read or a function threw.",
     (counters) => counters.skipped,
   );
   counter(

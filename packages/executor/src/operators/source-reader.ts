@@ -1,6 +1,15 @@
 import { lostBlob } from "@millrace/checkpoint";
 import { openFrames } from "@millrace/codec";
-import { operatorFailure, preview, type Cursor, type Json, type NodeOf, type Quota } from "@millrace/shared";
+import {
+  operatorFailure,
+  preview,
+  type BadInput,
+  type Cursor,
+  type EngineReadContext,
+  type Json,
+  type NodeOf,
+  type Quota,
+} from "@millrace/shared";
 import type { Pipeline } from "./pipeline.js";
 import type { TaskContext } from "./task-context.js";
 import type { Task } from "./task.js";
@@ -43,10 +52,10 @@ class SourceReader {
     private readonly directory: string,
   ) {}
 
-  async *read(split: Json): AsyncGenerator<Chunk> {
-    const { node, directory } = this;
+  async *read(split: Json, isFirstRead = true): AsyncGenerator<Chunk> {
+    const { node } = this;
     try {
-      for await (const chunk of node.source.read(split, { directory, readBlocks: (ids) => this.readBlocks(ids) })) {
+      for await (const chunk of node.source.read(split, this.readContext(isFirstRead))) {
         if (!Array.isArray(chunk))
           throw new TypeError(`read must yield arrays of records, but gave ${preview(chunk)}.`);
         yield chunk;
@@ -87,10 +96,22 @@ class SourceReader {
   }
 
   private async *readFrom(split: Json, skip: number): AsyncGenerator<Chunk> {
-    for await (const chunk of this.read(split)) {
+    for await (const chunk of this.read(split, skip === 0)) {
       if (skip < chunk.length) yield chunk.slice(Math.max(0, skip));
       skip -= chunk.length;
     }
+  }
+
+  /** Under `maxRate` a later batch may read a split again. Its flaws were reported by the batch that began it. */
+  private readContext(reportsFlaws: boolean): EngineReadContext {
+    const { context, node, directory } = this;
+    const skip = (input: BadInput): void => void (reportsFlaws && context.inputSkipped(node, input));
+    return {
+      directory,
+      readBlocks: (ids) => this.readBlocks(ids),
+      skip: context.graph.onRecordError === "skip" ? skip : undefined,
+      warn: (message) => void (reportsFlaws && context.warnOfInput(message)),
+    };
   }
 
   private async readBlocks(ids: readonly string[]): Promise<Uint8Array[]> {

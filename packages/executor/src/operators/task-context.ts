@@ -1,5 +1,5 @@
 import type { EncodedKey, ValueCodec } from "@millrace/codec";
-import type { BatchInfo, Graph, Node, Origin, Plan } from "@millrace/shared";
+import type { BadInput, BatchInfo, Graph, Node, Origin, Plan } from "@millrace/shared";
 import type { BlobWriter } from "../blob-writer.js";
 import type { AttemptTime } from "../event-time/attempt-time.js";
 import type { Results } from "../results.js";
@@ -26,6 +26,10 @@ export interface TaskContext {
   readonly time: AttemptTime;
   /** Throws the job's failure, or counts the record as skipped. */
   recordFailed(origin: Origin, record: unknown, thrown: unknown): void;
+  /** Counts input that a source left out under `onRecordError: "skip"`. */
+  inputSkipped(origin: Origin, input: BadInput): void;
+  /** Passes a source's warning on to the driver's log. */
+  warnOfInput(message: string): void;
   /** Lets messages and writes through between runs of records. Throws if the attempt has been given up. */
   pause(): Promise<void>;
 }

@@ -24,6 +24,8 @@ export interface Computed {
   readonly results: readonly PartitionResult[];
   readonly counts: Counts;
   readonly skipSamples: readonly string[];
+  /** What sources had to say about the input that they read, for the driver's log. */
+  readonly inputWarnings?: readonly string[];
   /** What its tasks took in from shuffles. */
   readonly shuffledBytes: number;
   /** For each stage of the plan, how long its tasks took here, without the wait for their input. */

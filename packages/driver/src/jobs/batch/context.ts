@@ -37,7 +37,7 @@ export function createBatchContext(graph: Graph, manifest: ManifestWriter, start
     identity: manifest.fields.get("identity") ?? randomBytes(8).toString("hex"),
     codec,
     batchTimes: new BatchTimes(graph, nodes, startedAt),
-    sources: new JobSources(manifest, graph.batchIntervalMs),
+    sources: new JobSources(manifest, graph.batchIntervalMs, graph.onRecordError === "skip"),
     variables: new Variables(graph.variables, codec, manifest.fields),
     watermarks: new JobWatermarks(nodes, manifest.fields, graph.batchIntervalMs),
     windows: new Windows(paneStorages(nodes), manifest),

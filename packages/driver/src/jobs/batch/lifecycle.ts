@@ -10,7 +10,7 @@ import { createAttempt } from "./dispatch.js";
 import { runDueOutputs } from "./outputs.js";
 import { PhaseTimer } from "./phase-timer.js";
 import { nextBatchTime, planBatch, recordedPlan, recordPlan, type BatchPlan } from "./plan.js";
-import { summarize, warnOfSkippedRecords, type BatchSummary } from "./summary.js";
+import { summarize, warnOfBadInput, type BatchSummary } from "./summary.js";
 
 /**
  * Takes one batch after another through four steps, each in a file of its own: `plan.ts`, `dispatch.ts`, `outputs.ts`
@@ -77,7 +77,7 @@ export class BatchLifecycle {
     this.timer.lap("commitMs");
     const summary = summarize(attempt, progress, eventTime, this.timer);
     this.timeWarnings.check(attempt, eventTime);
-    warnOfSkippedRecords(this.log, summary, attempt);
+    warnOfBadInput(this.log, summary, attempt);
     this.sizeNextBatch(attempt, summary, progress.bytes);
     return summary;
   }

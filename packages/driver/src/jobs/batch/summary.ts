@@ -43,8 +43,14 @@ export function summarize(
   };
 }
 
-export function warnOfSkippedRecords(log: Logger, { batch, skipped }: BatchSummary, attempt: Attempt): void {
+export function warnOfBadInput(log: Logger, { batch, skipped }: BatchSummary, attempt: Attempt): void {
+  for (const { inputWarnings = [] } of attempt.reports.values()) {
+    for (const message of inputWarnings) log.warn({ batch }, message);
+  }
   if (skipped === 0) return;
   const samples = [...attempt.reports.values()].flatMap((report) => report.skipSamples).slice(0, 3);
-  log.warn({ batch, skipped, samples }, `Skipped ${skipped} records on which a function threw`);
+  log.warn(
+    { batch, skipped, samples },
+    `Skipped ${skipped} records that could not be read, or on which a function threw`,
+  );
 }

@@ -40,6 +40,7 @@ export class JobSources {
   constructor(
     private readonly manifest: ManifestWriter,
     private readonly intervalMs: number,
+    private readonly skipsBadInput: boolean,
   ) {}
 
   /** Opens the sources and then calls `recordStart`. What they receive meanwhile is stored only if both succeed. */
@@ -56,7 +57,13 @@ export class JobSources {
     try {
       for (const node of nodes) {
         const cap = node.maxRate === undefined ? undefined : new RateCap(node.maxRate, this.intervalMs);
-        const tracker = new SourceTracker(node, cap, this.manifest, directory, log);
+        const tracker = new SourceTracker(
+          node,
+          cap,
+          this.manifest,
+          { directory, skipsBadInput: this.skipsBadInput },
+          log,
+        );
         this.trackers.push(tracker);
         await this.withTimeLimit(() => tracker.open(started));
       }

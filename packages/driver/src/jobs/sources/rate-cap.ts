@@ -20,8 +20,13 @@ export function remainderOf(range: PlannedRange, cursor: Cursor): PlannedRange |
 }
 
 /** Leaves out the splits whose input no longer exists. The records to skip belong to the first split, and go with it. */
-export function withoutGoneSplits(remainder: PlannedRange, isGone: (split: Json) => boolean): PlannedRange {
-  const kept = withSplits(remainder, (index) => !isGone(remainder.splits[index]!));
+export async function withoutGoneSplits(
+  remainder: PlannedRange,
+  isGone: (split: Json) => Promise<boolean>,
+): Promise<PlannedRange> {
+  const gone: boolean[] = [];
+  for (const split of remainder.splits) gone.push(await isGone(split));
+  const kept = withSplits(remainder, (index) => !gone[index]);
   return { ...kept, quota: kept.splits[0] === remainder.splits[0] ? remainder.quota : { skip: 0, take: 0 } };
 }
 

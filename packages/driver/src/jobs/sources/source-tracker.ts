@@ -5,11 +5,11 @@ import {
   operatorFailure,
   preview,
   type Cursor,
+  type EngineSourceContext,
   type Json,
   type NodeOf,
   type PacedRequest,
   type PruningPlanner,
-  type SourceContext,
   type SourcePlanner,
   type SourceRange,
 } from "@millrace/shared";
@@ -36,7 +36,7 @@ export class SourceTracker {
   /** The input that was still waiting after the last batch. */
   lagBytes = 0;
   private planner: (SourcePlanner & Partial<PruningPlanner>) | undefined;
-  private readonly context: SourceContext;
+  private readonly context: EngineSourceContext;
   private readonly journal: StoredJournal;
   private readonly positions: Map<string, Json>;
   private remainder: PlannedRange | undefined;
@@ -48,7 +48,7 @@ export class SourceTracker {
     readonly node: NodeOf<"source">,
     private readonly cap: RateCap | undefined,
     manifest: ManifestWriter,
-    directory: string,
+    job: Pick<EngineSourceContext, "directory" | "skipsBadInput">,
     log: Logger,
   ) {
     const prefix = positionField(node.name, "");
@@ -64,7 +64,7 @@ export class SourceTracker {
       node.name,
       received.sort((a, b) => a.sequence - b.sequence),
     );
-    this.context = { directory, journal: this.journal, warn: (message) => log.warn({ source: node.name }, message) };
+    this.context = { ...job, journal: this.journal, warn: (message) => log.warn({ source: node.name }, message) };
   }
 
   get hasBacklog(): boolean {
@@ -84,7 +84,7 @@ export class SourceTracker {
     // A range that is partly read cannot be planned anew. The failure told the user to put the missing input back before
     // starting the job again, so whatever is still missing now is left out.
     if (this.remainder && this.failedOnInput)
-      this.remainder = withoutGoneSplits(this.remainder, (split) => this.planner?.isGone?.(split) ?? false);
+      this.remainder = await withoutGoneSplits(this.remainder, async (split) => this.planner?.isGone?.(split) ?? false);
   }
 
   async plan(batch: number, time: number, budgetBytes: number, pacer: LanePacer): Promise<PlannedRange> {
