@@ -1,4 +1,5 @@
-import { readdirSync } from "node:fs";
+import { readdirSync, readFileSync, statSync } from "node:fs";
+import { join } from "node:path";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { Rig } from "../../chaos/rig.js";
 import { committedState } from "../support/committed-state.js";
@@ -25,7 +26,7 @@ const aborts = {
   trap: '"x".repeat(135e6).split("");',
   // The check is blinded, as it is by a call that runs out of memory before V8 looks for interrupts. A read-only
   // element turns the array into a hash table, and V8 is out of memory at once because it has none of that size.
-  report: `
+  fatal: `
     (await import("node:v8")).default.getHeapStatistics = () => ({ total_heap_size: 0, used_heap_size: 0 });
     (await import("node:module")).syncBuiltinESMExports();
     Object.defineProperty(new Array(23e6).fill(0), 0, { writable: false });`,
@@ -74,16 +75,34 @@ describe("beside a healthy job", () => {
 
   test.for([
     ["trap", "executor"],
-    ["report", "executor"],
     ["trap", "driver"],
   ] as const)("a job that makes V8 abort (%s) ends the %s once, and takes the blame", LONG, async ([way, where]) => {
     const name = `${way}-${where}`;
     const victim = where === "driver" ? rig.drivers[0]!.process : rig.executors[0]!.process;
     await rig.cluster.millrace("submit", misbehavingJob(rig.cluster, name, where, aborts[way]));
     await until("the process has ended", () => !victim.running, LONG.timeout);
-    expect(victim.stderr).toMatch(way === "trap" ? /invalid size error/ : /FATAL ERROR/);
+    expect(victim.stderr).toMatch(/invalid size error/);
     await (where === "driver" ? rig.restartDriver(rig.drivers[0]!) : rig.addExecutor());
     expect(await failureOf(name)).toMatch(/made Node abort a whole process/);
+    await rig.commitsAgain();
+  });
+
+  test("a fatal error in V8 leaves the environment in no file", LONG, async () => {
+    const victim = rig.executors[0]!.process;
+    // It aborts only once. The jobs that keep killing a process are in killers.test.ts.
+    const once = `const fs = await import("node:fs"), file = ${JSON.stringify(rig.cluster.path("has-aborted"))};
+      if (fs.existsSync(file)) throw new Error("that is enough");
+      fs.writeFileSync(file, "");`;
+    await rig.cluster.millrace("submit", misbehavingJob(rig.cluster, "fatal", "executor", once + aborts.fatal));
+    await until("the process has ended", () => !victim.running, LONG.timeout);
+    expect(victim.stderr).toMatch(/FATAL ERROR/);
+    // No successor has started yet, which could have cleared up.
+    const files = [rig.cluster.env["TMPDIR"]!, rig.cluster.folder]
+      .flatMap((folder) => (readdirSync(folder, { recursive: true }) as string[]).map((path) => join(folder, path)))
+      .filter((path) => !path.includes("workload") && statSync(path).isFile());
+    expect(files.filter((path) => readFileSync(path).includes("XDG_CONFIG_HOME"))).toEqual([]);
+    await rig.addExecutor();
+    expect(await failureOf("fatal")).toMatch(/that is enough/);
     await rig.commitsAgain();
   });
 

@@ -3,9 +3,12 @@ import { once } from "node:events";
 import { fileURLToPath } from "node:url";
 import { MillraceError } from "@millrace/shared";
 import { cliFile } from "./files.js";
+import { say } from "./terminal.js";
 
-/** How often executors are restarted, in total, before the run gives up. */
-const RESTARTS = 10;
+/** The run gives up once its executors have crashed this often each, on average. Kills from outside do not count. */
+const CRASHES_EACH = 10;
+/** The signals by which a person or the kernel ends a process. If it is the job's fault, the driver finds that out. */
+const OUTSIDE_SIGNALS = ["SIGKILL", "SIGTERM", "SIGINT", "SIGHUP"];
 const EXIT_MS = 3000;
 
 /** Set for a child process, to tell it that the driver's address will arrive as an IPC message. */
@@ -32,12 +35,12 @@ export class LocalExecutors {
   readonly failed: Promise<never>;
   private fail!: (error: Error) => void;
   private readonly children = new Map<ChildProcess, Promise<unknown>>();
-  private restarts = 0;
+  private crashes = 0;
   private closing = false;
   private driver: string | undefined;
 
   constructor(
-    count: number,
+    private readonly count: number,
     private readonly flags: readonly string[],
     private readonly token: string,
   ) {
@@ -82,13 +85,15 @@ export class LocalExecutors {
     void exited.then(() => {
       this.children.delete(child);
       if (this.closing) return;
-      if (++this.restarts <= RESTARTS) return this.start();
-      this.fail(
-        new MillraceError(
-          "unavailable",
-          "The executors keep ending. See the messages above, and check that memory suffices.",
-        ),
-      );
+      const { signalCode: signal, exitCode } = child;
+      const how = signal ? `was ended by ${signal}` : `exited with ${exitCode}`;
+      const crashed = signal ? !OUTSIDE_SIGNALS.includes(signal) : exitCode !== 0;
+      if (crashed && ++this.crashes > CRASHES_EACH * this.count) {
+        const cure = "See the messages above, and check that memory suffices.";
+        return this.fail(new MillraceError("unavailable", `The executors keep ending. The last one ${how}. ${cure}`));
+      }
+      say(`An executor ${how}. Starting another.`);
+      this.start();
     });
   }
 }

@@ -28,7 +28,7 @@ export interface Member {
 export interface MembershipListener {
   /** `jobs` are those that the executor was running when it lost its previous driver. */
   joined(executor: string, jobs: readonly string[]): void;
-  lost(executor: string): void;
+  lost(executor: string, wasDraining: boolean): void;
   draining(executor: string): void;
   report(executor: string, run: string, bytes: Buffer<ArrayBuffer>): void;
   output(executor: string, output: JobOutput): void;
@@ -147,7 +147,7 @@ export class Executors {
     if (!member) return;
     this.connections.delete(id);
     this.log.info({ executor: id }, member.draining ? "An executor left" : `An executor is gone: ${why}`);
-    this.listener.lost(id);
+    this.listener.lost(id, member.draining);
     this.announce();
   }
 

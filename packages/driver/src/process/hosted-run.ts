@@ -1,13 +1,15 @@
 import { randomBytes } from "node:crypto";
 import { OutputRelay } from "@millrace/runtime/output";
-import { toPieces } from "@millrace/runtime/rpc";
 import { JobThread, type ThreadOptions } from "@millrace/runtime/threads";
 import { fromFault, type Fault, type Found } from "@millrace/shared";
+import type { ExecutorBlame } from "../blame/executor-blame.js";
+import { killsProcess } from "../blame/suspicion.js";
 import type { Outcome, RunStatus } from "../jobs/job-run-types.js";
 import type { Executors } from "../membership/executors.js";
 import type { JobWatch } from "../monitoring/job-watch.js";
 import type { MemberEvent } from "../scheduler/events.js";
 import { Lookups } from "./lookups.js";
+import { Outbox } from "./outbox.js";
 import type { FromThread, ThreadData, ThreadSetup, ToThread } from "./thread-messages.js";
 
 /** If an executor cannot load the job because the store is unavailable, it is asked again after this long. */
@@ -31,18 +33,21 @@ export class HostedRun {
   private readonly expecting = new Set<string>();
   private readonly output = new OutputRelay();
   private readonly lookups = new Lookups();
+  private readonly outbox: Outbox;
   private live = false;
   private finish!: (outcome: Awaited<HostedRun["ended"]>) => void;
 
   constructor(
-    private readonly data: ThreadData,
+    data: ThreadData,
     options: ThreadOptions,
     private readonly executors: Executors,
+    private readonly blame: ExecutorBlame,
     /** Called when the run stops using an executor. */
     private readonly released: () => void,
     private readonly watch?: JobWatch,
   ) {
     watch?.log.markStart();
+    this.outbox = new Outbox(this.id, data.spec, executors, blame);
     let start!: { resolve(batch: number): void; reject(error: Error): void };
     this.started = new Promise((resolve, reject) => (start = { resolve, reject }));
     this.ended = new Promise<Awaited<HostedRun["ended"]>>((resolve) => (this.finish = resolve)).finally(() => {
@@ -50,7 +55,7 @@ export class HostedRun {
       this.live = false;
       this.dismissExpecting();
       for (const executor of this.enlisted) this.release(executor);
-      return this.thread.terminate();
+      return this.thread.terminate().finally(() => this.outbox.close());
     });
     // The run's id would be different under the next driver, so the job is identified by its store, name and code.
     const identity = {
@@ -76,6 +81,11 @@ export class HostedRun {
     }
   }
 
+  /** Why the run is not making progress, if it is not. */
+  get obstacle(): string | undefined {
+    return this.outbox.obstacle ?? this.status?.obstacle;
+  }
+
   uses(executor: string): boolean {
     return this.enlisted.has(executor);
   }
@@ -93,11 +103,18 @@ export class HostedRun {
   tell(event: MemberEvent): void {
     if (!this.enlisted.has(event.executor)) return;
     this.thread.post({ kind: "member", event });
-    if (event.kind === "lost") this.enlisted.delete(event.executor);
+    if (event.kind === "lost") this.remove(event.executor);
     if (event.kind !== "crashed") return;
+    this.blame.loadEnded(this.id, event.executor, performance.now());
     this.watch?.addError("crashed", event.fault.message);
     if (event.fault.kind === "unavailable") setTimeout(() => this.load(event.executor), RELOAD_MS).unref();
     else this.load(event.executor);
+  }
+
+  /** Fails the job, because it has killed this executor. Call it before `tell` reports the executor as lost. */
+  failForKilling(executor: string): void {
+    const fault = killsProcess("an executor", this.blame.suspicionOf(this.id));
+    this.thread.post({ kind: "member", event: { kind: "crashed", executor, fault } });
   }
 
   report(executor: string, bytes: Buffer<ArrayBuffer>): void {
@@ -134,12 +151,13 @@ export class HostedRun {
 
   private handle(message: Exclude<FromThread, { kind: "started" }>): void {
     switch (message.kind) {
-      case "send":
-        for (const piece of toPieces(message.bytes)) {
-          for (const executor of message.executors)
-            this.executors.send(executor, { command: { run: this.id, ...piece } });
-        }
-        return;
+      case "dispatch":
+      case "command":
+        return this.outbox.send(message);
+      case "loaded":
+        return this.blame.loadEnded(this.id, message.executor, performance.now());
+      case "committed":
+        return this.blame.committed(this.id, performance.now());
       case "status":
         this.status = message.status;
         return this.watch?.update(message.status);
@@ -160,12 +178,16 @@ export class HostedRun {
   }
 
   private load(executor: string): void {
-    if (this.enlisted.has(executor))
-      this.executors.send(executor, { startRun: { run: this.id, spec: JSON.stringify(this.data.spec) } });
+    if (this.enlisted.has(executor)) this.outbox.send({ kind: "load", executors: [executor] });
+  }
+
+  private remove(executor: string): void {
+    this.enlisted.delete(executor);
+    this.outbox.drop(executor);
   }
 
   private release(executor: string): void {
-    this.enlisted.delete(executor);
+    this.remove(executor);
     this.executors.send(executor, { endRun: { run: this.id } });
     this.released();
   }

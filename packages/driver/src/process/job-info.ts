@@ -9,7 +9,7 @@ import type { Leader } from "./leader.js";
 /** What the leader knows of a job without asking the store. */
 export function jobInfoFromMemory(name: string, job: JobEntry | undefined): JobInfo {
   const status = job?.run?.status ?? job?.status;
-  const obstacle = job?.obstacle ?? status?.obstacle;
+  const obstacle = job?.obstacle ?? job?.run?.obstacle ?? status?.obstacle;
   return {
     name,
     state: job?.fault ? "failed" : !job?.ended ? "stopped" : obstacle ? "waiting" : "running",

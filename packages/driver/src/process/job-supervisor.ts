@@ -1,10 +1,13 @@
-import { checkBundle } from "@millrace/checkpoint";
+import { checkBundle, commitOf } from "@millrace/checkpoint";
 import type { Logger } from "@millrace/runtime";
-import { MillraceError, toFault } from "@millrace/shared";
+import { fromFault, MillraceError, toFault, type Fault } from "@millrace/shared";
+import { isGuilty, isSuspect, killsProcess } from "../blame/suspicion.js";
+import { WorkNote } from "../blame/work-note.js";
 import { checkpointGone, noSuchJob, recordOf, statusField } from "../jobs/job-record.js";
 import type { Outcome, RunLimits } from "../jobs/job-run-types.js";
 import { ManifestWriter } from "../jobs/manifest-writer.js";
 import type { Code, JobEntry } from "./job-entry.js";
+import { pauseSuspect } from "./pause-suspect.js";
 import type { Term } from "./term.js";
 
 /**
@@ -16,6 +19,8 @@ export class JobSupervisor {
   readonly started: Promise<number>;
   readonly ended: Promise<Outcome>;
   private readonly log: Logger;
+  /** Whether the next run is the first since a previous leader left the job running. */
+  private isTakeover: boolean;
 
   /**
    * Without `code`, it runs the code in the store. With `waitForStore`, an unavailable store delays the start instead
@@ -30,6 +35,7 @@ export class JobSupervisor {
     waitForStore: boolean,
   ) {
     this.log = term.log.child({ job: name });
+    this.isTakeover = waitForStore;
     this.started = waitForStore ? this.resume() : this.startRun(false);
     this.ended = job.ended = this.started
       .then(() => this.supervise())
@@ -44,10 +50,28 @@ export class JobSupervisor {
   private async startRun(hasRun: boolean): Promise<number> {
     const { job, limits } = this;
     const resuming = hasRun || !this.code;
-    const code = this.code ?? (await this.storedCode(hasRun));
-    job.run = this.term.startRun({ ...code, resuming, limits }, job.watch);
+    const { code, batch } = this.code ? { code: this.code, batch: undefined } : await this.storedCode(hasRun);
+    const note = new WorkNote(this.term.store.description, code.spec, this.isTakeover ? batch : undefined);
+    this.isTakeover = false;
+    try {
+      if (isSuspect(note.suspicion)) await this.holdSuspect(note);
+      job.run = this.term.startRun({ ...code, resuming, limits, workNote: note.file }, job.watch);
+    } catch (error) {
+      note.discard();
+      throw error;
+    }
+    void job.run.ended.then(() => note.discard());
     if (job.stopAs ?? job.successor) job.run.stop(job.stopAs ?? "running");
     return job.run.started;
+  }
+
+  /** For a job that was running when earlier drivers died. Throws if it is the cause, and otherwise pauses it. */
+  private async holdSuspect(note: WorkNote): Promise<void> {
+    if (!isGuilty(note.suspicion)) return pauseSuspect(this.term, this.job, note);
+    const fault = killsProcess("the driver", note.suspicion);
+    this.job.watch?.addError("failed", fault.message);
+    await this.recordFailure(fault);
+    throw fromFault(fault);
   }
 
   private resume(): Promise<number> {
@@ -90,12 +114,7 @@ export class JobSupervisor {
       );
     }
     if (outcome.kind === "died") {
-      // The thread could not record its failure, so do it here. Claiming the job first also makes the store reject any
-      // write of that thread that is still on its way.
-      const fields = [statusField({ state: "failed", fault: outcome.fault })];
-      const record = async (): Promise<void> =>
-        (await ManifestWriter.claim(term.store, this.name, term.epoch)).write({ fields });
-      await Promise.race([term.retryWhileUnavailable(record).catch(() => {}), term.over]);
+      await this.recordFailure(outcome.fault);
       outcome = { kind: "failed", fault: outcome.fault };
     }
     if (outcome.kind !== "failed") log.info(outcome.kind === "stopped" ? "Stopped" : "Left to the next leader");
@@ -103,7 +122,20 @@ export class JobSupervisor {
     return outcome;
   }
 
-  private async storedCode(hasRun: boolean): Promise<Code> {
+  /**
+   * Records a failure that the job's own thread cannot. Claiming the job first also makes the store reject any write of
+   * a dead thread that is still on its way.
+   */
+  private async recordFailure(fault: Fault): Promise<void> {
+    const { term } = this;
+    const fields = [statusField({ state: "failed", fault })];
+    const record = async (): Promise<void> =>
+      (await ManifestWriter.claim(term.store, this.name, term.epoch)).write({ fields });
+    await Promise.race([term.retryWhileUnavailable(record).catch(() => {}), term.over]);
+  }
+
+  /** The job's code in the store, and its last committed batch. */
+  private async storedCode(hasRun: boolean): Promise<{ code: Code; batch: number }> {
     const { name } = this;
     const { store } = this.term;
     const manifest = await store.read(name);
@@ -116,6 +148,6 @@ export class JobSupervisor {
       );
     const [bundle] = await store.getBlobs(name, [spec.bundle]);
     if (!bundle && !(await store.read(name))) throw checkpointGone(name, store.description);
-    return { spec, bundle: checkBundle(spec, bundle) };
+    return { code: { spec, bundle: checkBundle(spec, bundle) }, batch: commitOf(manifest.fields)?.batch ?? 0 };
   }
 }

@@ -3,6 +3,8 @@ import type { Logger, LogLevel } from "@millrace/runtime";
 import type { ThreadOptions } from "@millrace/runtime/threads";
 import { isKind, MillraceError } from "@millrace/shared";
 import type { Store } from "@millrace/store";
+import pLimit from "p-limit";
+import { ExecutorBlame } from "../blame/executor-blame.js";
 import { Executors, type MembershipListener } from "../membership/executors.js";
 import type { JobWatch } from "../monitoring/job-watch.js";
 import { HostedRun } from "./hosted-run.js";
@@ -38,6 +40,9 @@ export class Term {
   /** Resolves when `end` is called. */
   readonly over: Promise<void>;
   isOver = false;
+  /** The jobs that are suspected of killing the driver start through this, one at a time. */
+  readonly suspectQueue = pLimit(1);
+  private readonly blame = new ExecutorBlame();
   private markOver!: () => void;
   private readonly threads: ThreadOptions;
 
@@ -58,7 +63,12 @@ export class Term {
           for (const run of this.runs) run.enlist(executor);
           for (const job of jobs) listener.wasRunning(job);
         },
-        lost: (executor) => this.runs.forEach((run) => run.tell({ kind: "lost", executor })),
+        lost: (executor, wasDraining) => {
+          // A draining executor was asked to end, and at the end of a term the driver itself disconnects them all.
+          const guilty = wasDraining || this.isOver ? [] : this.blame.died(executor, performance.now());
+          for (const run of guilty) this.runWithId(run)?.failForKilling(executor);
+          for (const run of this.runs) run.tell({ kind: "lost", executor });
+        },
         draining: (executor) => {
           for (const run of this.runs) run.tell({ kind: "drain", executor });
           this.dismissDrained();
@@ -74,7 +84,7 @@ export class Term {
   startRun(data: Omit<ThreadData, "store" | "epoch" | "logLevel">, watch?: JobWatch): HostedRun {
     if (this.isOver) throw steppedDown();
     const whole = { ...data, store: this.store.location, epoch: this.epoch, logLevel: this.log.level as LogLevel };
-    const run = new HostedRun(whole, this.threads, this.executors, () => this.dismissDrained(), watch);
+    const run = new HostedRun(whole, this.threads, this.executors, this.blame, () => this.dismissDrained(), watch);
     this.runs.add(run);
     void run.ended.then(() => this.runs.delete(run));
     return run;

@@ -11,6 +11,8 @@ export interface ThreadData {
   readonly resuming: boolean;
   /** Only check that the code loads and fits the checkpoint. The job that it may replace keeps running meanwhile. */
   readonly trial?: boolean;
+  /** The open file in which the thread notes when the job's code runs. See `blame/work-note.ts`. */
+  readonly workNote?: number;
   readonly store: string;
   readonly epoch: number;
   readonly limits: RunLimits;
@@ -31,7 +33,11 @@ export type ToThread =
 export type FromThread =
   /** The job is recorded in the store, with its code, so executors can load it. */
   | { readonly kind: "started"; readonly batch: number }
-  | { readonly kind: "send"; readonly executors: readonly string[]; readonly bytes: Uint8Array }
+  /** A command for executors. A `dispatch` starts an attempt. */
+  | { readonly kind: "dispatch" | "command"; readonly executors: readonly string[]; readonly bytes: Uint8Array }
+  /** The executor has loaded the job's code. */
+  | { readonly kind: "loaded"; readonly executor: string }
+  | { readonly kind: "committed" }
   | { readonly kind: "status"; readonly status: RunStatus }
   | { readonly kind: "observed"; readonly observation: Observation }
   | OutputChunk

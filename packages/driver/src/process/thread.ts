@@ -3,6 +3,7 @@ import { ThreadOutput } from "@millrace/runtime/output";
 import { ThreadPort } from "@millrace/runtime/threads";
 import { MillraceError, shardStorages, staticNodes, type GraphLoader, type Report } from "@millrace/shared";
 import { openStore } from "@millrace/store";
+import { noteBusy } from "../blame/work-note.js";
 import { systemClock } from "../clock.js";
 import type { DriverHost } from "../jobs/job-run-types.js";
 import { JobRun } from "../jobs/job-run.js";
@@ -28,9 +29,13 @@ export function serveDriverThread(loadGraph: GraphLoader): void {
 async function serve(port: Port, loadGraph: GraphLoader): Promise<void> {
   const { spec, bundle, resuming, epoch, limits, logLevel } = port.data;
   const output = new ThreadOutput(port.data.written, (chunk) => port.post(chunk));
-  port.setBusy(true);
+  const setBusy = (busy: boolean): void => {
+    noteBusy(port.data.workNote, busy);
+    port.setBusy(busy);
+  };
+  setBusy(true);
   const graph = await loadGraph(bundle, spec);
-  port.setBusy(false);
+  setBusy(false);
   if (graph.name !== spec.name) {
     const cure = "A job's name must not depend on where it runs.";
     throw new MillraceError(
@@ -49,14 +54,17 @@ async function serve(port: Port, loadGraph: GraphLoader): Promise<void> {
     send(executors, command) {
       if (command.kind === "dispatch") output.batch = command.batch.id;
       const bytes = encodeMessage(command);
-      port.post({ kind: "send", executors, bytes });
+      port.post({ kind: command.kind === "dispatch" ? "dispatch" : "command", executors, bytes });
     },
     print: (text) => void process.stdout.write(text),
     publish: (status) => port.post({ kind: "status", status }),
     found: (found) => port.post(found),
     release: (executor) => port.post({ kind: "release", executor }),
-    setBusy: (busy) => port.setBusy(busy),
-    committed: (summary, attempt) => details.add(summary, attempt),
+    setBusy,
+    committed(summary, attempt) {
+      port.post({ kind: "committed" });
+      details.add(summary, attempt);
+    },
     attemptFailed: (fault) => observe({ kind: "attempt-failed", fault }),
   };
   const store = await openStore(port.data.store);
@@ -83,9 +91,13 @@ async function serve(port: Port, loadGraph: GraphLoader): Promise<void> {
   const operators = shardStorages(staticNodes(graph)).map(({ name }) => name);
   observe({ kind: "outline", outline: { intervalMs: graph.batchIntervalMs, operators } });
   port.post({ kind: "started", batch: run.batch });
+  const receive = (executor: string, report: Report): void => {
+    if (report.kind === "ready") port.post({ kind: "loaded", executor });
+    run.report(executor, report);
+  };
   port.listen((message) => {
     if (message.kind === "member") run.member(message.event);
-    else if (message.kind === "report") run.report(message.executor, decodeMessage<Report>(message.bytes));
+    else if (message.kind === "report") receive(message.executor, decodeMessage<Report>(message.bytes));
     else if (message.kind === "look-up") run.lookUp(message);
     else run.stop(message.as);
   });

@@ -12,16 +12,13 @@ const WATCH_MS = 100;
 /** The least time between two interrupts. A thread inside native code cannot answer them, and they must not pile up. */
 const ASK_AGAIN_MS = 1000;
 
-let threads = 0;
-
 /**
  * The heap limit that V8 itself enforces on a new thread. It is above the job's limit, as far as the machine's memory
- * allows, to leave room for what is allocated between two checks. Each thread gets a slightly different value, by which
- * a crash report can be matched to its thread.
+ * allows, to leave room for what is allocated between two checks.
  */
 export function hardHeapMiB(heapBytes: number): number {
   const memory = Math.min(totalmem(), process.constrainedMemory() || Infinity);
-  return Math.ceil((heapBytes + Math.min(2048 * MiB, memory / 2)) / MiB) + (threads++ % 128);
+  return Math.ceil((heapBytes + Math.min(2048 * MiB, memory / 2)) / MiB);
 }
 
 /**

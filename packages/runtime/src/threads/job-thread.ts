@@ -1,7 +1,7 @@
 import { randomUUID } from "node:crypto";
 import { Worker } from "node:worker_threads";
 import { codeOf, toFault, type Fault } from "@millrace/shared";
-import { notesFolder, takeAbort } from "./abort-notes.js";
+import { takeAbort } from "./abort-notes.js";
 import { watchForAbort } from "./abort-watch.js";
 import { exited, outOfHeap, outOfTime } from "./faults.js";
 import { hardHeapMiB, watchHeap } from "./heap-watch.js";
@@ -52,7 +52,7 @@ export class JobThread<Data, In, Out> {
     const aborted = identity !== undefined && takeAbort(identity.job) && !identity.startedByUser;
     this.worker = new Worker(options.file, {
       name: threadName,
-      workerData: { pulse, heapBytes, aborted, notes: identity && notesFolder(), data } satisfies Envelope<Data>,
+      workerData: { pulse, heapBytes, aborted, data } satisfies Envelope<Data>,
       resourceLimits: { maxOldGenerationSizeMb: hardHeapMiB(heapBytes), maxYoungGenerationSizeMb: YOUNG_GENERATION_MB },
     });
     const { threadId } = this.worker;

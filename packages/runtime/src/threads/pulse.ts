@@ -26,7 +26,5 @@ export interface Envelope<Data> {
   readonly heapBytes: number;
   /** The job aborted a process before, and must fail instead of running again. */
   readonly aborted: boolean;
-  /** The folder of this process's abort notes, in which the thread records its heap limit. */
-  readonly notes: string | undefined;
   readonly data: Data;
 }

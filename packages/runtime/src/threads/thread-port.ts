@@ -1,6 +1,5 @@
 import { parentPort, workerData } from "node:worker_threads";
 import { describeThrown, MillraceError, toFault, type Fault } from "@millrace/shared";
-import { noteHeapLimit } from "./abort-notes.js";
 import { abortedProcess } from "./faults.js";
 import { HeapCheck } from "./heap-check.js";
 import { HEAP_CHECK, LOOP_PULSE_MS, Pulse, type Envelope } from "./pulse.js";
@@ -15,7 +14,6 @@ export class ThreadPort<Data, In, Out> {
   constructor() {
     const envelope = workerData as Envelope<Data>;
     ({ data: this.data, pulse: this.pulse, aborted: this.aborted } = envelope);
-    if (envelope.notes) noteHeapLimit(envelope.notes);
     const heap = new HeapCheck(envelope.heapBytes, this.pulse);
     const checkHeap = (): void => {
       const fault = heap.run();
