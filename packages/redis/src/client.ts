@@ -1,9 +1,7 @@
-import { readFile } from "node:fs/promises";
-import type { ConnectionOptions } from "node:tls";
-import { codeOf, MillraceError } from "@millrace/shared";
 import type { Cluster, Redis } from "ioredis";
-import type { RedisAddress, TlsFiles } from "./address.js";
+import type { RedisAddress } from "./address.js";
 import { silenceLimitMs } from "./silence.js";
+import { addingOptions, sentinelConnectorWith, tlsForNodes } from "./tls.js";
 
 export type Client = Redis | Cluster;
 
@@ -17,12 +15,12 @@ const discoveryTimeoutMs = 1500;
  * command, and the caller makes a new client.
  */
 export async function createClient(address: RedisAddress): Promise<Client> {
-  const { Redis, Cluster } = (await import("ioredis")).default;
+  const { Redis, Cluster, SentinelConnector } = (await import("ioredis")).default;
   const { topology, endpoints } = address;
-  const tls = address.tls && (await readTlsFiles(address.tls));
+  const tlsFor = address.tls && (await tlsForNodes(address.tls, endpoints));
+  const nodes = endpoints.map((endpoint) => ({ ...endpoint, tls: tlsFor?.(endpoint.host) }));
   const common = {
     ...address.credentials,
-    tls,
     connectTimeout: connectTimeoutMs,
     disconnectTimeout: 0,
     disableClientInfo: true,
@@ -30,8 +28,10 @@ export async function createClient(address: RedisAddress): Promise<Client> {
     enableReadyCheck: false,
   };
   if (topology.kind === "cluster") {
-    return new Cluster([...endpoints], {
-      redisOptions: common,
+    return new Cluster(nodes, {
+      // Each node's own options replace these. They are here so that no connection can ever be made without TLS.
+      redisOptions: { ...common, tls: nodes[0]!.tls },
+      natMap: tlsFor && addingOptions((host) => ({ tls: tlsFor(host) })),
       lazyConnect: true,
       enableReadyCheck: false,
       clusterRetryStrategy: () => null,
@@ -49,15 +49,21 @@ export async function createClient(address: RedisAddress): Promise<Client> {
     retryStrategy: null,
     maintNotifications: "disabled",
   } as const;
-  if (topology.kind === "single") return new Redis({ ...direct, ...endpoints[0] });
+  if (topology.kind === "single") return new Redis({ ...direct, ...nodes[0] });
   return new Redis({
     ...direct,
     name: topology.master,
     sentinels: endpoints.map((endpoint) => ({ ...endpoint })),
     sentinelUsername: topology.credentials.username,
     sentinelPassword: topology.credentials.password,
-    sentinelTLS: tls,
-    enableTLSForSentinelMode: tls !== undefined,
+    ...(tlsFor && {
+      // These two only turn TLS on. The options come from `natMap` for the master, and the connector for each Sentinel.
+      tls: {},
+      sentinelTLS: {},
+      enableTLSForSentinelMode: true,
+      natMap: addingOptions(tlsFor),
+      Connector: sentinelConnectorWith(SentinelConnector, tlsFor),
+    }),
     sentinelCommandTimeout: discoveryTimeoutMs,
     sentinelRetryStrategy: () => null,
     sentinelReconnectStrategy: () => 1000,
@@ -76,19 +82,4 @@ export function isCluster(client: Client): client is Cluster {
 /** The longest that connecting may take. */
 export function connectLimitMs({ topology, endpoints }: RedisAddress): number {
   return silenceLimitMs + (topology.kind === "single" ? 0 : endpoints.length * discoveryTimeoutMs);
-}
-
-async function readTlsFiles(files: TlsFiles): Promise<ConnectionOptions> {
-  const options: ConnectionOptions = {};
-  for (const name of ["ca", "cert", "key"] as const) {
-    const path = files[name];
-    if (path === undefined) continue;
-    options[name] = await readFile(path).catch((error: unknown) => {
-      throw new MillraceError(
-        "usage",
-        `Cannot read ${path} (${String(codeOf(error))}). Point the Redis URL's ${name} option at a PEM file.`,
-      );
-    });
-  }
-  return options;
 }

@@ -3,6 +3,7 @@ import type { Base, BaseOptions, Connection } from "@platformatic/kafka";
 import { explain } from "./failures.js";
 import type { KafkaSettings } from "./kafka-options.js";
 import { loadClient, type KafkaLibrary } from "./load-client.js";
+import { withServerName } from "./server-name.js";
 
 /** The client has no limit of its own on a broker that accepts a request and never answers. */
 const requestLimitMs = 30_000;
@@ -52,9 +53,7 @@ export class KafkaLink<Client extends Base> {
       bootstrapBrokers: [...brokers],
       retries: 0,
       autocreateTopics: false,
-      // Hosted clusters route by the server name in the TLS handshake. TLS forbids an IP address as that name.
-      tlsServerName: tls !== undefined && brokers.every(({ host }) => /[a-z]/i.test(host) && !host.includes(":")),
-      tls,
+      tls: tls && withServerName(tls),
       sasl,
     });
     client.on("error", () => {});

@@ -1,3 +1,5 @@
+import { isIP } from "node:net";
+import { checkServerIdentity } from "node:tls";
 import { credentials, Metadata, type ChannelCredentials, type ChannelOptions } from "@grpc/grpc-js";
 import { limits } from "@millrace/shared";
 import { PROTOCOL_VERSION } from "./contract.js";
@@ -17,17 +19,25 @@ const OPTIONS: ChannelOptions = {
   "grpc.service_config_disable_resolution": 1,
 };
 
+/**
+ * grpc-js always sends a server name in the TLS handshake, even if it is an IP address. TLS does not allow that, and Node
+ * has deprecated it. So an address gets this name instead, while the certificate is still checked against the address.
+ */
+const NAME_FOR_ADDRESSES = "millrace.invalid";
+
 type ClientClass<Client> = new (address: string, credentials: ChannelCredentials, options?: ChannelOptions) => Client;
 
 export function dial<Client>(Service: ClientClass<Client>, address: string, { tls }: Security): Client {
   // Without the explicit scheme, the address `unix:7177` would be read as a Unix socket, not as a host and a port.
   const target = `dns:${address}`;
   if (!tls) return new Service(target, credentials.createInsecure(), OPTIONS);
-  const secured = credentials.createSsl(tls.ca, tls.identity?.key, tls.identity?.cert);
-  return new Service(target, secured, {
-    ...OPTIONS,
-    ...(tls.serverName && { "grpc.ssl_target_name_override": tls.serverName }),
+  const host = address.replace(/:\d+$/, "").replace(/^\[|\]$/g, "");
+  const expected = tls.serverName ?? host;
+  const secured = credentials.createSsl(tls.ca, tls.identity?.key, tls.identity?.cert, {
+    checkServerIdentity: (_, certificate) => checkServerIdentity(expected, certificate),
   });
+  const sentName = isIP(expected) ? NAME_FOR_ADDRESSES : tls.serverName;
+  return new Service(target, secured, { ...OPTIONS, ...(sentName && { "grpc.ssl_target_name_override": sentName }) });
 }
 
 export function callMetadata({ token }: Security): Metadata {
