@@ -1,5 +1,5 @@
 # Any image with Node 20.19.4 or later, npm and a shell.
-ARG BASE_IMAGE=node:20-bookworm-slim
+ARG BASE_IMAGE=node:24-bookworm-slim
 
 FROM ${BASE_IMAGE} AS build
 WORKDIR /build

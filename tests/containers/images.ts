@@ -1,6 +1,7 @@
-// No image is pulled. The real Dockerfile is built on a base that is put together from this machine's own programs.
+// No image is pulled. The real Dockerfile is built on a base that is put together from this machine's own programs
+// and the version of Node that the Dockerfile names.
 import { chownSync, cpSync, mkdirSync, realpathSync, symlinkSync } from "node:fs";
-import { dirname, join } from "node:path";
+import { basename, dirname, join } from "node:path";
 import { root } from "../support/processes.js";
 import { run } from "./programs.js";
 
@@ -24,7 +25,7 @@ function copyPrograms(files: string, programs: readonly string[]): void {
     mkdirSync(join(files, folder), { recursive: true });
   symlinkSync("usr/bin", join(files, "bin"));
   for (const program of programs) {
-    cpSync(find(program), join(files, "usr/bin", program));
+    cpSync(find(program), join(files, "usr/bin", basename(program)));
     const libraries: string[] = run("ldd", find(program)).match(/\/\S+/g) ?? [];
     // Native add-ons link to parts of the C library that these programs may not.
     const libc = libraries.find((path) => path.endsWith("/libc.so.6"))!;
@@ -33,13 +34,13 @@ function copyPrograms(files: string, programs: readonly string[]): void {
   }
 }
 
-export function buildMillraceImage(folder: string): Image {
+export function buildMillraceImage(folder: string, node: string): Image {
   const storage = ["--storage-driver=vfs", `--root=${folder}/storage`, `--runroot=${folder}/run`];
   const buildah = (...args: string[]) => run("buildah", ...storage, ...args);
 
   const base = buildah("from", "scratch");
   const files = buildah("mount", base);
-  copyPrograms(files, ["node", ...SHELL_TOOLS]);
+  copyPrograms(files, [node, ...SHELL_TOOLS]);
   cpSync(dirname(dirname(find("npm"))), join(files, "usr/lib/npm"), { recursive: true });
   for (const name of ["npm", "npx"]) symlinkSync(`../lib/npm/bin/${name}-cli.js`, join(files, "usr/bin", name));
   // The build must reach the registry as this machine does.
@@ -60,7 +61,7 @@ export function buildMillraceImage(folder: string): Image {
 
 /** Like the official image, it runs Redis in /data as user 999. */
 export function redisStandIn(files: string): Image {
-  copyPrograms(files, ["redis-server", "redis-cli", "sh", "cat", "env"]);
+  copyPrograms(files, ["redis-server", "redis-cli", "redis-check-aof", ..."sh cat env grep head sed tail".split(" ")]);
   mkdirSync(join(files, "data"));
   chownSync(join(files, "data"), 999, 999);
   return { files, user: "999:999", workingDir: "/data", entrypoint: [], env: [PATH] };

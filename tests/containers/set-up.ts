@@ -1,8 +1,10 @@
-import { chmodSync, mkdtempSync, rmSync } from "node:fs";
+import { chmodSync, mkdtempSync, readFileSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import type { TestProject } from "vitest/node";
+import { installNode } from "../../scripts/workspace/node-versions.mjs";
 import { ensureSystemPackages } from "../../scripts/workspace/system-packages.mjs";
+import { root } from "../support/processes.js";
 import { buildMillraceImage, redisStandIn, type Image } from "./images.js";
 import { run } from "./programs.js";
 
@@ -29,7 +31,12 @@ export default async function setUp(project: TestProject): Promise<() => void> {
     const compose = run("find", join(folder, "tools/lib"), "-name", "docker-compose", "-type", "f");
     chmodSync(compose, 0o755);
     project.provide("tools", { compose, validate: join(folder, "tools/bin/kubernetes-validate") });
-    project.provide("images", { millrace: buildMillraceImage(folder), redis: redisStandIn(join(folder, "redis")) });
+    const major = /BASE_IMAGE=node:(\d+)/.exec(readFileSync(join(root, "Dockerfile"), "utf8"))![1];
+    const node = join(await installNode(major), "node");
+    project.provide("images", {
+      millrace: buildMillraceImage(folder, node),
+      redis: redisStandIn(join(folder, "redis")),
+    });
     return remove;
   } catch (error) {
     remove();
