@@ -46,12 +46,16 @@ services:
 
   redis:
     image: redis:7.4-alpine
+    user: redis
+    # The script removes a write that a crash has torn, and then runs the command.
+    entrypoint: [sh, /start-redis.sh]
     # A commit is on disk before it is acknowledged, and a full Redis refuses writes instead of dropping state.
     # Compressing checkpoints whenever it rewrites its file would take CPU from the executors.
     command: >-
       redis-server /secrets/redis.conf --appendonly yes --appendfsync always --maxmemory-policy noeviction --save ""
-      --rdbcompression no
+      --rdbcompression no --aof-load-truncated no
     volumes:
+      - ./deploy/kubernetes/start-redis.sh:/start-redis.sh:ro
       - redis:/data
       - secrets:/secrets:ro
     depends_on:

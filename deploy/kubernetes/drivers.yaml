@@ -78,7 +78,7 @@ spec:
           volumeMounts:
             - { name: tmp, mountPath: /tmp }
       volumes:
-        # It outlives a restart of the container, so a job that aborted the process is still known afterwards.
+        # It outlives a restart of the container, so the next driver can tell which job was running when this one died.
         - { name: tmp, emptyDir: {} }
 ---
 apiVersion: policy/v1

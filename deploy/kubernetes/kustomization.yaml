@@ -4,6 +4,10 @@ kind: Kustomization
 resources:
   - drivers.yaml
   - executors.yaml
+  - redis.yaml
+configMapGenerator:
+  - name: millrace-redis
+    files: [start-redis.sh]
 images:
   - name: millrace
     # Set this to where you pushed the image. As it is, it names nothing that could be pulled in its place.

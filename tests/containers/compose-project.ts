@@ -1,4 +1,4 @@
-import { mkdirSync } from "node:fs";
+import { mkdirSync, statSync } from "node:fs";
 import { join, relative } from "node:path";
 import { setTimeout } from "node:timers/promises";
 import { expect, inject } from "vitest";
@@ -67,6 +67,7 @@ export class ComposeProject {
     const image = inject("images")[service.build ? "millrace" : "redis"];
     const mounts = service.volumes.map(({ type, source, target, read_only: readOnly }: any) => {
       if (type === "volume") return { source: this.hosts.volume(source, image, target), target, readOnly };
+      if (statSync(source, { throwIfNoEntry: false })?.isFile()) return { source, target, readOnly };
       mkdirSync(this.path(relative(root, source)), { recursive: true });
       return { source: this.path(relative(root, source)), target, readOnly };
     });

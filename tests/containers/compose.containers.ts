@@ -4,6 +4,7 @@ import { expect, inject, test } from "vitest";
 import { example, publish, useSandbox } from "../support/fixtures.js";
 import { root, until } from "../support/processes.js";
 import { ComposeProject, healthy, loadServices } from "./compose-project.js";
+import { tearLastWrite } from "./tear.js";
 
 test("the image holds the package alone, and runs it as a user who is not root", () => {
   const { files, user, entrypoint } = inject("images").millrace;
@@ -89,6 +90,7 @@ test("a submitted job stays exact while executors are added, cut off and stopped
   const secrets = project.instances.secrets![0]!;
   for (const { main } of [...executors, driver, redis]) await main.kill();
   for (const instance of [driver, redis]) expect(await instance.isHealthy()).toBe(false);
+  tearLastWrite(project.path("volume-redis"));
   secrets.restart();
   await secrets.main.exited;
   for (const instance of [redis, driver, ...executors]) {
@@ -96,6 +98,7 @@ test("a submitted job stays exact while executors are added, cut off and stopped
     await healthy("each server", instance);
   }
   expect(await output(driver.exec, "cat", "/secrets/redis-password")).toBe(password);
+  expect(redis.main.stdout).toMatch(/Removing \d+ bytes of a torn write/);
   await addLog();
 
   await project.cli("stop", "log-analyzer");

@@ -7,6 +7,7 @@ import { useSandbox } from "../support/fixtures.js";
 import { root, until } from "../support/processes.js";
 import { Hosts } from "./hosts.js";
 import { run } from "./programs.js";
+import { tearLastWrite } from "./tear.js";
 
 const folder = join(root, "deploy/kubernetes");
 const read = (name: string) => readFileSync(join(folder, name), "utf8");
@@ -15,7 +16,7 @@ const resources = files.flatMap((name) => parseAllDocuments(read(name)).map((doc
 
 test.each(["1.30", "1.37"])("the manifests fit the strict schemas of Kubernetes %s", (version) => {
   const validate = (path: string) => run(inject("tools").validate, "--strict", "-k", version, path);
-  expect([...files, "kustomization.yaml"].sort()).toEqual(readdirSync(folder).sort());
+  expect([...files, "kustomization.yaml", "start-redis.sh"].sort()).toEqual(readdirSync(folder).sort());
   const verdicts = files.map((name) => validate(join(folder, name))).join("\n");
   expect(verdicts.match(/ passed /g)).toHaveLength(resources.length);
 
@@ -24,14 +25,40 @@ test.each(["1.30", "1.37"])("the manifests fit the strict schemas of Kubernetes 
   expect(() => validate(wrong)).toThrow(/readynessProbe/);
 });
 
-test("the pods pass their probes, a standby takes over, and an executor drains", async () => {
-  const { millrace: image, redis } = inject("images");
+const resourceOf = (kind: string, name: string) =>
+  resources.find((resource) => resource.kind === kind && resource.metadata.name === name);
+
+/** The pod of redis.yaml, with its volumes filled as Kubernetes and Kustomize would. */
+function redisPod(hosts: Hosts, secret: Record<string, string>) {
+  const image = inject("images").redis;
+  const { containers, volumes } = resourceOf("StatefulSet", "millrace-redis").spec.template.spec;
+  const maps = parse(read("kustomization.yaml")).configMapGenerator;
+  const mounts = containers[0].volumeMounts.map(({ name, mountPath: target, readOnly }: any) => {
+    const source = hosts.volume(name, image, target);
+    const volume = volumes.find((each: any) => each.name === name);
+    for (const { key, path } of volume?.secret?.items ?? []) writeFileSync(join(source, path), secret[key]!);
+    for (const file of maps.find((map: any) => map.name === volume?.configMap?.name)?.files ?? [])
+      writeFileSync(join(source, file), read(file));
+    return { source, target, readOnly };
+  });
+  const pod = hosts.add({ name: resourceOf("Service", "millrace-redis").metadata.name, image, mounts });
+  return {
+    data: hosts.volume("data", image, "/data"),
+    start: () => pod.exec([...containers[0].command, ...containers[0].args]),
+  };
+}
+
+test("the pods pass their probes, a standby takes over, an executor drains, and Redis survives a torn write", async () => {
+  const image = inject("images").millrace;
   const hosts = new Hosts();
-  const secret: Record<string, string> = { token: "a-token-for-tests", checkpoint: "redis://redis:6379" };
-  await hosts
-    .add({ name: "redis", image: redis, mounts: [{ source: hosts.volume("redis", redis, "/data"), target: "/data" }] })
-    .exec(["redis-server", "--protected-mode", "no", "--appendonly", "yes"])
-    .prints(/Ready to accept/);
+  const secret: Record<string, string> = {
+    token: "a-token-for-tests",
+    checkpoint: "redis://:a-password@millrace-redis:6379",
+    "redis.conf": "requirepass a-password",
+  };
+  const store = redisPod(hosts, secret);
+  let server = store.start();
+  await server.prints(/Ready to accept/);
   const kubelet = hosts.add({ name: "kubelet", image, mounts: [] });
 
   async function startPod(name: string, { containers: [spec] }: any) {
@@ -57,15 +84,18 @@ test("the pods pass their probes, a standby takes over, and an executor drains",
     };
     return { main, cli };
   }
-  const startAll = (kind: string) => {
-    const { metadata, spec } = resources.find((resource) => resource.kind === kind);
+  const startAll = (kind: string, name: string) => {
+    const { metadata, spec } = resourceOf(kind, name);
     const nameOf = (index: number) => `${metadata.name}-${index}${spec.serviceName ? `.${spec.serviceName}` : ""}`;
     return Promise.all(
       Array.from({ length: spec.replicas }, (_, index) => startPod(nameOf(index), spec.template.spec)),
     );
   };
 
-  const [drivers, executors] = await Promise.all([startAll("StatefulSet"), startAll("Deployment")]);
+  const [drivers, executors] = await Promise.all([
+    startAll("StatefulSet", "millrace-driver"),
+    startAll("Deployment", "millrace-executor"),
+  ]);
   const [leader, standby] = drivers[0]!.main.stderr.includes("Leading") ? drivers : drivers.toReversed();
   await standby!.cli("submit", "/opt/millrace/examples/running-statistics.ts");
   await leader!.main.prints(/Time: \d+ ms/);
@@ -75,4 +105,14 @@ test("the pods pass their probes, a standby takes over, and an executor drains",
   expect(JSON.parse(await standby!.cli("jobs", "--json"))).toMatchObject([{ state: "running", failedTries: 0 }]);
   await leader!.main.kill();
   await standby!.main.prints(/Time: \d+ ms/);
+
+  await server.kill();
+  tearLastWrite(store.data);
+  server = store.start();
+  await server.prints(/Removing \d+ bytes of a torn write[^]*Ready to accept/);
+  const restartedAt = Date.now();
+  await until(
+    "the job commits again",
+    async () => JSON.parse(await standby!.cli("jobs", "--json"))[0].time > restartedAt,
+  );
 });
