@@ -1,6 +1,9 @@
 export * from "./bundle.js";
 export { BASE_LEVEL, CompactionBudget } from "./compaction.js";
 export { EntryBuffer } from "./entries/entry-buffer.js";
+export { committedView } from "./key-views/read-view.js";
+export { replaceKeys } from "./key-views/replace-keys.js";
+export { writeView } from "./key-views/write-view.js";
 export * from "./load-shard.js";
 export * from "./manifest.js";
 export * from "./rewrite-shard.js";

@@ -1,7 +1,8 @@
-import { ValueCodec } from "@millrace/codec";
+import { isEntryHeader, ValueCodec } from "@millrace/codec";
 import type { MillraceError, Named, StateBlob } from "@millrace/shared";
 import { ABSENT, StateTable } from "@millrace/state";
 import { applyBlob } from "./entries/apply-blob.js";
+import { keyViewsOf } from "./key-views/read-view.js";
 import { lostBlob } from "./manifest.js";
 
 /** The blobs of one shard of one operator, in the order in which they apply: a base, then its deltas. */
@@ -70,8 +71,9 @@ function loadBlob(table: StateTable, operator: string, { shard, name, bytes }: S
 }
 
 function* keysAndStates(table: StateTable): Generator<[unknown, unknown]> {
-  for (let id = 0; id < table.keys.count; id++)
-    if (table.kind(id) !== ABSENT) yield [table.keys.key(id), table.copy(id)];
+  const { keys } = table;
+  if (keys.count > 0 && isEntryHeader(keys.keyWords(0)[keys.keyStart(0)]!)) return yield* keyViewsOf(table);
+  for (let id = 0; id < keys.count; id++) if (table.kind(id) !== ABSENT) yield [keys.key(id), table.copy(id)];
 }
 
 /** Groups blobs, in order, into requests of a moderate size. */

@@ -3,6 +3,7 @@ export * from "./frames.js";
 export * from "./keys/decode-key.js";
 export * from "./keys/encoded-key.js";
 export * from "./keys/entry-key.js";
+export * from "./keys/entry-key-writer.js";
 export * from "./keys/hash.js";
 export * from "./keys/tags.js";
 export * from "./values/foreign-instance.js";

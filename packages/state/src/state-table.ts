@@ -1,4 +1,4 @@
-import { wordsFor, type ValueCodec } from "@millrace/codec";
+import { decodeEntryKey, isEntryHeader, wordsFor, type ValueCodec } from "@millrace/codec";
 import { kindOf, setKind } from "./entry-kind.js";
 import {
   ABSENT,
@@ -138,6 +138,28 @@ export class StateTable {
     if (id < 0) return undefined;
     let index = 0;
     while (index < undo.length && undo.id(index) !== id) index++;
+    return this.stateBefore(id, index);
+  }
+
+  /** The same for several entries, by their ids. */
+  committedStates(ids: readonly number[]): (number | Uint8Array | undefined)[] {
+    const { undo } = this;
+    const inUndo = new Map(ids.map((id) => [id, undo.length]));
+    for (let index = undo.length - 1; index >= 0; index--)
+      if (inUndo.has(undo.id(index))) inUndo.set(undo.id(index), index);
+    return ids.map((id) => this.stateBefore(id, inUndo.get(id)!));
+  }
+
+  /** The user's key: the entry's own, or for one of a key's many entries, the key that it belongs to. */
+  userKey(id: number): unknown {
+    const { keys } = this;
+    const [words, at] = [keys.keyWords(id), keys.keyStart(id)];
+    return isEntryHeader(words[at]!) ? decodeEntryKey(words, at, keys.keyLength(id)).key : keys.key(id);
+  }
+
+  /** `index` is the entry's place in the undo log, or the log's length if the batch has not touched it. */
+  private stateBefore(id: number, index: number): number | Uint8Array | undefined {
+    const { undo, keys } = this;
     const touched = index < undo.length;
     const kind = touched ? undo.flags(index) & KIND : this.kind(id);
     const value = touched

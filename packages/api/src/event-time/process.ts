@@ -1,7 +1,9 @@
 import {
   definitionError,
   isTimed,
+  operatorFailure,
   preview,
+  promiseReturned,
   type ListState,
   type MapState,
   type Node,
@@ -11,6 +13,7 @@ import {
   type ValueState,
 } from "@millrace/shared";
 import { checkName, checkOptions, checkSyncFunction } from "../arguments.js";
+import { versionOf, type ShardMigration } from "../state-version.js";
 import type { StreamParts } from "../stream-parts.js";
 import { describeWaiting, kindOfTime } from "./waiting-node.js";
 
@@ -33,6 +36,16 @@ export interface ProcessOptions<K, V, S extends Slots, FromRecord, FromTimer> {
   /** Returns an array or another iterable of results, or nothing. */
   readonly onRecord: (key: K, value: V, context: ProcessContext<Handles<S>>) => Iterable<FromRecord> | undefined | void;
   readonly onTimer?: (key: K, context: ProcessContext<Handles<S>>) => Iterable<FromTimer> | undefined | void;
+  /** The version of the state's shape, 1 by default. Raise it when the shape changes, and give `migrate`. */
+  readonly version?: number;
+  /**
+   * Changes a key's slots in place, once, when the code's version is higher than the stored one. It also gets the slots
+   * that only the old code had, which are deleted afterwards.
+   */
+  readonly migrate?: (
+    state: Handles<S> & Record<string, any>,
+    context: { readonly key: K; readonly from: number },
+  ) => void;
 }
 
 const kinds = new WeakMap<object, SlotKind>();
@@ -63,7 +76,7 @@ export function declareProcess(
   origin: Origin,
   options: ProcessOptions<never, never, Slots, unknown, unknown>,
 ): Node {
-  checkOptions(origin, options, ["name", "state", "ordered", "onRecord", "onTimer"]);
+  checkOptions(origin, options, ["name", "state", "ordered", "onRecord", "onTimer", "version", "migrate"]);
   const { name, state = {}, ordered = false, onRecord, onTimer } = options;
   if (typeof ordered !== "boolean")
     throw definitionError(origin, `ordered is true or false, but got ${preview(ordered)}.`);
@@ -77,6 +90,8 @@ export function declareProcess(
     ...describeWaiting(parts, origin, {
       name,
       layout: `process ${kindOfTime(timed)}`,
+      slots,
+      versioning: versionOf(origin, options, migrateSlots(slots)),
       timedInputs: timed ? [0] : [],
       holdsBackMs: 0,
       keepsKeys: false,
@@ -85,6 +100,23 @@ export function declareProcess(
     ordered,
     onRecord: checkSyncFunction(origin, onRecord),
     onTimer: onTimer === undefined ? undefined : checkSyncFunction(origin, onTimer),
+  };
+}
+
+function migrateSlots(slots: Readonly<Record<string, SlotKind>>): ShardMigration {
+  return (origin, migrate) => (shard, from) => {
+    for (const { key, state } of shard.keysWithSlots(slots)) {
+      try {
+        const returned = migrate(state, { key, from });
+        if (returned instanceof Promise) throw promiseReturned(returned);
+        if (typeof returned === "object" && returned !== state)
+          throw new TypeError(
+            "It must change the slots in place, such as with state.total.set(…), and return nothing.",
+          );
+      } catch (thrown) {
+        throw operatorFailure(origin, thrown, `the key ${preview(key)}`);
+      }
+    }
   };
 }
 

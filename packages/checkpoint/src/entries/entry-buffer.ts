@@ -21,7 +21,7 @@ export class EntryBuffer {
   }
 
   /** `state` is a number, or an encoded value. */
-  add(key: EncodedKey, state: number | Uint8Array): void {
+  add(key: Pick<EncodedKey, "words" | "length">, state: number | Uint8Array): void {
     const keyWords = wordsFor(key.length);
     const isNumber = typeof state === "number";
     let at = this.reserve(1 + keyWords + (isNumber ? 2 : 1 + wordsFor(state.length)));

@@ -1,6 +1,6 @@
 import { readShards, type StoredBlob } from "@millrace/checkpoint";
 import { ValueCodec } from "@millrace/codec";
-import { readCheckpoint, readState, VERSION_ITEM } from "@millrace/driver";
+import { ABOUT_ITEM, readCheckpoint, readState, type AboutKeys } from "@millrace/driver";
 import { Reassembler, type StateChunk } from "@millrace/runtime/rpc";
 import { MillraceError } from "@millrace/shared";
 import type { Command } from "commander";
@@ -56,17 +56,17 @@ async function stateExport(
 }
 
 async function printKeys(operator: string, items: AsyncIterable<StoredBlob>): Promise<void> {
-  let version = 1;
+  let about: AboutKeys = { version: 1 };
   async function* blobs(): AsyncGenerator<StoredBlob> {
     for await (const item of items) {
-      if (item.name === VERSION_ITEM) version = Number(Buffer.from(item.bytes).toString());
+      if (item.name === ABOUT_ITEM) about = JSON.parse(Buffer.from(item.bytes).toString()) as AboutKeys;
       else yield item;
     }
   }
   let lines = "";
   for await (const shard of readShards(operator, blobs(), new ValueCodec([], "describe"))) {
     for (const [key, value] of shard) {
-      lines += keyLine(key, value, version);
+      lines += keyLine(key, value, about);
       if (lines.length < PRINT_CHARACTERS) continue;
       await print(lines);
       lines = "";

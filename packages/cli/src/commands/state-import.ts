@@ -54,7 +54,7 @@ async function stateImport(
   const file = await ImportFile.open(path);
   const { clear = false } = flags;
   const keys = operator === undefined ? undefined : new KeyLines(file, clear);
-  const request = { job, operator, clear, items: keys?.blobs() ?? jobItems(file), version: () => keys?.version ?? 1 };
+  const request = { job, operator, clear, items: keys?.blobs() ?? jobItems(file), about: () => keys?.about };
   const checkpoint = checkpointOf(flags, command);
 
   const stop = showProgress("Importing", keys && "keys", () => ({
@@ -85,7 +85,7 @@ async function toStore(store: Store, request: ImportRequest): Promise<number> {
   return importState(store, epoch!, request).finally(() => lease.release());
 }
 
-async function toDriver(flags: ImportFlags, { items, version, ...header }: ImportRequest): Promise<number> {
+async function toDriver(flags: ImportFlags, { items, about, ...header }: ImportRequest): Promise<number> {
   const control = await Control.connect(flags);
   let call!: ReturnType<Control["client"]["importState"]>;
   const reply = control.call<{ batch: number }>(
@@ -99,7 +99,7 @@ async function toDriver(flags: ImportFlags, { items, version, ...header }: Impor
       for (const piece of toPieces(item)) if (!call.write(piece)) await once(call, "drain", answered);
       answered.signal.throwIfAborted();
     }
-    call.write({ complete: true, version: version?.() });
+    call.write({ complete: true, about: JSON.stringify(about?.()) });
   } catch (error) {
     // A driver that answers before the end has refused the import. Its reply, awaited below, has the better error.
     if (!answered.signal.aborted) throw error;

@@ -1,24 +1,26 @@
-import { EntryBuffer } from "@millrace/checkpoint";
+import { EntryBuffer, writeView } from "@millrace/checkpoint";
 import { EncodedKey, ValueCodec } from "@millrace/codec";
-import { fromJson, NotState, parseExactly, toJson } from "@millrace/driver";
+import { fromJson, NotState, parseExactly, toJson, type AboutKeys } from "@millrace/driver";
 import { formatBytes, limits, MillraceError, preview, UnstorableError, type RegisteredClass } from "@millrace/shared";
 import type { ImportFile } from "./import-file.js";
+import { NOTES, notesOf, readNotes } from "./line-notes.js";
 
 /** A blob of about this size fits in one gRPC message. */
 const BLOB_BYTES = 768 * 1024;
 /** Far more than any job registers. There is a limit because each new class makes the codec be built again. */
 const MOST_CLASSES = 1000;
+const PROPERTIES = new Set(["key", "value", ...NOTES]);
 const SHAPE = 'Each line must be {"key":…,"value":…}';
 
-export function keyLine(key: unknown, value: unknown, version = 1): string {
-  return `${JSON.stringify({ key: toJson(key), value: toJson(value), version: version > 1 ? version : undefined })}\n`;
+export function keyLine(key: unknown, value: unknown, about: AboutKeys = { version: 1 }): string {
+  return `${JSON.stringify({ key: toJson(key), value: toJson(value), ...notesOf(about) })}\n`;
 }
 
 /** Turns the lines that `keyLine` makes into blobs of state entries. */
 export class KeyLines {
   count = 0;
-  /** The version of the state that the lines so far have. */
-  version = 1;
+  /** What the lines so far say of their keys. */
+  about: AboutKeys | undefined;
   private readonly key = new EncodedKey();
   private readonly entries = new EntryBuffer();
   private readonly classes = new Map<string, RegisteredClass>();
@@ -51,27 +53,24 @@ export class KeyLines {
       throw new NotState(`it starts ${line === "{" ? "indented JSON" : "an array"}. ${SHAPE}, as \`jq -c\` writes it`);
     const pair = parseExactly(line);
     if (typeof pair !== "object" || pair === null) throw new NotState(`it is ${preview(pair)}. ${SHAPE}`);
-    if (!("key" in pair && "value" in pair) || Object.keys(pair).length > ("version" in pair ? 3 : 2)) {
+    if (!("key" in pair && "value" in pair) || !Object.keys(pair).every((name) => PROPERTIES.has(name))) {
       if ("crc32" in pair) throw new NotState("it is part of a whole job. Import that without naming an operator");
       throw new NotState(`it has the properties ${preview(Object.keys(pair))}. ${SHAPE}`);
     }
-    this.noteVersion("version" in pair ? pair.version : 1);
+    this.about = readNotes(pair, this.about);
     this.key.set(fromJson(pair.key));
     const value = fromJson(pair.value, this.instantiate);
-    const state = typeof value === "number" ? value : this.codec.encode(value);
-    if (typeof state !== "number" && state.length > limits.valueBytes)
-      throw new NotState(`its value is larger than ${formatBytes(limits.valueBytes)}. Spread it over several keys`);
-    this.entries.add(this.key, state);
+    if (this.about.layout) writeView(this.key, value, this.about.layout, this.addEntry);
+    else this.addEntry(this.key, value);
     this.count++;
   }
 
-  private noteVersion(version: unknown): void {
-    if (typeof version !== "number" || !Number.isInteger(version) || version < 1 || version >= 2 ** 31)
-      throw new NotState(`its version is ${preview(version)}, and must be a whole number of at least 1`);
-    if (this.count > 0 && version !== this.version)
-      throw new NotState(`it has version ${version}, and the lines before it have ${this.version}. Import one version`);
-    this.version = version;
-  }
+  private readonly addEntry = (key: Pick<EncodedKey, "words" | "length">, value: unknown): void => {
+    const state = typeof value === "number" ? value : this.codec.encode(value);
+    if (typeof state !== "number" && state.length > limits.valueBytes)
+      throw new NotState(`its value is larger than ${formatBytes(limits.valueBytes)}. Spread it over several keys`);
+    this.entries.add(key, state);
+  };
 
   /**
    * The job's classes are not at hand. An instance is stored as a name and fields, so any class of that name will do.

@@ -24,6 +24,8 @@ export const Section = {
   seen: 2,
   /** Marks a window that the batch has changed. It never outlives the batch. */
   changed: 3,
+  /** In an import: the entries that follow take the place of all that the key had. It is never part of a commit. */
+  replaces: 4,
 
   // From here to `mapItem`, an entry belongs to a named slot of `process`.
   value: 8,
@@ -103,4 +105,9 @@ export function decodeEntryKey(words: Int32Array, at: number, length: number): E
     time: bytes.readDoubleLE(timeAt),
     item: length > timeAt + 8 ? decodeKey(bytes, timeAt + 8, length - timeAt - 8) : undefined,
   };
+}
+
+/** The user's key to which the entry key at `words[at]` belongs, as text that a `Map` can compare. */
+export function ownerTextOf(words: Int32Array, at: number): string {
+  return Buffer.from(words.buffer, words.byteOffset + 4 * (at + 1), ownerLengthOf(words[at]!)).toString("latin1");
 }

@@ -1,5 +1,6 @@
 import { describeType, limits, UnstorableError, type RegisteredClass } from "@millrace/shared";
 import { Escape, EscapeCode, STAT_COUNTER } from "./escapes.js";
+import { ForeignInstance } from "./foreign-instance.js";
 
 const PACKED_AS_THEY_ARE = new Set<unknown>(
   [
@@ -61,9 +62,10 @@ function prepareObject(value: object, classes: Classes, depth: number): unknown 
     const fields = registered.packed
       ? prepareItems(registered.packed.pack(value), classes, depth)
       : prepareFields({ ...value }, classes, depth);
-    if (registered.name === STAT_COUNTER) return new Escape(EscapeCode.statCounter, fields);
-    return new Escape(EscapeCode.instance, registered.name, fields);
+    return escapeInstance(registered.name, fields);
   }
+  if (value instanceof ForeignInstance)
+    return escapeInstance(value.className, prepare(value.fields, classes, depth - 1));
   if (PACKED_AS_THEY_ARE.has(prototype)) return value;
   if (prototype === null) return escapeFields(EscapeCode.bareObject, value, classes, depth);
   if (prototype === Set.prototype) return new Set(prepareItems([...(value as Set<unknown>)], classes, depth));
@@ -76,6 +78,12 @@ function prepareObject(value: object, classes: Classes, depth: number): unknown 
       ? "Await it first, with mapAsync"
       : "Use plain data, or register a class of your own with ssc.registerClass(name, Class)";
   throw new UnstorableError(`it holds ${describeType(value)}. ${cure}`);
+}
+
+function escapeInstance(className: string, fields: unknown): Escape {
+  return className === STAT_COUNTER
+    ? new Escape(EscapeCode.statCounter, fields)
+    : new Escape(EscapeCode.instance, className, fields);
 }
 
 function prepareItems(items: unknown[], classes: Classes, depth: number): unknown[] {

@@ -13,6 +13,7 @@ import {
 import { checkJobName, MillraceError } from "@millrace/shared";
 import type { Store } from "@millrace/store";
 import { noSuchJob } from "../jobs/job-record.js";
+import type { AboutKeys } from "../state/about-keys.js";
 import { getState } from "../state/get-state.js";
 import { readCheckpoint, readState } from "../state/read-state.js";
 import { describeJob, listExecutors, listJobs } from "./job-info.js";
@@ -26,7 +27,7 @@ export function controlService(leader: () => Leader, store: Store): ControlHandl
       if (done) throw new MillraceError("refused", "The import was called off, and nothing was changed.");
       return value;
     };
-    let version = 1;
+    let about: AboutKeys | undefined;
     async function* items(): AsyncGenerator<Uint8Array> {
       const reassembler = new Reassembler();
       let chunk = await next();
@@ -34,10 +35,10 @@ export function controlService(leader: () => Leader, store: Store): ControlHandl
         const item = reassembler.add(chunk);
         if (item) yield item;
       }
-      version = chunk.version || 1;
+      if (chunk.about) about = JSON.parse(chunk.about) as AboutKeys;
     }
     const { job, operator, clear } = await next();
-    return leader().import({ job, operator: operator || undefined, clear, items: items(), version: () => version });
+    return leader().import({ job, operator: operator || undefined, clear, items: items(), about: () => about });
   }
 
   return {

@@ -1,7 +1,8 @@
-import { chainOf, loadShard } from "@millrace/checkpoint";
+import { chainOf, committedView, loadShard } from "@millrace/checkpoint";
 import { asBuffer, EncodedKey, shardOf, ValueCodec } from "@millrace/codec";
 import { MillraceError, UnstorableError, type Found, type Json } from "@millrace/shared";
 import type { Store } from "@millrace/store";
+import { aboutKeys } from "./about-keys.js";
 import { fromJson, NotState, parseExactly } from "./from-json.js";
 import { Snapshot } from "./snapshot.js";
 import { toJson } from "./to-json.js";
@@ -59,7 +60,10 @@ async function readKey(store: Store, job: string, operator: string, key: Encoded
     const { commit, blobs } = snapshot.stateOf(operator);
     const chain = chainOf(blobs, operator, shardOf(key.hash, commit.partitions));
     const table = await loadShard(chain, (names) => store.getBlobs(job, names));
-    return { batch: commit.batch, state: table.committedState(key.words, key.length, key.hash) };
+    const state = aboutKeys(snapshot.manifest.fields, operator).layout
+      ? committedView(table, codec, key.words, key.length)
+      : table.committedState(key.words, key.length, key.hash);
+    return { batch: commit.batch, state };
   } finally {
     await snapshot.close();
   }

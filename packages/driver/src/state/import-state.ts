@@ -1,19 +1,19 @@
 import {
   blobsOfKind,
+  chainOf,
   checkFormat,
   DEFAULT_PARTITIONS,
   FORMAT_VERSION,
+  replaceKeys,
   ShardedWriter,
-  stateVersionOf,
-  stateVersions,
-  versionsField,
   type CommitRecord,
 } from "@millrace/checkpoint";
 import { asBuffer } from "@millrace/codec";
-import { checkJobName, MillraceError, type BlobInfo } from "@millrace/shared";
+import { checkJobName, MillraceError, type BlobInfo, type Named, type StateBlob } from "@millrace/shared";
 import type { Store } from "@millrace/store";
 import { recordOf, specField, statusField } from "../jobs/job-record.js";
 import { ManifestWriter, ManifestClosed, type ManifestChange } from "../jobs/manifest-writer.js";
+import { fieldsForImport, type AboutKeys } from "./about-keys.js";
 import { isIntact, type CheckpointIndex } from "./read-state.js";
 
 export interface ImportRequest {
@@ -27,8 +27,8 @@ export interface ImportRequest {
   readonly clear: boolean;
   /** If this throws, the import is cancelled. */
   readonly items: AsyncIterable<Uint8Array>;
-  /** The version of the state that an operator's keys have, which is known once `items` has ended. The default is 1. */
-  readonly version?: () => number;
+  /** What an operator's keys are, which is known once `items` has ended. By default they are values of version 1. */
+  readonly about?: () => AboutKeys | undefined;
 }
 
 /**
@@ -41,7 +41,9 @@ export async function importState(store: Store, epoch: number, request: ImportRe
   const manifest = await ManifestWriter.claim(store, job, epoch).catch(explain);
   try {
     await manifest.write(
-      await (operator === undefined ? importWholeJob(manifest, request) : importKeys(operator, manifest, request)),
+      await (operator === undefined
+        ? importWholeJob(manifest, request)
+        : importKeys(store, operator, manifest, request)),
     );
     return manifest.commit?.batch ?? 0;
   } catch (error) {
@@ -53,9 +55,10 @@ export async function importState(store: Store, epoch: number, request: ImportRe
 }
 
 async function importKeys(
+  store: Store,
   operator: string,
   manifest: ManifestWriter,
-  { job, clear, items, version: versionOfKeys }: ImportRequest,
+  { job, clear, items, about }: ImportRequest,
 ): Promise<ManifestChange> {
   const { partitions, batch, operators, ...rest } = manifest.commit ?? BEFORE_ANY_BATCH;
   const chains = blobsOfKind(manifest.blobs, "state").filter((blob) => blob.operator === operator);
@@ -63,10 +66,10 @@ async function importKeys(
   const writer = new ShardedWriter(manifest, { operator, partitions, batch, firstPart });
   for await (const blob of items) if (!(await writer.addBlob(blob))) throw damaged("a run of keys");
   const written = await writer.finish();
-  const storedVersion = stateVersionOf(manifest.fields, operator);
-  const version = written.length === 0 ? storedVersion : (versionOfKeys?.() ?? 1);
-  if (version !== storedVersion && chains.length > 0 && !clear) throw mixedVersions(operator, storedVersion, version);
-  const versions = versionsField([...stateVersions(manifest.fields), [operator, version]]);
+  const imported = about?.() ?? { version: 1 };
+  const kept = clear ? [] : chains;
+  const fields = written.length === 0 ? [] : fieldsForImport(manifest.fields, operator, imported, kept.length > 0);
+  const added = imported.layout ? await withKeysReplaced(store, manifest, kept, written) : written;
 
   const commit: CommitRecord = {
     ...{ ...rest, partitions, batch },
@@ -77,9 +80,31 @@ async function importKeys(
     ? []
     : [specField({ name: job, params: {}, directory: "" }), statusField({ state: "stopped" })];
   return {
-    fields: [["format", String(FORMAT_VERSION)], ["commit", JSON.stringify(commit)], versions, ...record],
-    blobs: [...(clear ? chains.map(({ name }) => [name, null] as const) : []), ...written],
+    fields: [["format", String(FORMAT_VERSION)], ["commit", JSON.stringify(commit)], ...fields, ...record],
+    blobs: [...(clear ? chains.map(({ name }) => [name, null] as const) : []), ...added],
   };
+}
+
+/** For keys that have many entries: rewrites each shard that has imported keys, and gives the blobs to drop and to add. */
+async function withKeysReplaced(
+  store: Store,
+  manifest: ManifestWriter,
+  kept: readonly Named<StateBlob>[],
+  written: readonly [name: string, info: StateBlob][],
+): Promise<[string, StateBlob | null][]> {
+  const blobs: [string, StateBlob | null][] = [];
+  const imported = written.map(([name, info]) => ({ ...info, name }));
+  for (const [shard, info] of new Map(written.map(([, blob]) => [blob.shard, blob]))) {
+    const [before, added] = [chainOf(kept, info.operator, shard), chainOf(imported, info.operator, shard)];
+    const base = await replaceKeys(before, added, (names) => store.getBlobs(manifest.job, names));
+    blobs.push(...[...before, ...added].map(({ name }): [string, null] => [name, null]));
+    for (const [part, bytes] of base.entries()) {
+      const name = manifest.newBlobName();
+      await manifest.putBlobs(new Map([[name, bytes]]));
+      blobs.push([name, { ...info, part, bytes: bytes.length }]);
+    }
+  }
+  return blobs;
 }
 
 const BEFORE_ANY_BATCH: CommitRecord = {
@@ -133,15 +158,6 @@ function indexOf(item: Uint8Array, job: string): CheckpointIndex {
   }
   checkFormat(job, new Map(index.fields));
   return index;
-}
-
-function mixedVersions(operator: string, stored: number, imported: number): MillraceError {
-  return new MillraceError(
-    "refused",
-    `The state ${JSON.stringify(operator)} has version ${stored}, and the file's keys have version ${imported}, so nothing was changed. ` +
-      `If the values have the shape of version ${stored}, give every line "version":${stored}. ` +
-      `Or replace all keys with --clear, and the job migrates older ones when it starts.`,
-  );
 }
 
 function damaged(what: string): MillraceError {

@@ -1,6 +1,7 @@
-import { bundleName, chainOf, fetchChain, lostBlob, stateVersionOf, type StoredBlob } from "@millrace/checkpoint";
+import { bundleName, chainOf, fetchChain, lostBlob, type StoredBlob } from "@millrace/checkpoint";
 import { openFrames } from "@millrace/codec";
 import type { Store } from "@millrace/store";
+import { aboutKeys } from "./about-keys.js";
 import { Snapshot } from "./snapshot.js";
 
 /** The first item of a whole checkpoint, as JSON. Its blobs follow in this order. */
@@ -10,19 +11,20 @@ export interface CheckpointIndex {
   readonly blobs: readonly (readonly [name: string, info: string])[];
 }
 
-/** The name of the item that tells, as text, the version of an operator's state. No blob has this name. */
-export const VERSION_ITEM = "version";
+/** The name of the item that holds an `AboutKeys`, as JSON. No blob has this name. */
+export const ABOUT_ITEM = "about";
 
 /**
  * One operator's blobs in one commit, shard by shard and in the order in which they apply, even while the job runs. If
- * the state's version is above 1, a `VERSION_ITEM` comes first.
+ * the keys have a layout or a version above 1, an `ABOUT_ITEM` comes first.
  */
 export async function* readState(store: Store, job: string, operator: string): AsyncGenerator<StoredBlob> {
   const snapshot = await Snapshot.open(store, job);
   try {
     const { commit, blobs } = snapshot.stateOf(operator);
-    const version = stateVersionOf(snapshot.manifest.fields, operator);
-    if (version > 1) yield { shard: 0, name: VERSION_ITEM, bytes: Buffer.from(String(version)) };
+    const about = aboutKeys(snapshot.manifest.fields, operator);
+    if (about.version > 1 || about.layout)
+      yield { shard: 0, name: ABOUT_ITEM, bytes: Buffer.from(JSON.stringify(about)) };
     for (let shard = 0; shard < commit.partitions; shard++)
       yield* fetchChain(chainOf(blobs, operator, shard), (names) => store.getBlobs(job, names));
   } finally {

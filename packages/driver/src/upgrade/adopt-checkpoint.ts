@@ -5,6 +5,7 @@ import type { Store } from "@millrace/store";
 import { recordOf, specField } from "../jobs/job-record.js";
 import type { DriverHost } from "../jobs/job-run-types.js";
 import type { ManifestChange, ManifestWriter } from "../jobs/manifest-writer.js";
+import { checkLayouts } from "./check-layouts.js";
 import { matchParts, type Moves } from "./match-parts.js";
 import { migrateState } from "./migrate-state.js";
 import { changeFor } from "./moves.js";
@@ -32,9 +33,10 @@ export async function adoptCheckpoint(
 ): Promise<void> {
   const before = storedParts(manifest);
   const moves = movesFor(graph, spec, manifest);
+  const layouts = checkLayouts(graph, manifest, moves);
   if (moves.size > 0) manifest.stage(changeFor(moves, manifest));
   manifest.stage(realign(graph.batchIntervalMs, manifest));
-  manifest.stage(await migrateState(manifest, { graph, store, log, host }));
+  manifest.stage(await migrateState(manifest, { graph, store, log, host, layouts }));
 
   const [from, to] = [manifest.commit?.partitions, graph.partitions];
   if (from !== undefined && to !== undefined && from !== to) {

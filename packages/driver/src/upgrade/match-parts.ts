@@ -114,11 +114,15 @@ function idAfter(part: Part, moves: Moves): string | undefined {
 }
 
 function canTakeOver(part: Part, old: Part): boolean {
-  return part.kind === old.kind && part.layout === old.layout && (old.type === undefined || part.type === old.type);
+  return (
+    part.kind === old.kind &&
+    part.layout?.text === old.layout?.text &&
+    (old.type === undefined || part.type === old.type)
+  );
 }
 
 function natureOf({ layout, type, kind }: Part): string {
-  return layout ?? type ?? kind;
+  return layout?.text ?? type ?? kind;
 }
 
 function waysOut({ name }: Part, candidates: readonly Part[]): string {

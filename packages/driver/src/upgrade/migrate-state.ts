@@ -19,6 +19,7 @@ import {
   staticNodes,
   type BlobInfo,
   type Graph,
+  type Layout,
   type StatefulNode,
 } from "@millrace/shared";
 import type { Store } from "@millrace/store";
@@ -37,6 +38,8 @@ export interface Migrator {
   readonly store: Store;
   readonly log: Logger;
   readonly host: Pick<DriverHost, "setBusy">;
+  /** The stored layout of each operator. */
+  readonly layouts: ReadonlyMap<string, Layout | undefined>;
 }
 
 /** The operators whose stored state is older than their code. Throws if one of them cannot use its state. */
@@ -86,7 +89,7 @@ export async function migrateState(manifest: ManifestWriter, migrator: Migrator)
 /** Rewrites one shard at a time, and notes in `blobs` which blobs to drop and which to add. */
 async function migrateOperator(
   manifest: ManifestWriter,
-  { graph, store, log, host }: Migrator,
+  { graph, store, log, host, layouts }: Migrator,
   { node, from }: Migration,
   blobs: Map<string, BlobInfo | null>,
 ): Promise<void> {
@@ -101,6 +104,7 @@ async function migrateOperator(
     if (chain.length === 0) continue;
     const base = await rewriteShard(chain, (names) => store.getBlobs(manifest.job, names), {
       codec,
+      storedSlots: layouts.get(operator)?.slots ?? {},
       change(entries, count) {
         entriesBefore += count;
         host.setBusy(true);
@@ -122,7 +126,8 @@ async function migrateOperator(
       blobsAfter++;
     }
   }
-  if (entriesBefore === 0 || blobsAfter > 0) return;
+  // Slots are changed in place, so there a forgotten `return` cannot delete anything.
+  if (entriesBefore === 0 || blobsAfter > 0 || node.stores.layout) return;
   throw new MillraceError(
     "refused",
     `migrate would delete every key of the state ${JSON.stringify(operator)}, so nothing was changed. ` +

@@ -1,6 +1,6 @@
 import { createHash } from "node:crypto";
 import { commitOf } from "@millrace/checkpoint";
-import { staticNodes, type BlobInfo, type Graph, type Node } from "@millrace/shared";
+import { staticNodes, type BlobInfo, type Graph, type Layout, type Node } from "@millrace/shared";
 import { ownerOfField } from "../jobs/manifest-fields.js";
 
 export type Stored = Readonly<Record<"fields" | "blobs", ReadonlyMap<string, string>>>;
@@ -16,8 +16,8 @@ export interface Part {
   readonly family?: string;
   /** A source's kind. */
   readonly type?: string;
-  /** For the state of a window, a join, `dedupe` or `process`: `ShardStorage.layout`. */
-  readonly layout?: string;
+  /** For the state of a window, a join, `dedupe` or `process`: what gives its entries their meaning. */
+  readonly layout?: Layout;
   /** Two digests: of its own code, and of all code that feeds it. They show when an unnamed part has changed places. */
   readonly marks?: readonly string[];
 }
@@ -78,9 +78,13 @@ function familyOf(name: string): string | undefined {
   return /^(.+?)-\d+(-\d+ms)?$/.exec(name)?.[1];
 }
 
+export function recordedParts(fields: Stored["fields"]): Part[] {
+  return JSON.parse(fields.get("parts") ?? "[]") as Part[];
+}
+
 /** The parts of the code that ran last, and any others that the checkpoint has data of. */
 export function storedParts({ fields, blobs }: Stored): StoredPart[] {
-  const recorded = JSON.parse(fields.get("parts") ?? "[]") as Part[];
+  const recorded = recordedParts(fields);
   const parts = new Map(recorded.map((part): [string, StoredPart] => [idOf(part), { ...part, holds: "nothing" }]));
   const { operators = [], emissions = [], batch = 0 } = commitOf(fields) ?? {};
   const note = (kind: Part["kind"], name: string, holds: StoredPart["holds"]): void => {

@@ -5,6 +5,7 @@ import { checkAgreement, MillraceError, staticNodes, type Graph, type Report } f
 import { openStore } from "@millrace/store";
 import type { FromThread, ThreadData, ToThread } from "../process/thread-messages.js";
 import { movesFor } from "./adopt-checkpoint.js";
+import { checkLayouts } from "./check-layouts.js";
 import { migrationsFor } from "./migrate-state.js";
 import { afterMoves } from "./moves.js";
 
@@ -19,7 +20,9 @@ export async function serveTrial(port: ThreadPort<ThreadData, ToThread, FromThre
   if (manifest) {
     // The old code commits what its receivers hold before it stops.
     for (const { name } of blobsOfKind(manifest.blobs, "journal")) manifest.blobs.delete(name);
-    migrationsFor(graph, afterMoves(movesFor(graph, port.data.spec, manifest), manifest));
+    const moves = movesFor(graph, port.data.spec, manifest);
+    checkLayouts(graph, manifest, moves);
+    migrationsFor(graph, afterMoves(moves, manifest));
   }
 
   const loading = new Set<string>();

@@ -3,7 +3,7 @@ import { reduceWindow } from "../windows/reduce-window.js";
 import { Dedupe } from "../event-time/dedupe.js";
 import { IntervalJoin } from "../event-time/interval-join.js";
 import { joinLatest } from "../event-time/join-latest.js";
-import { Process } from "../event-time/process/process.js";
+import { Process } from "../event-time/process.js";
 import { waitingWork } from "../event-time/waiting-work.js";
 import { timeWindow } from "../event-time/windows/time-window.js";
 import { combine, concatenate, group } from "./by-key.js";

@@ -27,7 +27,7 @@ export function updateShard(
   change: (table: StateTable) => void,
 ): void {
   const refuse = (id: number, error: unknown): never => {
-    throw operatorFailure(node, error, `the state of the key ${preview(table.keys.key(id))}`);
+    throw operatorFailure(node, error, `the state of the key ${preview(table.userKey(id))}`);
   };
   const { key, codec, batch } = context;
   table.startMissingTimeouts(batch.time);

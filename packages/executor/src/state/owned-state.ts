@@ -1,4 +1,4 @@
-import { blobsOfKind, chainOf, Shard } from "@millrace/checkpoint";
+import { committedView, blobsOfKind, chainOf, Shard } from "@millrace/checkpoint";
 import { wordsFor, type ValueCodec } from "@millrace/codec";
 import { type Found, type LookUp, type Named, type ShardStorage, type StateBlob } from "@millrace/shared";
 import type { Store } from "@millrace/store";
@@ -46,6 +46,8 @@ export class OwnedState {
     if (!table) return undefined;
     const words = new Int32Array(wordsFor(key.length));
     new Uint8Array(words.buffer).set(key);
+    if (this.operators.find(({ name }) => name === operator)?.layout)
+      return { batch, state: committedView(table, this.codec, words, key.length) };
     return { batch, state: table.committedState(words, key.length, hash) };
   }
 

@@ -1,6 +1,7 @@
 import type { Named, PaneBlob } from "../blob-info.js";
 import type { Branch } from "../plan.js";
 import type { Json } from "../source.js";
+import type { SlotKind } from "../event-time/settings.js";
 import type { MigratingShard } from "./migration.js";
 
 /**
@@ -88,11 +89,16 @@ export interface ShardStorage {
   readonly version?: number;
   /** Brings a shard from an older version to `version`. The driver calls it once for each shard, during an upgrade. */
   readonly migrateShard?: (shard: MigratingShard, from: number) => void;
-  /**
-   * Set if each key has many entries, and not one value. It says in words what gives them their meaning, such as
-   * `tumbling(60000).count`. Code with another layout cannot use them.
-   */
-  readonly layout?: string;
+  /** Set if each key has many entries, and not one value. */
+  readonly layout?: Layout;
+}
+
+/** What gives the entries of a window, a join, `dedupe` or `process` their meaning. */
+export interface Layout {
+  /** Such as `tumbling(60000).count`. Code with another text cannot use the entries. */
+  readonly text: string;
+  /** The named slots that each key has. New code may add to them. */
+  readonly slots?: Readonly<Record<string, SlotKind>>;
 }
 
 /** The recent batches of a stream, for a window. One stored partition of one batch is called a pane. */

@@ -1,9 +1,14 @@
+import type { SlotKind } from "../event-time/settings.js";
+
 /** One shard of stored state, while an upgrade rewrites it for a new version of its operator. */
 export interface MigratingShard {
   /** The entries that the shard had when the migration began, in their order. */
   entries(): Iterable<MigratingEntry>;
-  /** Sets an entry of this shard, whatever its key hashes to. A new key comes after all others. */
-  set(key: unknown, state: unknown): void;
+  /**
+   * For an operator with slots: each key, with the slots that are given and those that the stored layout has. Slots that
+   * are not among those given are deleted when the loop moves on.
+   */
+  keysWithSlots(slots: Readonly<Record<string, SlotKind>>): Iterable<{ readonly key: unknown; readonly state: object }>;
 }
 
 /** An entry stays as it is unless one of these methods is called. */

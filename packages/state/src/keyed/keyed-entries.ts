@@ -1,39 +1,23 @@
 import {
   copyOf,
   decodeEntryKey,
-  decodeKey,
   EncodedKey,
-  entryHeader,
+  EntryKeyWriter,
   hashKey,
   ownerLengthOf,
   sectionOf,
-  wordsFor,
   type Section,
+  type SlotName,
   type ValueCodec,
 } from "@millrace/codec";
-import { limits } from "@millrace/shared";
 import { ABSENT, OBJECT } from "../entry-layout.js";
-import { copyWords } from "../growth.js";
 import type { StateTable } from "../state-table.js";
 import { EntryOrder } from "./entry-order.js";
 import { NONE } from "./id-trees.js";
 
-/** A slot's name as it stands in an entry's key. */
-export type SlotName = Int32Array;
-
-export function slotName(name: string): SlotName {
-  const length = Buffer.byteLength(name);
-  const words = new Int32Array(1 + wordsFor(length));
-  words[0] = length;
-  Buffer.from(words.buffer).write(name, 4);
-  return words;
-}
-
-// Keys are put together in this memory, which all shards on the thread share. It has room for the largest key, the
-// largest item and the longest name.
-const words = new Int32Array(limits.keyBytes / 2 + limits.nameLength + 8);
-const bytes = Buffer.from(words.buffer);
-const view = new DataView(words.buffer);
+// All shards on the thread share this memory.
+const entryKey = new EntryKeyWriter();
+const { words } = entryKey;
 const itemKey = new EncodedKey();
 
 /** A batch numbers the entries that it appends from its id times this, so that it need not look for a free number. */
@@ -48,7 +32,6 @@ const SERIALS_PER_BATCH = 2 ** 22;
  */
 export class KeyedEntries {
   private readonly order: EntryOrder;
-  private keyLength = 0;
   private serial: number;
 
   constructor(
@@ -62,8 +45,7 @@ export class KeyedEntries {
 
   /** Selects the encoded key of `length` bytes at `from[at]`. */
   select(from: Int32Array, at: number, length: number): void {
-    this.keyLength = length;
-    copyWords(from, at, words, 1, wordsFor(length));
+    entryKey.setOwner(from, at, length);
   }
 
   /** Selects the key to which an entry belongs. */
@@ -75,19 +57,19 @@ export class KeyedEntries {
 
   /** A new copy of the selected key. */
   key(): unknown {
-    return decodeKey(bytes, 4, this.keyLength);
+    return entryKey.owner();
   }
 
   /** The entry's id, if it has a value. */
   find(section: Section, time: number, slot?: SlotName, item?: EncodedKey): number {
-    const length = this.compose(section, time, slot, item);
+    const length = entryKey.write(section, time, slot, item);
     const id = this.table.keys.find(words, 0, length, hashKey(words, 0, length));
     return id >= 0 && this.has(id) ? id : NONE;
   }
 
   /** The entry's id, whether or not it has a value yet. */
   open(section: Section, time: number, slot?: SlotName, item?: EncodedKey): number {
-    const length = this.compose(section, time, slot, item);
+    const length = entryKey.write(section, time, slot, item);
     return this.table.entry(words, 0, length, hashKey(words, 0, length));
   }
 
@@ -185,25 +167,6 @@ export class KeyedEntries {
   }
 
   private rootOf(section: Section, slot?: SlotName): number {
-    return this.order.rootOf(words, this.composePrefix(section, slot));
-  }
-
-  /** Returns the prefix's length in words. */
-  private composePrefix(section: Section, slot: SlotName | undefined): number {
-    const end = 1 + wordsFor(this.keyLength);
-    words[0] = entryHeader(this.keyLength, section);
-    if (!slot) return end;
-    copyWords(slot, 0, words, end, slot.length);
-    return end + slot.length;
-  }
-
-  /** Returns the key's length in bytes. */
-  private compose(section: Section, time: number, slot: SlotName | undefined, item: EncodedKey | undefined): number {
-    const timeAt = this.composePrefix(section, slot);
-    // Adding 0 turns -0 into 0, whose bytes differ.
-    view.setFloat64(4 * timeAt, time + 0, true);
-    if (!item) return 4 * timeAt + 8;
-    copyWords(item.words, 0, words, timeAt + 2, wordsFor(item.length));
-    return 4 * timeAt + 8 + item.length;
+    return this.order.rootOf(words, entryKey.writePrefix(section, slot));
   }
 }

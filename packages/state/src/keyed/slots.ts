@@ -1,6 +1,6 @@
-import { EncodedKey, Section } from "@millrace/codec";
+import { EncodedKey, Section, slotName, type SlotName } from "@millrace/codec";
 import type { ListState, MapState, SlotKind, ValueState } from "@millrace/shared";
-import { slotName, type KeyedEntries, type SlotName } from "@millrace/state";
+import type { KeyedEntries } from "./keyed-entries.js";
 
 /** Gives the slots of `process` their entries, but only while one of its functions runs. */
 export class SlotAccess {
@@ -128,8 +128,8 @@ class ListSlot implements ListState<unknown> {
   }
 }
 
-type MapSize = [size: number, nextNumber: number];
-type MapItem = [number: number, value: unknown];
+export type MapSize = [size: number, nextNumber: number];
+export type MapItem = [number: number, value: unknown];
 
 const itemKey = new EncodedKey();
 

@@ -1,8 +1,8 @@
 import { Section } from "@millrace/codec";
 import { preview, toRecords, type ProcessContext, type ProcessSettings } from "@millrace/shared";
-import type { ShardBatch, WaitingOperator } from "../shard-batch.js";
-import { toEventTime } from "../to-event-time.js";
-import { createSlots, SlotAccess } from "./slots.js";
+import { createSlots, SlotAccess } from "@millrace/state";
+import type { ShardBatch, WaitingOperator } from "./shard-batch.js";
+import { toEventTime } from "./to-event-time.js";
 
 /** After so many timers in a row that each set one no later than itself, the batch is taken to be in an endless loop. */
 const MOST_TIMERS_WITHOUT_PROGRESS = 100_000;
