@@ -241,6 +241,53 @@ test("the dashboard shows the job, with keys, output and errors as text", async 
   expect(await page.locator("main img, main b:text-is('bold')").count()).toBe(0);
 });
 
+test("status, the metrics and the dashboard say what holds a watermark back", async ({ onTestFinished }) => {
+  const job = `import { defineJob, minutes, tumbling } from "millrace";
+export default defineJob({ name: "timed", batchInterval: 100, partitions: 2 }, (ssc) => {
+  const timed = (name) => ssc.textFileStream(name).withEventTime((line) => line, { name }).map(() => ["all", 1]);
+  timed("clicks").union(timed("views")).windowBy(tumbling(minutes(1)), { name: "minutes" }).count().print(0);
+});`;
+  const feedTimes = (file: string, ...times: string[]) =>
+    publish(cluster.path(file), times.map((time) => `2020-01-01T${time}Z\n`).join(""));
+  const operator = async () =>
+    ((await (await get(`${origins.driver}/api/job?job=timed`)).json()) as JobView).watermarks[2];
+  feedTimes("clicks/1.txt", "10:00:10", "10:05:00");
+  feedTimes("views/1.txt", "10:02:30");
+  await cluster.millrace("submit", publish(cluster.path("timed.ts"), job));
+  onTestFinished(async () => {
+    await cluster.millrace("stop", "timed");
+    await cluster.millrace("rm", "timed");
+  });
+  await until("the first minute has closed", async () => (await operator())?.watermark);
+  feedTimes("clicks/2.txt", "10:00:20");
+  await until("a record is late", async () => (await operator())?.lateRecords);
+
+  const shown = await cluster.millrace("status", "timed");
+  expect(shown).toMatch(/Event time +clicks \(withEventTime\)\nWatermark +2020-01-01T10:05:00.000Z, \d+ days behind/);
+  expect(shown.split("\n\n")[3]).toMatch(
+    /^Operator +minutes .*\nWatermark +2020-01-01T10:02:30.000Z.*\nHeld by +"views" has had no record for .*idleAfter.*\nOpen +2 windows\nLate +1 record$/,
+  );
+  const labels = 'job_name="timed",operator="minutes"';
+  expect(await metrics(origins.driver)).toMatchObject({
+    [`millrace_watermark_timestamp_seconds{${labels}}`]: Date.parse("2020-01-01T10:02:30Z") / 1000,
+    [`millrace_watermark_behind_seconds{${labels}}`]: expect.toSatisfy((seconds) => seconds > 365 * 86_400),
+    [`millrace_watermark_held{${labels},reason="quiet",by="views"}`]: 1,
+    [`millrace_open_windows{${labels}}`]: 2,
+    [`millrace_timers{${labels}}`]: 0,
+    [`millrace_late_records_total{${labels}}`]: 1,
+  });
+  expect(JSON.parse(await cluster.millrace("state", "get", "timed", "minutes", "all")).slices).toEqual([
+    [Date.parse("2020-01-01T10:02Z"), 1],
+    [Date.parse("2020-01-01T10:05Z"), 1],
+  ]);
+
+  await page.getByRole("link", { name: "timed" }).click();
+  await shows("Event time", '"views" has had no record');
+  await shows("Event time", "2 windows");
+  await page.getByRole("link", { name: "words" }).click();
+  await card("Event time").waitFor({ state: "detached" });
+});
+
 test("the theme follows the system, until it is switched", async () => {
   const background = () => page.evaluate("getComputedStyle(document.body).backgroundColor");
   const light = await background();

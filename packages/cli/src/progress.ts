@@ -1,5 +1,5 @@
-import { formatBytes } from "@millrace/shared";
-import { formatCount, formatDuration, paint } from "./terminal.js";
+import { formatBytes, formatDuration } from "@millrace/shared";
+import { formatCount, paint } from "./terminal.js";
 
 export interface Reading {
   /** What has been done so far. */

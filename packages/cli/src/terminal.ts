@@ -40,15 +40,6 @@ export function formatCount(count: number): string {
   return String(Math.round(count)).replace(/\B(?=(\d{3})+$)/g, ",");
 }
 
-/** Such as `12 ms`, `3.5 s`, `4 min 10 s` or `2 h 5 min`. */
-export function formatDuration(ms: number): string {
-  const [seconds, minutes] = [Math.round(ms / 1000), Math.round(ms / 60_000)];
-  if (Math.round(ms) < 1000) return `${Math.round(ms)} ms`;
-  if (seconds < 60) return `${seconds < 10 ? Number((ms / 1000).toFixed(1)) : seconds} s`;
-  if (seconds < 3600) return `${Math.floor(seconds / 60)} min ${seconds % 60} s`;
-  return `${Math.floor(minutes / 60)} h ${minutes % 60} min`;
-}
-
 const FIGURE = /^(-|[\d,.]+( ?[A-Za-z%/]+)?)$/;
 
 /** Formats a table. Columns of numbers, with or without a unit, are aligned right, except for the first column. */

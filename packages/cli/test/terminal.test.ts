@@ -1,6 +1,7 @@
+import { formatDuration } from "@millrace/shared";
 import { expect, it, onTestFinished, vi } from "vitest";
 import { Meter } from "../src/progress.js";
-import { formatDuration, formatTable, paint } from "../src/terminal.js";
+import { formatTable, paint } from "../src/terminal.js";
 
 it("aligns text to the left and figures to the right, whatever their colour", () => {
   const rows = [

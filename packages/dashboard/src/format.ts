@@ -16,6 +16,8 @@ export function formatSize(bytes: number): string {
 }
 
 export function formatMs(ms: number): string {
+  if (ms >= 48 * 3_600_000) return `${formatCount(Math.round(ms / 86_400_000))} days`;
+  if (ms >= 120 * 60_000) return `${digits.format(ms / 3_600_000)} h`;
   if (ms >= 120_000) return `${digits.format(ms / 60_000)} min`;
   if (ms >= 999.5) return `${digits.format(ms / 1000)} s`;
   return `${ms < 10 ? Number(ms.toFixed(ms < 1 ? 2 : 1)) : Math.round(ms)} ms`;

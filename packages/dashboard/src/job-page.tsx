@@ -9,6 +9,7 @@ import { Lookup } from "./panels/lookup.js";
 import { Output } from "./panels/output.js";
 import { Shards } from "./panels/shards.js";
 import { Stages } from "./panels/stages.js";
+import { Watermarks } from "./panels/watermarks.js";
 
 const SPANS = { "1 min": 60_000, "5 min": 300_000, All: Infinity };
 
@@ -32,6 +33,7 @@ export function JobPage({ job, cluster }: { readonly job: LiveJob; readonly clus
       <Banner view={view} />
       <div class="panels">
         <Charts view={view} samples={job.samples} now={cluster.time} spanMs={spanMs} />
+        <Watermarks watermarks={view.watermarks} />
         <Stages view={view} />
         <Shards view={view} cluster={cluster} />
         <Lookup view={view} />

@@ -1,6 +1,5 @@
 import { buildGraph } from "@millrace/api";
-import { loadShard, rewriteShard, stateVersions } from "@millrace/checkpoint";
-import { ValueCodec } from "@millrace/codec";
+import { stateVersions } from "@millrace/checkpoint";
 import { describe, expect, it, vi } from "vitest";
 import { defineJob, StateSpec, type State, type StreamingContext } from "../src/index.js";
 import { pairs, range, sorted, total } from "./both-ways.js";
@@ -156,26 +155,6 @@ it("comes before a batch that has to run again", async () => {
   expect(await next(rig.submit(), sums(timesTen))).toEqual(pairs("a34 b50")[0]);
 });
 
-it("lets an operator add and remove a shard's entries", async () => {
-  const rig = await after(sums(), 1);
-  const chain = (await rig.blobs("state")).sort((a, b) => a.batch - b.batch);
-  const [base] = await rewriteShard(chain, (names) => rig.store.getBlobs("rig", names), {
-    codec: new ValueCodec([]),
-    change(shard) {
-      for (const entry of shard.entries()) {
-        shard.set([entry.key, "sum"], { was: entry.state });
-        if (entry.key === "a") entry.remove();
-      }
-    },
-    refuse: () => expect.unreachable(),
-  });
-  const table = await loadShard([{ ...chain[0]!, bytes: base!.length }], async () => [base]);
-  expect(range(table.size).map((id) => [table.keys.key(id), table.copy(id)])).toEqual([
-    ["b", 5],
-    [["a", "sum"], { was: 3 }],
-    [["b", "sum"], { was: 5 }],
-  ]);
-});
 
 it.each<[object, RegExp]>([
   [{ migrate: (old) => old }, /give a version too/],

@@ -37,6 +37,8 @@ export interface JobView extends JobInfo {
   /** Newest first. */
   readonly moves: readonly ShardMove[];
   readonly errors: readonly JobError[];
+  /** As of the last batch. `why` is `heldBy` as a sentence. */
+  readonly watermarks: readonly (WatermarkView & { readonly why: string })[];
 }
 
 /** What one executor holds of a job. */

@@ -6,6 +6,7 @@ export * from "./event-time/time-notes.js";
 export * from "./event-time/time-plan.js";
 export * from "./event-time/timed-nodes.js";
 export * from "./event-time/watermarks.js";
+export * from "./format-duration.js";
 export * from "./format-record.js";
 export * from "./graph/agreement.js";
 export * from "./graph/description.js";

@@ -1,9 +1,9 @@
 import type { JobInfo } from "@millrace/runtime/rpc";
-import { formatBytes } from "@millrace/shared";
+import { formatBytes, formatDuration } from "@millrace/shared";
 import type { CommandSpec } from "../command.js";
 import { Control } from "../control-client.js";
 import { clientFlags, jsonFlag, type ClientFlags } from "../flags.js";
-import { formatCount, formatDuration, formatTable, paintState, print } from "../terminal.js";
+import { formatCount, formatTable, paintState, print } from "../terminal.js";
 
 export const command: CommandSpec = {
   examples: ["jobs", "jobs --json"],

@@ -1,6 +1,7 @@
 import { setTimeout } from "node:timers/promises";
 import type { Driver } from "@millrace/driver/server";
 import { createLogger } from "@millrace/runtime";
+import type { WatermarkView } from "@millrace/runtime/views";
 import { fromFault, MillraceError } from "@millrace/shared";
 import { openStore, type Store } from "@millrace/store";
 import type { PreparedJob } from "../bundle/prepare-job.js";
@@ -121,10 +122,20 @@ async function drive(leader: Leader, { spec, bundle }: PreparedJob, flags: RunFl
   });
   const outcome = await ended.finally(stopShowing);
   if (outcome.kind === "deposed") throw new MillraceError("refused", `Another process took over ${store}.`);
+  if (outcome.kind === "stopped" && flags.untilIdle && !flags.flush && !interrupted)
+    sayWhatIsOpen(leader.jobs.get(spec.name)?.watch?.watermarks ?? []);
   if (outcome.kind !== "failed") return;
   const { kind, message } = outcome.fault;
   const cure = kind === "corrupt" ? "" : "\nThe last commit stands. Run the job again to resume from it.";
   throw fromFault({ kind: "job", message: `Job "${spec.name}" failed. ${message}${cure}` });
+}
+
+/** Someone who runs a job over old files expects all its results, and would miss the last ones without a word. */
+function sayWhatIsOpen(views: readonly WatermarkView[]): void {
+  const waiting = views.filter(({ heldBy, windows, timers }) => heldBy && windows + timers > 0);
+  if (waiting.length === 0) return;
+  const names = waiting.map(({ name }) => JSON.stringify(name)).join(" and ");
+  say(`Windows or timers of ${names} still wait for later records. If no more will come, add --flush to close them.`);
 }
 
 function executorFlags(flags: RunFlags): string[] {

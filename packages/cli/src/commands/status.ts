@@ -1,10 +1,10 @@
 import type { BatchView, JobView } from "@millrace/runtime/views";
-import { formatBytes } from "@millrace/shared";
+import { formatBytes, formatDuration } from "@millrace/shared";
 import type { CommandSpec } from "../command.js";
 import { Control } from "../control-client.js";
 import { clientFlags, jsonFlag, type ClientFlags } from "../flags.js";
 import { askMonitor } from "../monitor-client.js";
-import { formatCount, formatDuration, formatTable, paintState, print } from "../terminal.js";
+import { formatCount, formatTable, paintState, print } from "../terminal.js";
 
 export const command: CommandSpec = {
   examples: ["status word-count", "status word-count --json"],
@@ -20,7 +20,13 @@ async function status(name: string, flags: ClientFlags): Promise<void> {
   );
   if (flags.json) return print(`${json}\n`);
   const job = JSON.parse(json) as JobView;
-  const sections = [summary(job), executors(job), job.recentBatch && stages(job.recentBatch), ...errors(job)];
+  const sections = [
+    summary(job),
+    ...job.watermarks.map(watermark),
+    executors(job),
+    job.recentBatch && stages(job.recentBatch),
+    ...errors(job),
+  ];
   await print(sections.filter(Boolean).join("\n"));
 }
 
@@ -49,9 +55,29 @@ function summary(job: JobView): string {
       `${counted(records, "record")}, ${formatCount(skippedRecords)} skipped, ${counted(failedTries, "retry", "retries")}`,
     ],
   ];
-  return [...rows, ...(job.batchMs > 0 ? measured : [])]
-    .map(([label, text]) => (text ? `${label!.padEnd(12)}${text}\n` : ""))
-    .join("");
+  return labelled([...rows, ...(job.batchMs > 0 ? measured : [])]);
+}
+
+function watermark(view: JobView["watermarks"][number]): string {
+  const { name, label, watermark: time, behindMs, heldBy, why, windows, timers, records, lateRecords } = view;
+  const distance = `${formatDuration(Math.abs(behindMs ?? 0))} ${(behindMs ?? 0) < 0 ? "ahead of" : "behind"} the clock`;
+  const open = Object.entries({ window: windows, timer: timers, record: records }).filter(([, count]) => count > 0);
+  const waits = label !== "withEventTime";
+  return labelled([
+    [waits ? "Operator" : "Event time", `${name} (${label})`],
+    ["Watermark", heldBy && (time === null ? "none yet" : `${formatTime(time)}, ${distance}`)],
+    ["Held by", heldBy && why],
+    ["Open", waits && (open.map(([what, count]) => counted(count, what)).join(", ") || "nothing")],
+    ["Late", waits && heldBy && counted(lateRecords, "record")],
+  ]);
+}
+
+/** With a large `maxDelay`, a watermark can lie outside the years that a `Date` has. */
+const formatTime = (time: number): string => new Date(time).toJSON() ?? String(time);
+
+/** Rows without a text are left out. */
+function labelled(rows: readonly (readonly (string | false | null)[])[]): string {
+  return rows.map(([label, text]) => (text ? `${String(label).padEnd(12)}${text}\n` : "")).join("");
 }
 
 function executors(job: JobView): string {

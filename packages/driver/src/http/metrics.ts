@@ -1,7 +1,7 @@
 import type { ServerResponse } from "node:http";
 import { Scrape, type Labels, type Series } from "@millrace/runtime/metrics";
 import type { JobInfo } from "@millrace/runtime/rpc";
-import type { ExecutorShare } from "@millrace/runtime/views";
+import type { ExecutorShare, WatermarkView } from "@millrace/runtime/views";
 import type { Monitor } from "../monitoring/monitor.js";
 import { DURATION_BOUNDS_MS, JobCounters } from "../monitoring/job-counters.js";
 import { jobInfoFromMemory } from "../process/job-info.js";
@@ -13,6 +13,7 @@ interface Watched {
   readonly counters: JobCounters;
   readonly intervalMs: number;
   readonly shares: readonly ExecutorShare[];
+  readonly watermarks: readonly WatermarkView[];
 }
 
 const STATES = ["running", "waiting", "stopped", "failed"];
@@ -30,9 +31,11 @@ export async function sendMetrics(response: ServerResponse, monitor: Monitor): P
       counters: job.watch?.counters ?? new JobCounters(),
       intervalMs: job.watch?.outline?.intervalMs ?? 0,
       shares: monitor.shares(name),
+      watermarks: job.watch?.watermarks ?? [],
     }));
     addGauges(scrape, jobs);
     addCounters(scrape, jobs);
+    addEventTime(scrape, jobs);
   }
   await scrape.send(response);
 }
@@ -91,6 +94,59 @@ function addCounters(scrape: Scrape, jobs: readonly Watched[]): void {
     "From planning a batch to its commit.",
     DURATION_BOUNDS_MS.map((ms) => ms / 1000),
     jobs.map(({ labels, counters }) => ({ labels, counts: counters.durations, sum: counters.durationMs / 1000 })),
+  );
+}
+
+function addEventTime(scrape: Scrape, jobs: readonly Watched[]): void {
+  const series = (
+    valueOf: (view: WatermarkView) => number | null,
+    labelsOf = (_: WatermarkView): Labels => ({}),
+  ): Series =>
+    seriesOver(jobs, ({ watermarks }) =>
+      watermarks.flatMap((view): Series => {
+        const value = valueOf(view);
+        return value === null ? [] : [[{ operator: view.name, ...labelsOf(view) }, value]];
+      }),
+    );
+  const inSeconds = (ms: number | null): number | null => ms && ms / 1000;
+  scrape.gauge(
+    "millrace_watermark_timestamp_seconds",
+    "The watermark.",
+    series(({ watermark }) => inSeconds(watermark)),
+  );
+  scrape.gauge(
+    "millrace_watermark_behind_seconds",
+    "The batch time less the watermark.",
+    series(({ behindMs }) => inSeconds(behindMs)),
+  );
+  // The lane is left out, since a label for each file would make series without end.
+  scrape.gauge(
+    "millrace_watermark_held",
+    "1 for what holds the watermark back.",
+    series(
+      ({ heldBy }) => heldBy && 1,
+      ({ heldBy }) => ({ reason: heldBy!.reason, by: heldBy!.reason === "backlog" ? heldBy!.source : heldBy!.stream }),
+    ),
+  );
+  scrape.gauge(
+    "millrace_open_windows",
+    "Windows that are open, or kept for late records.",
+    series(({ windows }) => windows),
+  );
+  scrape.gauge(
+    "millrace_timers",
+    "Timers that have not fired.",
+    series(({ timers }) => timers),
+  );
+  scrape.gauge(
+    "millrace_held_records",
+    "Records that wait, or are kept for a join or dedupe.",
+    series(({ records }) => records),
+  );
+  scrape.counter(
+    "millrace_late_records_total",
+    "Records that came too late.",
+    series(({ lateRecords }) => lateRecords),
   );
 }
 

@@ -1,6 +1,6 @@
 import { notice } from "@millrace/runtime/output";
 import type { JobOutput } from "@millrace/runtime/rpc";
-import type { JobError, ShardMove } from "@millrace/runtime/views";
+import type { JobError, ShardMove, WatermarkView } from "@millrace/runtime/views";
 import type { Fault } from "@millrace/shared";
 import type { RunStatus } from "../jobs/job-run-types.js";
 import type { Detail } from "./detail.js";
@@ -36,6 +36,7 @@ export class JobWatch {
   /** Newest first. */
   errors: JobError[] = [];
   moves: ShardMove[] = [];
+  watermarks: readonly WatermarkView[] = [];
   private countedBatches = 0;
   private lastCommit = 0;
   /** The latest owner of each shard. It is kept while the shard has no owner, so that its next move can be shown. */
@@ -65,6 +66,7 @@ export class JobWatch {
     this.lastCommit = batch;
     if (summary && totals.batches > this.countedBatches) {
       this.countedBatches = totals.batches;
+      this.watermarks = summary.eventTime;
       this.counters.add(summary);
       this.history.add(summary, this.outline?.intervalMs ?? 1);
     }

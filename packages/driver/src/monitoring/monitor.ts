@@ -8,6 +8,7 @@ import { describeJob, listExecutors, listJobs } from "../process/job-info.js";
 import type { Leader } from "../process/leader.js";
 import { getState } from "../state/get-state.js";
 import { examineCluster } from "./examine.js";
+import { explainWatermark } from "./explain-watermark.js";
 import type { JobLog } from "./job-log.js";
 
 /** Answers the read-only questions of the command line and the dashboard. */
@@ -44,6 +45,7 @@ export class Monitor {
       recentBatch: watch?.detail?.recentBatch ?? null,
       moves: watch?.moves ?? [],
       errors: watch?.errors ?? [],
+      watermarks: (watch?.watermarks ?? []).map((view) => ({ ...view, why: explainWatermark(view) })),
     };
   }
 
