@@ -13,6 +13,8 @@ export interface RigOptions extends ClusterOptions {
   readonly store: string;
   /** The store as a standby driver reaches it. Without this there is no standby. */
   readonly standbyStore?: string;
+  /** Gives the job its event-time part. */
+  readonly timed?: boolean;
   readonly seed?: number;
   /** The default is long enough that several clusters can share a small machine. */
   readonly intervalMs?: number;
@@ -49,7 +51,7 @@ export class Rig {
     readonly cluster: Cluster,
     private readonly options: RigOptions,
   ) {
-    this.workload = new Workload(cluster.path("workload"), options.seed ?? 1);
+    this.workload = new Workload(cluster.path("workload"), options.seed ?? 1, options.timed);
     this.drivers = [{ address: cluster.address, store: options.store, process: cluster.driver }];
     this.logs.push(["driver", cluster.driver]);
   }
@@ -97,6 +99,7 @@ export class Rig {
   submit(): Promise<string> {
     const { intervalMs = 500 } = this.options;
     const params = ["--param", `folder=${this.workload.folder}`, "--param", `windowMs=${2 * intervalMs}`];
+    if (this.workload.timed) params.push("--param", "timed=true");
     return this.cluster.millrace("submit", jobFile, ...params, "--batch-interval", `${intervalMs}ms`);
   }
 
@@ -189,7 +192,7 @@ export class Rig {
     const { lines } = workload.progress;
     const { address } = await this.leader();
     const found = await Promise.all(
-      (["sums", "trails"] as const).map(async (name) =>
+      (["sums", "trails", ...(workload.timed ? (["timed"] as const) : [])] as const).map(async (name) =>
         compare(name, expected[name], await committedState(this.cluster, JOB, name, address)),
       ),
     );

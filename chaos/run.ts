@@ -42,7 +42,14 @@ export async function runChaos(options: ChaosOptions): Promise<ChaosResult> {
   try {
     const stores = { store: redis.url, standbyStore: redis.url };
     const cliFile = join(build, "dist", "cli.js");
-    rig = await Rig.start({ ...stores, executors: EXECUTORS, seed: options.seed, intervalMs: 200, cliFile });
+    rig = await Rig.start({
+      ...stores,
+      executors: EXECUTORS,
+      seed: options.seed,
+      intervalMs: 200,
+      timed: true,
+      cliFile,
+    });
     const recoveries: Recovery[] = [];
     const scene = { rig, redis, random: new Random(`details ${options.seed}`) };
     const problems = await strikeAll(scene, options, recoveries).catch((error: unknown) => [String(error)]);

@@ -1,8 +1,9 @@
 // The job that faults are aimed at. It uses all that a commit advances: two sources, a window, two stateful operators
-// and a driver variable.
+// and a driver variable. With `timed`, it also has a watermark, windows by event time, a join and timers.
 import { appendFileSync, existsSync, renameSync } from "node:fs";
 import { join } from "node:path";
 import { defineJob } from "millrace";
+import { tallyTimedResults } from "./timed-results.js";
 
 function parse(line: string): [string, number] {
   const [key, value] = line.split(" ");
@@ -23,8 +24,12 @@ function trap(folder: string, phase: string): void {
 }
 
 export default defineJob(
-  { name: "tally", partitions: 12, params: { folder: { description: "the workload's" }, windowMs: { default: 2000 } } },
-  (ssc, { folder, windowMs }) => {
+  {
+    name: "tally",
+    partitions: 12,
+    params: { folder: { description: "the workload's" }, windowMs: { default: 2000 }, timed: { default: false } },
+  },
+  (ssc, { folder, windowMs, timed }) => {
     const windowed = ssc.textFileStream(join(folder, "files")).map(parse).window(windowMs, windowMs);
     const sums = windowed
       .reduceByKey((a, b) => a + b)
@@ -49,6 +54,13 @@ export default defineJob(
       );
 
     const lines = ssc.variable("lines", 0);
+    if (timed) {
+      const events = ssc.tailFile(join(folder, "events"));
+      tallyTimedResults(events);
+      events.foreachRDD(async (rdd) => {
+        lines.value += await rdd.count();
+      });
+    }
     sums.changes().foreachPartition(() => {});
     trails.foreachPartition(() => trap(folder, "output"));
     windowed.foreachRDD(async (rdd) => {

@@ -2,6 +2,7 @@ import { appendFileSync, mkdirSync, readdirSync, readFileSync, renameSync, rmSyn
 import { join } from "node:path";
 import { until } from "../tests/support/processes.js";
 import { Random } from "./random.js";
+import { timedTally, TIMING } from "./timed-events.js";
 
 export type Phase = "read" | "update" | "output" | "driver-output";
 
@@ -14,6 +15,7 @@ export interface Trapped {
 export interface Tally {
   readonly sums: Map<string, number>;
   readonly trails: Map<string, { length: number; hash: number }>;
+  readonly timed: Map<string, number>;
   readonly lines: number;
 }
 
@@ -22,8 +24,10 @@ const TICKS_PER_FILE = 10;
 const LINES_PER_TICK = 25;
 const LINES_PER_FILE = 250;
 const KEYS = 2000;
+const TIMED_KEYS = 40;
+const MS_BETWEEN_EVENTS = 10;
 
-/** The input of `tally-job.ts`, 1,000 lines a second, and what must come of it. */
+/** The input of `tally-job.ts`, 1,000 lines a second and 500 more if it is timed, and what must come of it. */
 export class Workload {
   lines = 0;
   private readonly random: Random;
@@ -33,10 +37,11 @@ export class Workload {
   constructor(
     readonly folder: string,
     seed: number,
+    readonly timed = false,
   ) {
     this.random = new Random(`workload ${seed}`);
     for (const name of ["files", "traps"]) mkdirSync(join(folder, name), { recursive: true });
-    for (const name of ["log", "progress"]) writeFileSync(join(folder, name), "");
+    for (const name of ["log", "events", "progress"]) writeFileSync(join(folder, name), "");
   }
 
   start(): void {
@@ -79,11 +84,13 @@ export class Workload {
       if (value === "0") trails.delete(key);
       else trails.set(key, { length: length + 1, hash: (hash * 31 + Number(value)) % 1_000_000_007 });
     }
-    return { sums, trails, lines: filed.length + logged.length };
+    const events = this.linesOf("events");
+    return { sums, trails, timed: timedTally(events), lines: filed.length + logged.length + events.length };
   }
 
   private tick(): void {
     appendFileSync(join(this.folder, "log"), this.someLines(LINES_PER_TICK));
+    if (this.timed) appendFileSync(join(this.folder, "events"), this.someEvents(LINES_PER_TICK));
     if (this.ticks++ % TICKS_PER_FILE !== 0) return;
     const draft = join(this.folder, "draft");
     writeFileSync(draft, this.someLines(LINES_PER_FILE));
@@ -96,6 +103,15 @@ export class Workload {
     return Array.from({ length: count }, () => {
       const key = this.random.below(KEYS);
       return `key-${key} ${key % 10 === 0 && this.random.chance(0.2) ? 0 : 1 + this.random.below(1000)}\n`;
+    }).join("");
+  }
+
+  /** They are out of order, but never so far that one is late. */
+  private someEvents(count: number): string {
+    this.lines += count;
+    return Array.from({ length: count }, (_, index) => {
+      const time = (this.ticks * count + index) * MS_BETWEEN_EVENTS + this.random.below(TIMING.maxDelay);
+      return `key-${this.random.below(TIMED_KEYS)} ${1 + this.random.below(1000)} ${time}\n`;
     }).join("");
   }
 

@@ -18,4 +18,5 @@ test.concurrent("it catches a build without undo", LONG, async () => {
   const faults = ["executor killed in its output"] as const;
   const { problems } = await runChaos({ seed: 1, faults, without: "undo" });
   expect(problems).toContainEqual(expect.stringMatching(/^trails of key-\d+: .*, not /));
+  expect(problems).toContainEqual(expect.stringMatching(/^timed of key-\d+: .*, not /));
 });
