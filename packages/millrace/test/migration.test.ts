@@ -155,7 +155,6 @@ it("comes before a batch that has to run again", async () => {
   expect(await next(rig.submit(), sums(timesTen))).toEqual(pairs("a34 b50")[0]);
 });
 
-
 it.each<[object, RegExp]>([
   [{ migrate: (old) => old }, /give a version too/],
   [{ version: 0 }, /version must be a whole number/],

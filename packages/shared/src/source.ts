@@ -104,6 +104,9 @@ export interface RangeLanes {
   readonly waiting: readonly string[];
 }
 
+/** The lane of a source that has only one. */
+export const WHOLE_SOURCE = "";
+
 /** Not public. What a request also has if the source feeds a `withEventTime`. Only then does a range need `lanes`. */
 export interface PacedRequest {
   /**

@@ -1,5 +1,6 @@
 import { definitionError, preview, type Aggregation, type Node, type Origin } from "@millrace/shared";
 import { checkOptions, checkSyncFunction, originOf } from "../arguments.js";
+import { refuseExtraArguments } from "../extra-arguments.js";
 import { add } from "../operators/pairs.js";
 import type { StreamParts } from "../stream-parts.js";
 import { checkSpan } from "./spans.js";
@@ -60,7 +61,7 @@ export function windowBy(
       ...{ geometry, latenessMs, emitsUpdates: emit === "updates", ...aggregation },
     });
   };
-  return {
+  const methods = {
     reduce(fn: unknown) {
       const reduce = checkSyncFunction(originOf("reduce"), fn);
       return declare("reduce", { add: reduce, merge: reduce });
@@ -69,6 +70,7 @@ export function windowBy(
     count: () => declare("count", COUNTING),
     collect: () => declare("collect", { ...COUNTING, collects: true }),
   };
+  return refuseExtraArguments(methods, { reduce: 1, aggregate: 1, count: 0, collect: 0 });
 }
 
 function checkAggregate(origin: Origin, aggregate: unknown): Aggregation {

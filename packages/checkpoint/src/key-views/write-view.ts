@@ -48,12 +48,14 @@ export function writeView(
 }
 
 function writeSlot(name: string, value: unknown, kinds: Readonly<Record<string, SlotKind>>, write: Write): void {
-  if (!Object.hasOwn(kinds, name)) throw new UnstorableError(`its "slots" do not list the slot ${JSON.stringify(name)}`);
+  if (!Object.hasOwn(kinds, name))
+    throw new UnstorableError(`its "slots" do not list the slot ${JSON.stringify(name)}`);
   const slot = slotName(name);
   if (kinds[name] === "value") {
     if (value !== undefined) write(Section.value, 0, value, slot);
   } else if (kinds[name] === "list") {
-    if (!Array.isArray(value)) throw new UnstorableError(`the slot ${JSON.stringify(name)} is a list, and must be an array`);
+    if (!Array.isArray(value))
+      throw new UnstorableError(`the slot ${JSON.stringify(name)} is a list, and must be an array`);
     value.forEach((item, index) => write(Section.listItem, index, item, slot));
     if (value.length > 0) write(Section.listLength, 0, value.length, slot);
   } else {
@@ -112,7 +114,9 @@ function checkView(given: unknown, layout: Layout): KeyView {
   const view = given as KeyView;
   for (const [name, part] of Object.entries(view) as [keyof KeyView, unknown][]) {
     if (!parts.includes(name))
-      throw new UnstorableError(`its value has ${JSON.stringify(name)}, but ${layout.text} has only ${parts.join(", ")}`);
+      throw new UnstorableError(
+        `its value has ${JSON.stringify(name)}, but ${layout.text} has only ${parts.join(", ")}`,
+      );
     if (!FORMS[name][0](part)) throw new UnstorableError(`its "${name}" must be ${FORMS[name][1]}`);
   }
   const { closes = [], expires = [], sessions = [], slices = [], left = [], right = [], seenUntil } = view;

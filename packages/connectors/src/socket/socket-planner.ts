@@ -1,4 +1,11 @@
-import type { RangeRequest, SourceContext, SourcePlanner, SourceRange } from "@millrace/shared";
+import {
+  WHOLE_SOURCE,
+  type RangeLanes,
+  type RangeRequest,
+  type SourceContext,
+  type SourcePlanner,
+  type SourceRange,
+} from "@millrace/shared";
 import { splitsOf, totalBytes, withinBudget, type JournalSplit } from "../journal/journal-splits.js";
 import { LineCleaner, withoutMark } from "../journal/line-cleaner.js";
 import { previewOf } from "../text/decode-lines.js";
@@ -38,7 +45,7 @@ export class SocketPlanner implements SourcePlanner<JournalSplit> {
     this.throttle();
   }
 
-  plan({ budgetBytes }: RangeRequest): SourceRange<JournalSplit> {
+  plan({ budgetBytes }: RangeRequest): SourceRange<JournalSplit> & { lanes: RangeLanes } {
     this.writer.check();
     this.cleaner.report();
     const blocks = this.context.journal.blocks();
@@ -48,8 +55,11 @@ export class SocketPlanner implements SourcePlanner<JournalSplit> {
     this.backlogBytes = totalBytes(blocks) + this.writer.unstoredBytes;
     this.throttle();
     const lagBytes = this.backlogBytes - bytes + this.lines.pendingBytes;
+    const splits = splitsOf(taken);
     return {
-      splits: splitsOf(taken),
+      splits,
+      // Half a line must not hold the watermark, since the server may never send the rest.
+      lanes: { ofSplits: splits.map(() => WHOLE_SOURCE), waiting: this.backlogBytes > bytes ? [WHOLE_SOURCE] : [] },
       advance: [],
       consumes: taken.map(({ id }) => id),
       bytes,

@@ -40,10 +40,11 @@ export function divideBudget(lanes: readonly PacedLane[], budgetBytes: number): 
 
 /** Finds the time that the lanes can all reach within the budget, and gives what each must read to get there. */
 function bytesToCommonTime(slowestFirst: readonly PacedLane[], budgetBytes: number): number[] {
-  const known = slowestFirst.flatMap(({ bytesPerMs }) => bytesPerMs ?? []).sort((a, b) => a - b);
-  // With nothing to go by, this guess gives the whole budget to the slowest lane.
-  const guess = known[known.length >> 1] ?? Math.max(1, budgetBytes);
-  const lanes = slowestFirst.map(({ time, unreadBytes, bytesPerMs = guess }) => ({
+  // A lane whose pace has not been seen is taken to last as long as a typical one. With nothing to go by, all are taken
+  // to be so dense that the slowest gets the whole budget.
+  const spans = slowestFirst.flatMap(({ unreadBytes, bytesPerMs }) => (bytesPerMs ? unreadBytes / bytesPerMs : []));
+  const typicalMs = Math.max(1, spans.sort((a, b) => a - b)[spans.length >> 1] ?? 1);
+  const lanes = slowestFirst.map(({ time, unreadBytes, bytesPerMs = Math.max(1, unreadBytes) / typicalMs }) => ({
     aheadMs: time - slowestFirst[0]!.time,
     unreadBytes,
     bytesPerMs,

@@ -1,9 +1,6 @@
-import type { LanePlan } from "@millrace/shared";
+import { WHOLE_SOURCE, type LanePlan } from "@millrace/shared";
 import type { PlannedRange } from "../sources/rate-cap.js";
 import { laneTimesIn, type StoredWatermark } from "./stored-watermark.js";
-
-/** The lane of a source that names none. */
-export const WHOLE_SOURCE = "";
 
 /** The lanes of one source that may have unread input after the batch. A source that the batch does not ask may have any. */
 export function lanesOf(source: string, range: PlannedRange | undefined, stored: StoredWatermark): LanePlan[] {

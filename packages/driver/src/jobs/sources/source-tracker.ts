@@ -4,6 +4,7 @@ import {
   isKind,
   operatorFailure,
   preview,
+  WHOLE_SOURCE,
   type Cursor,
   type EngineSourceContext,
   type Json,
@@ -14,7 +15,6 @@ import {
   type SourceRange,
 } from "@millrace/shared";
 import type { LanePacer } from "../event-time/lane-pacer.js";
-import { WHOLE_SOURCE } from "../event-time/lanes.js";
 import { positionField, remainderField } from "../manifest-fields.js";
 import { recordOf } from "../job-record.js";
 import { StoredJournal } from "./stored-journal.js";
@@ -136,11 +136,15 @@ export class SourceTracker {
       const request = { time, positions: this.positions, budgetBytes };
       const { name } = this.node;
       if (!pacer.paces(name)) return checkRange(await this.planner.plan(request));
-      const paced: PacedRequest = { pace: (lanes) => pacer.pace(name, lanes, budgetBytes) };
-      const given: PlannedRange = await this.planner.plan({ ...request, ...paced });
-      const range = checkRange(given);
-      if (given.lanes) return { ...range, lanes: given.lanes };
-      pacer.remember(name, [{ lane: WHOLE_SOURCE, unreadBytes: range.bytes + (range.lagBytes ?? 0) }], [range.bytes]);
+      let isPaced = false;
+      const pace: PacedRequest["pace"] = (lanes) => {
+        isPaced = true;
+        return pacer.pace(name, lanes, budgetBytes);
+      };
+      const given: PlannedRange = await this.planner.plan({ ...request, ...{ pace } });
+      const range = { ...checkRange(given), lanes: given.lanes };
+      const unreadBytes = range.bytes + (range.lagBytes ?? 0);
+      if (!isPaced) pacer.remember(name, [{ lane: WHOLE_SOURCE, unreadBytes }], [range.bytes]);
       return range;
     } catch (thrown) {
       throw operatorFailure(this.node, thrown);
