@@ -14,5 +14,7 @@ export default defineConfig({
     testTimeout: 120_000,
     hookTimeout: 120_000,
     maxWorkers: 2,
+    // Node loads the build itself. Vitest would compile it anew, into code that reaches each import through a getter.
+    server: { deps: { external: [/\/dist\/[^/]+\.js$/] } },
   },
 });
