@@ -9,7 +9,7 @@ import base from "../vitest.config.js";
 const LONGEST_FILES = [
   "tests/faults/executors.test.ts",
   "tests/faults/heap.test.ts",
-  "tests/api/conformance.test.ts",
+  "tests/api/conformance-spark.test.ts",
   "tests/faults/bounds.test.ts",
   "tests/docs/pages.test.ts",
   "tests/connectors/contract.test.ts",
@@ -49,7 +49,7 @@ class LongestFirst extends BaseSequencer {
 
 const sharing = filesThatShareProcesses();
 // One more than a small machine has cores, since tests of faults wait for timeouts. More would starve their clusters.
-const test = { ...base.test, maxWorkers: 3 };
+const test = { ...base.test, maxWorkers: 3, setupFiles: ["tests/support/only-hot-code.cjs"] };
 
 export default defineConfig({
   test: {
