@@ -167,7 +167,7 @@ it("migrates the state of a running job once, and exports and imports it with it
     publish(
       cluster.path("versions.mjs"),
       `import { defineJob } from "millrace";
-      export default defineJob({ name: "versions", batchInterval: 100, partitions: 4 }, (ssc) => {
+      export default defineJob({ name: "versions", batchInterval: 400, partitions: 4 }, (ssc) => {
         ssc.textFileStream("versions").map((word) => [word, 1])
           .updateStateByKey((ones, count = 0) => count + ones.length, { name: "n", ${options} }).print(0);
       });`,
