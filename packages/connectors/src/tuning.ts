@@ -9,6 +9,8 @@ export const tuning = {
   longSplitBytes: 2 * MiB,
   /** How much is decoded at a time: little enough to stay in the processor's cache, and to be collected cheaply. */
   decodeBytes: 64 * KiB,
+  /** How many times larger than a gzip file its text is taken to be, until a sample of it has been inflated. */
+  gzipExpansion: 10,
   /** How long a file must stay unchanged before its writer is taken to be done. */
   settleMs: 5_000,
   /** A file counts as at least this many bytes of a split, because opening it costs as much as reading them. */

@@ -1,4 +1,13 @@
-import type { BadInput, Journal, JournalBlock, Json, Source, SourcePlanner, SourceRange } from "@millrace/shared";
+import type {
+  BadInput,
+  Journal,
+  JournalBlock,
+  Json,
+  PacedRequest,
+  Source,
+  SourcePlanner,
+  SourceRange,
+} from "@millrace/shared";
 import { onTestFinished, vi } from "vitest";
 
 /** A journal in memory, whose store can be taken away. */
@@ -24,6 +33,8 @@ export class SourceRun<T> {
   readonly warnings: string[] = [];
   /** Set it to an array for a job with `onRecordError: "skip"`. */
   skipped: BadInput[] | undefined;
+  /** Set it for a job with event time. */
+  pace: PacedRequest["pace"];
   time = 0;
   private planner: SourcePlanner | undefined;
   private reader: Source<T>;
@@ -47,7 +58,7 @@ export class SourceRun<T> {
   async plan(budgetBytes = 64 * 1024 * 1024): Promise<SourceRange> {
     const planner = await this.open();
     this.time += 1000;
-    const range = await planner.plan({ time: this.time, positions: this.positions, budgetBytes });
+    const range = await planner.plan({ time: this.time, positions: this.positions, budgetBytes, pace: this.pace });
     return JSON.parse(JSON.stringify(range)) as SourceRange;
   }
 

@@ -45,9 +45,9 @@ export class LogFollower {
     return this.files.map(({ bookmark, isCopy }) => ({ ...bookmark, copy: isCopy || undefined }));
   }
 
-  /** The unfinished line of the live file is left out: it is not input until its break is written. */
+  /** The unfinished line of the newest file is left out: it is not input until its break is written. */
   get lagBytes(): number {
-    const unfinished = this.rotated.reduce((sum, file) => sum + (file.isCopy ? 0 : file.pendingBytes), 0);
+    const unfinished = this.files.slice(0, -1).reduce((sum, file) => sum + (file.isCopy ? 0 : file.pendingBytes), 0);
     return this.files.reduce((sum, file) => sum + file.unreadBytes, unfinished);
   }
 

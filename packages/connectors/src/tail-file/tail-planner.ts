@@ -1,4 +1,13 @@
-import type { JournalBlock, RangeRequest, SourceContext, SourcePlanner, SourceRange } from "@millrace/shared";
+import { basename } from "node:path";
+import type {
+  JournalBlock,
+  PacedRequest,
+  RangeLanes,
+  RangeRequest,
+  SourceContext,
+  SourcePlanner,
+  SourceRange,
+} from "@millrace/shared";
 import pLimit from "p-limit";
 import { splitsOf, totalBytes, withinBudget, type JournalSplit } from "../journal/journal-splits.js";
 import { LineCleaner } from "../journal/line-cleaner.js";
@@ -34,9 +43,11 @@ export class TailPlanner implements SourcePlanner<JournalSplit, TailPosition> {
   private readonly oneAtATime = pLimit(1);
   private failure: { readonly error: unknown } | undefined;
   private stopped = false;
+  /** What the log still held at a graceful stop. The next run reads it, so it must not be late then. */
+  private leftAtStop = 0;
 
   constructor(
-    path: string,
+    private readonly path: string,
     encoding: Encoding,
     private readonly context: SourceContext,
   ) {
@@ -45,7 +56,9 @@ export class TailPlanner implements SourcePlanner<JournalSplit, TailPosition> {
     this.follower = new LogFollower(path, this.cleaner, warn);
   }
 
-  async plan(request: RangeRequest<TailPosition>): Promise<SourceRange<JournalSplit, TailPosition>> {
+  async plan(
+    request: RangeRequest<TailPosition> & PacedRequest,
+  ): Promise<SourceRange<JournalSplit, TailPosition> & { readonly lanes?: RangeLanes }> {
     const committed = request.positions.get(tailKey) ?? { v: 1, sequence: 0, files: [] };
     checkVersion("tailFile", committed);
     if (this.position === undefined || committed.sequence > this.position.sequence) this.start(committed);
@@ -61,18 +74,27 @@ export class TailPlanner implements SourcePlanner<JournalSplit, TailPosition> {
     const kept = new Set(later.map(({ block }) => block?.id));
     const last = taken.at(-1);
     const lagBytes = totalBytes(later) + (this.stopped ? 0 : this.follower.lagBytes);
+    const splits = splitsOf(blocks);
+    // A log's generations are read one after the other, so together they are one lane.
+    const lane = basename(this.path);
+    const unreadBytes = totalBytes(blocks) + lagBytes;
+    request.pace?.(unreadBytes > 0 ? [{ lane, unreadBytes }] : []);
+    const isWaiting = lagBytes + this.leftAtStop > 0 || this.failure !== undefined;
     return {
-      splits: splitsOf(blocks),
+      splits,
       advance: last ? [[tailKey, last.position]] : [],
       consumes: this.context.journal.blocks().flatMap(({ id }) => (kept.has(id) ? [] : id)),
       bytes: totalBytes(blocks),
       drained: lagBytes === 0 && !this.failure,
       lagBytes,
+      lanes: request.pace && { ofSplits: splits.map(() => lane), waiting: isWaiting ? [lane] : [] },
     };
   }
 
   async stopReceiving(): Promise<void> {
     this.poll();
+    // Before its first plan, the source has not looked at the log.
+    if (!this.stopped) this.leftAtStop = this.position === undefined ? 1 : this.follower.lagBytes;
     this.close();
     await this.store([...this.chunks]);
   }

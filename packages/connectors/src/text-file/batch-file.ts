@@ -14,6 +14,7 @@ export class BatchFile {
   position: FilePosition;
   /** The committed position that the file was matched with. */
   readonly committed: FilePosition | undefined;
+  readonly committedKey: string | undefined;
 
   constructor(
     { file, known }: Match,
@@ -21,7 +22,7 @@ export class BatchFile {
     private readonly changes: PositionChanges,
   ) {
     this.file = file;
-    this.key = known?.key;
+    this.key = this.committedKey = known?.key;
     this.committed = known?.position;
     this.position = known?.position ?? startOf(file.path, file.facts);
     const { path, missingSince, followed } = this.position;

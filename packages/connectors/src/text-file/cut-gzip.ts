@@ -7,14 +7,15 @@ import type { Piece } from "./stored-forms.js";
 
 /** How much of a file is inflated to estimate its ratio. Deflate expands 1,000 times at most, so this gives 8 MiB. */
 const sampleBytes = 8 * 1024;
-/** Assumed for a file whose sample is damaged. */
-const typicalExpansion = 10;
+/** A file's first piece is to show its event time, so it must reach past gzip's header and code tables to some lines. */
+const firstPieceBytes = 1024;
 
 /**
  * Cuts a gzip file at arbitrary compressed offsets, so that the driver need not inflate it. This is safe because the
  * first N bytes of a gzip file always inflate to the same text. A line belongs to the piece in which its break appears.
  */
-export function cutGzip({ file, from, settled, budgetBytes, mustProgress, skipsBadInput }: CutRequest): Cut {
+export function cutGzip(request: CutRequest): Cut {
+  const { file, from, settled, budgetBytes, mustProgress, skipsBadInput, isPaced } = request;
   const { size, identity, closedAt, skipText, skipLine } = from;
   const { expansion, complete } = sample(file, size, skipsBadInput);
   const closes = settled || complete;
@@ -25,7 +26,9 @@ export function cutGzip({ file, from, settled, budgetBytes, mustProgress, skipsB
 
   while (start < size || (closes && closed !== size)) {
     let room = Math.floor(Math.min(tuning.splitBytes, remaining) / expansion);
-    if (room === 0 && mustProgress && pieces.length === 0) room = 1;
+    if (mustProgress && pieces.length === 0) room = Math.max(room, start === 0 && isPaced ? firstPieceBytes : 1);
+    // Rounding leaves a few bytes of a share, which are not worth a piece.
+    else if (isPaced && room < firstPieceBytes && start + room < size) room = 0;
     if (room === 0 && start < size) return { pieces, to: { offset: start, closedAt: closed }, full: true };
     const end = Math.min(size, start + room);
     if (closes && end === size) closed = size;
@@ -59,7 +62,7 @@ function sample(file: OpenFile, size: number, skipsBadInput: boolean): { expansi
   try {
     text = gunzipSync(bytes, { finishFlush: constants.Z_SYNC_FLUSH });
   } catch (error) {
-    if (skipsBadInput) return { expansion: typicalExpansion, complete: false };
+    if (skipsBadInput) return { expansion: tuning.gzipExpansion, complete: false };
     throw damagedGzip(file.path, error);
   }
   return {

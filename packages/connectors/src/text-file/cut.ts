@@ -12,6 +12,8 @@ export interface CutRequest {
   readonly budgetBytes: number;
   /** Whether the first piece is to be taken even if it passes the budget. */
   readonly mustProgress: boolean;
+  /** Whether the budget is this file's own share, in a job with event time. */
+  readonly isPaced: boolean;
   /** Whether bad input is planned, for an executor to report and skip. Otherwise it is an error here. */
   readonly skipsBadInput: boolean;
 }

@@ -2,7 +2,9 @@ import { basename, join } from "node:path";
 import {
   isKind,
   type EngineSourceContext,
+  type PacedRequest,
   type PruningPlanner,
+  type RangeLanes,
   type RangeRequest,
   type SourcePlanner,
   type SourceRange,
@@ -11,6 +13,7 @@ import { nameChange } from "../files/rotated-names.js";
 import type { Encoding } from "../text/encoding.js";
 import { tuning } from "../tuning.js";
 import { BatchFile } from "./batch-file.js";
+import { FileShares, laneNames } from "./file-lanes.js";
 import { FileWatch, sameFacts, type WatchedFile } from "./file-watch.js";
 import { matchWithRotated, type FullMatching } from "./follow-rotated.js";
 import { PieceLocator } from "./piece-locator.js";
@@ -43,6 +46,7 @@ export interface FileSettings {
 export class FilePlanner implements SourcePlanner<TextFileSplit, TextFilePosition>, PruningPlanner<TextFileSplit> {
   private readonly watch: FileWatch;
   private readonly locator = new PieceLocator();
+  private readonly shares = new FileShares();
   /** For `newFilesOnly`, until the first commit: the sizes at the start, by identity. */
   private readonly sizesAtStart = new Map<string, number>();
   /**
@@ -60,8 +64,10 @@ export class FilePlanner implements SourcePlanner<TextFileSplit, TextFilePositio
     for (const { facts } of this.watch.list().files.values()) this.sizesAtStart.set(facts.identity, facts.size);
   }
 
-  async plan(request: RangeRequest<TextFilePosition>): Promise<SourceRange<TextFileSplit, TextFilePosition>> {
-    const { positions } = request;
+  async plan(
+    request: RangeRequest<TextFilePosition> & PacedRequest,
+  ): Promise<SourceRange<TextFileSplit, TextFilePosition> & { readonly lanes?: RangeLanes }> {
+    const { positions, pace } = request;
     if (positions.has(folderKey)) this.sizesAtStart.clear();
     const matching = matchWithRotated(this.watch.list(), request);
     const { listing, unsure } = matching;
@@ -79,8 +85,15 @@ export class FilePlanner implements SourcePlanner<TextFileSplit, TextFilePositio
 
     const range = new RangeBuilder(request.budgetBytes, !this.settings.hasMaxRate);
     const readable = files.filter((file) => !rotations.waiting.has(file));
-    this.fill(range, readable, listing.root);
+    const unread = readable.filter(({ position }) => !isFullyRead(position));
+    const laneOf = pace && laneNames(matching, request.time);
+    if (pace && laneOf) this.fillShares(range, this.shares.divide(unread, laneOf, pace), listing.root, laneOf);
+    else this.fill(range, unread, listing.root);
     rotations.markCopiesAsRead(files);
+    const waiting = laneOf && [
+      ...files.filter((file) => !isFullyRead(file.position) && !rotations.isCopy(file)).map(laneOf),
+      ...unsure.map(({ path }) => path),
+    ];
     // Even an empty or unread file gets a position, so that it is missed, and looked for, if a rotation takes it away.
     for (const file of files.filter(({ key }) => key === undefined).slice(0, tuning.filesPerBatch)) {
       file.moveTo(file.position);
@@ -95,6 +108,7 @@ export class FilePlanner implements SourcePlanner<TextFileSplit, TextFilePositio
       bytes: range.bytes,
       drained: this.provedDrained,
       lagBytes: readable.reduce((sum, { position }) => sum + Math.max(0, position.size - position.offset), 0),
+      lanes: waiting && { ofSplits: range.lanes, waiting },
     };
   }
 
@@ -117,21 +131,49 @@ export class FilePlanner implements SourcePlanner<TextFileSplit, TextFilePositio
   private fill(range: RangeBuilder, files: readonly BatchFile[], root: string): void {
     let filesLeft: number = tuning.filesPerBatch;
     for (const file of files) {
-      if (isFullyRead(file.position)) continue;
       const plan = this.planFile(file, root, range);
       if (plan === "blocked") return;
       if (plan === undefined) continue;
       for (const { piece, bytes } of plan.pieces) range.add(piece, bytes);
-      if (progressed(file.position, plan.position)) {
-        for (const warning of plan.warnings ?? []) this.context.warn(warning);
-        file.moveTo(plan.position);
-      }
+      this.advance(file, plan);
       // Newer files must not overtake one that did not fit.
       if (plan.full || (plan.pieces.length > 0 && --filesLeft === 0)) return;
     }
   }
 
-  private planFile({ file, position }: BatchFile, root: string, range: RangeBuilder): FilePlan | "blocked" | undefined {
+  /** Adds each file's share to the range. */
+  private fillShares(
+    range: RangeBuilder,
+    shares: ReadonlyMap<BatchFile, number>,
+    root: string,
+    laneOf: (file: BatchFile) => string,
+  ): void {
+    for (const [file, share] of shares) {
+      const plan = this.planFile(file, root, range, share);
+      if (plan === "blocked") return;
+      if (plan === undefined) continue;
+      // A file that is finished holds nothing back, so it can share a split. Under `maxRate` a batch may stop inside it.
+      const lane = isFullyRead(plan.position) && !this.settings.hasMaxRate ? null : laneOf(file);
+      for (const { piece, bytes } of plan.pieces) {
+        range.add(piece, bytes, lane);
+        this.shares.note(piece, bytes);
+      }
+      this.advance(file, plan);
+    }
+  }
+
+  private advance(file: BatchFile, { position, warnings = [] }: FilePlan): void {
+    if (!progressed(file.position, position)) return;
+    for (const warning of warnings) this.context.warn(warning);
+    file.moveTo(position);
+  }
+
+  private planFile(
+    { file, position }: BatchFile,
+    root: string,
+    range: RangeBuilder,
+    share?: number,
+  ): FilePlan | "blocked" | undefined {
     try {
       const plan = planFile({
         root,
@@ -139,8 +181,10 @@ export class FilePlanner implements SourcePlanner<TextFileSplit, TextFilePositio
         before: position,
         encoding: this.settings.encoding,
         settled: this.isSettled(file),
-        budgetBytes: range.remainingBytes,
-        mustProgress: range.isEmpty,
+        // "All that is unread" went by an estimate, which a gzip file or a growing one may exceed by far.
+        budgetBytes: share === undefined || share === Infinity ? range.remainingBytes : share,
+        mustProgress: range.isEmpty || share !== undefined,
+        isPaced: share !== undefined,
         skipsBadInput: this.context.skipsBadInput ?? false,
       });
       if (plan === undefined || !sameFacts(plan.position, file.facts)) this.watch.recheck(file.path);

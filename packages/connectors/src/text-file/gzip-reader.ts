@@ -2,19 +2,23 @@ import { isKind } from "@millrace/shared";
 import type { OpenFile } from "../files/open-file.js";
 import { decodeLines } from "../text/decode-lines.js";
 import type { Encoding } from "../text/encoding.js";
+import { tuning } from "../tuning.js";
 import { changedFile, damagedGzip, lineTooLong } from "./file-errors.js";
 import type { FlawReporter } from "./flaw-reporter.js";
 import { GzipCursor, type GzipEvent } from "./gzip-cursor.js";
 import { holdsPiece } from "./piece-locator.js";
 import type { Piece } from "./stored-forms.js";
 
-/** An idle cursor holds zlib's 32 KiB window and one unfinished line, so only a few are kept. */
-const maxIdleCursors = 16;
+/** An idle cursor holds about 100 KiB of zlib's and one unfinished line, so only a few are kept for long. */
+const lastingCursors = 16;
+/** A job with event time reads many files side by side. Without its cursor, each would be inflated anew in every batch. */
+const maxIdleCursors = 1024;
 
 interface IdleCursor {
   readonly cursor: GzipCursor;
   /** The piece at whose end the cursor stands. */
   readonly after: Piece;
+  readonly since: number;
 }
 
 /**
@@ -23,6 +27,7 @@ interface IdleCursor {
  */
 export class GzipReader {
   private readonly idle: IdleCursor[] = [];
+  private sweeper: NodeJS.Timeout | undefined;
 
   constructor(private readonly option: Encoding | undefined) {}
 
@@ -49,12 +54,14 @@ export class GzipReader {
       if (!holdsPiece(file, piece)) throw changedFile(piece);
       reusable = !piece.closes && !cursor.isProvisional;
     } finally {
-      if (reusable) this.keep({ cursor, after: piece });
+      if (reusable) this.keep({ cursor, after: piece, since: Date.now() });
       else cursor.close();
     }
   }
 
   close(): void {
+    clearInterval(this.sweeper);
+    this.sweeper = undefined;
     for (const { cursor } of this.idle.splice(0)) cursor.close();
   }
 
@@ -71,6 +78,13 @@ export class GzipReader {
 
   private keep(cursor: IdleCursor): void {
     if (this.idle.push(cursor) > maxIdleCursors) this.idle.shift()?.cursor.close();
+    if (this.idle.length > lastingCursors) this.sweeper ??= setInterval(() => this.sweep(), tuning.activeMs).unref();
+  }
+
+  private sweep(): void {
+    while (this.idle.length > lastingCursors && Date.now() - this.idle[0]!.since > tuning.activeMs) {
+      this.idle.shift()!.cursor.close();
+    }
   }
 
   /** Takes the cursor that stands nearest before the piece. */

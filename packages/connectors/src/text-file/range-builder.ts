@@ -4,6 +4,8 @@ import type { Piece, TextFileSplit } from "./stored-forms.js";
 /** Packs pieces into splits, and keeps count of a batch's budget. */
 export class RangeBuilder {
   private readonly packed: Piece[][] = [];
+  /** For each split, the lane of its pieces. */
+  readonly lanes: (string | null)[] = [];
   private lastSplitBytes = Infinity;
   private total = 0;
 
@@ -30,11 +32,12 @@ export class RangeBuilder {
     return Math.max(0, Math.floor(this.budgetBytes - this.total));
   }
 
-  /** `bytes` is the size of the piece's text, which for gzip is an estimate. */
-  add(piece: Piece, bytes: number): void {
+  /** `bytes` is the size of the piece's text, which for gzip is an estimate. Pieces of two lanes never share a split. */
+  add(piece: Piece, bytes: number, lane: string | null = null): void {
     const cost = Math.max(bytes, tuning.fileCostBytes);
-    if (!this.packs || this.lastSplitBytes + cost > tuning.splitBytes) {
+    if (!this.packs || lane !== this.lanes.at(-1) || this.lastSplitBytes + cost > tuning.splitBytes) {
       this.packed.push([]);
+      this.lanes.push(lane);
       this.lastSplitBytes = 0;
     }
     this.packed.at(-1)?.push(piece);

@@ -85,6 +85,11 @@ export class Rotations {
     }
   }
 
+  /** Whether a file is known to hold only what is read from another. */
+  isCopy(file: BatchFile): boolean {
+    return this.copies.some((copy) => copy.file === file);
+  }
+
   private *logs(files: readonly BatchFile[]): Generator<Log> {
     const { positions, matching } = this.context;
     for (const file of files) {
