@@ -1,10 +1,14 @@
 import java.io.*;
 import java.time.Duration;
 import java.util.*;
+import java.util.function.Function;
+import java.util.stream.*;
 import org.apache.kafka.clients.admin.*;
 import org.apache.kafka.clients.consumer.*;
 import org.apache.kafka.clients.producer.*;
 import org.apache.kafka.common.TopicPartition;
+import org.apache.kafka.common.acl.*;
+import org.apache.kafka.common.resource.*;
 import org.apache.kafka.common.serialization.*;
 
 /** Kafka's own client, as the other side of the tests. Takes a command on each line, and answers each with one line. */
@@ -37,7 +41,7 @@ public class Peer {
   static String run(String[] words) throws Exception {
     String name = words[1];
     switch (words[0]) {
-      case "create" -> admin.createTopics(List.of(new NewTopic(name, Integer.parseInt(words[2]), (short) 1))).all().get();
+      case "create" -> create(words);
       case "grow" -> admin.createPartitions(Map.of(name, NewPartitions.increaseTo(Integer.parseInt(words[2])))).all().get();
       case "delete" -> delete(name);
       case "trim" -> admin.deleteRecords(Map.of(new TopicPartition(name, 0), RecordsToDelete.beforeOffset(Long.parseLong(words[2])))).all().get();
@@ -45,10 +49,70 @@ public class Peer {
       case "commit" -> producer(name).commitTransaction();
       case "abort" -> producer(name).abortTransaction();
       case "send" -> send(producer(name), words);
-      case "read" -> { return read(name); }
+      case "read" -> { return read(name, "read_committed", Peer::brief); }
+      case "read-uncommitted" -> { return read(name, "read_uncommitted", Peer::brief); }
+      case "read-details" -> { return read(name, "read_committed", Peer::details); }
+      case "send-headers" -> sendHeaders(name);
+      case "offsets" -> { return offsets(name); }
+      case "allow" -> allow(name, ResourceType.valueOf(words[2]), words[3], AclOperation.valueOf(words[4]));
+      case "leaders" -> { return leaders(name); }
+      case "transaction" -> { return transaction(name); }
       default -> throw new IllegalArgumentException(words[0]);
     }
     return "";
+  }
+
+  /** Topic, partitions, and optionally replicas and settings as NAME=VALUE. Waits until every partition is served. */
+  static void create(String[] words) throws Exception {
+    var settings = Arrays.stream(words).skip(4).map((word) -> word.split("=")).collect(Collectors.toMap((pair) -> pair[0], (pair) -> pair[1]));
+    int partitions = Integer.parseInt(words[2]);
+    admin.createTopics(List.of(new NewTopic(words[1], partitions, words.length > 3 ? Short.parseShort(words[3]) : 1).configs(settings))).all().get();
+    var ends = IntStream.range(0, partitions).boxed().collect(Collectors.toMap((index) -> new TopicPartition(words[1], index), (index) -> OffsetSpec.latest()));
+    for (int attempt = 0; ; attempt++) {
+      try {
+        admin.listOffsets(ends).all().get();
+        return;
+      } catch (java.util.concurrent.ExecutionException error) {
+        if (attempt == 600) throw error;
+        Thread.sleep(50);
+      }
+    }
+  }
+
+  /** Allows a user one operation on all that starts with the prefix, and waits until the broker knows it. */
+  static void allow(String user, ResourceType type, String prefix, AclOperation operation) throws Exception {
+    var entry = new AccessControlEntry("User:" + user, "*", operation, AclPermissionType.ALLOW);
+    var rule = new AclBinding(new ResourcePattern(type, prefix, PatternType.PREFIXED), entry);
+    admin.createAcls(List.of(rule)).all().get();
+    while (admin.describeAcls(rule.toFilter()).values().get().isEmpty()) Thread.sleep(20);
+  }
+
+  /** A group's offsets as TOPIC-PARTITION=OFFSET, by the request that kafka-consumer-groups.sh makes. */
+  static String offsets(String group) throws Exception {
+    var offsets = admin.listConsumerGroupOffsets(group).partitionsToOffsetAndMetadata().get();
+    return offsets.entrySet().stream().map((entry) -> entry.getKey() + "=" + entry.getValue().offset()).sorted().collect(Collectors.joining("\t"));
+  }
+
+  /** Each partition as LEADER|IN-SYNC REPLICAS. */
+  static String leaders(String topic) throws Exception {
+    var partitions = admin.describeTopics(List.of(topic)).allTopicNames().get().get(topic).partitions();
+    return partitions.stream().map((info) -> (info.leader() == null ? -1 : info.leader().id()) + "|" + info.isr().size()).collect(Collectors.joining("\t"));
+  }
+
+  /** The state and the coordinator of each transactional id that starts with the prefix, as STATE|BROKER. */
+  static String transaction(String prefix) throws Exception {
+    var found = new ArrayList<String>();
+    admin.listTransactions().allByBrokerId().get().forEach((broker, listings) -> {
+      for (var listing : listings) if (listing.transactionalId().startsWith(prefix)) found.add(listing.state() + "|" + broker);
+    });
+    return String.join("\t", found);
+  }
+
+  /** One record with a repeated header, one that is not text, and one that is null. */
+  static void sendHeaders(String topic) throws Exception {
+    var record = new ProducerRecord<String, String>(topic, 0, 1_700_000_000_000L, "k", "v");
+    record.headers().add("hop", "a".getBytes()).add("trace", new byte[] {(byte) 0xff, 0}).add("hop", "b".getBytes()).add("none", null);
+    producer("none").send(record).get();
   }
 
   /** A producer keeps asking after the topics that it has written to, and the broker would make this one again for it. */
@@ -73,9 +137,23 @@ public class Peer {
     for (var future : sent) future.get();
   }
 
-  /** Each record as PARTITION|KEY|VALUE|ID. */
-  static String read(String topic) {
-    Map<String, Object> config = Map.of("bootstrap.servers", broker, "fetch.max.wait.ms", 10);
+  /** PARTITION|KEY|VALUE|ID. */
+  static String brief(ConsumerRecord<String, String> record) {
+    var id = record.headers().lastHeader("millrace-id");
+    return record.partition() + "|" + record.key() + "|" + record.value() + "|" + (id == null ? "" : new String(id.value()));
+  }
+
+  /** TIMESTAMP, then each header but the id as NAME=HEX. */
+  static String details(ConsumerRecord<String, String> record) {
+    var parts = new StringJoiner("|").add(String.valueOf(record.timestamp()));
+    for (var header : record.headers()) {
+      if (!header.key().equals("millrace-id")) parts.add(header.key() + "=" + (header.value() == null ? null : HexFormat.of().formatHex(header.value())));
+    }
+    return parts.toString();
+  }
+
+  static String read(String topic, String isolation, Function<ConsumerRecord<String, String>, String> show) {
+    Map<String, Object> config = Map.of("bootstrap.servers", broker, "fetch.max.wait.ms", 10, "isolation.level", isolation, "max.poll.records", 100_000);
     try (var consumer = new KafkaConsumer<>(config, new StringDeserializer(), new StringDeserializer())) {
       var partitions = consumer.partitionsFor(topic).stream().map((info) -> new TopicPartition(topic, info.partition())).toList();
       consumer.assign(partitions);
@@ -83,10 +161,7 @@ public class Peer {
       var ends = consumer.endOffsets(partitions);
       var records = new ArrayList<String>();
       while (partitions.stream().anyMatch((partition) -> consumer.position(partition) < ends.get(partition))) {
-        for (var record : consumer.poll(Duration.ofMillis(100))) {
-          var id = record.headers().lastHeader("millrace-id");
-          records.add(record.partition() + "|" + record.key() + "|" + record.value() + "|" + (id == null ? "" : new String(id.value())));
-        }
+        for (var record : consumer.poll(Duration.ofMillis(100))) records.add(show.apply(record));
       }
       return String.join("\t", records);
     }

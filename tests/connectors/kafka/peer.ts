@@ -2,13 +2,14 @@ import { spawn } from "node:child_process";
 import { join } from "node:path";
 import { createInterface } from "node:readline";
 import { afterAll, inject } from "vitest";
+import { javaFlags } from "./kafka-node.js";
 
 export type Peer = (...words: (string | number)[]) => Promise<string[]>;
 
 /** Starts Peer.java for the current file of tests. */
-export function usePeer(): Peer {
-  const { address, classpath } = inject("broker");
-  const flags = ["-Xmx256m", "-XX:TieredStopAtLevel=1", "-Dorg.slf4j.simpleLogger.defaultLogLevel=error"];
+export function usePeer(address = inject("broker").address): Peer {
+  const { classpath } = inject("broker");
+  const flags = [...javaFlags, "-Dorg.slf4j.simpleLogger.defaultLogLevel=error"];
   const child = spawn("java", [...flags, "-cp", classpath, join(import.meta.dirname, "Peer.java"), address], {
     stdio: ["pipe", "pipe", "inherit"],
   });

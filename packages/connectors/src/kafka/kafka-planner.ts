@@ -1,10 +1,17 @@
-import type { RangeRequest, SourceContext, SourcePlanner, SourceRange } from "@millrace/shared";
+import type {
+  PacedRequest,
+  RangeLanes,
+  RangeRequest,
+  SourceContext,
+  SourcePlanner,
+  SourceRange,
+} from "@millrace/shared";
 import { trimmedError, type LogOptions } from "../log-options.js";
 import { checkVersion } from "../stored-version.js";
 import { tuning } from "../tuning.js";
 import { MissingTopicError, OffsetGoneError } from "./failures.js";
 import type { KafkaSettings } from "./kafka-options.js";
-import { TopicReader, type TopicExtent } from "./topic-reader.js";
+import { TopicReader, type Fetched, type TopicExtent } from "./topic-reader.js";
 
 /** Filed under `TOPIC/PARTITION`. The offset is the next to read. */
 export type KafkaPosition = { readonly v: 1; readonly topicId: string; readonly offset: number };
@@ -18,6 +25,8 @@ export type KafkaSplit = {
   readonly to: number;
 };
 
+type KafkaRange = SourceRange<KafkaSplit, KafkaPosition> & { readonly lanes?: RangeLanes };
+
 export interface SourceSettings extends KafkaSettings, Required<LogOptions> {
   readonly topics: readonly string[];
 }
@@ -28,6 +37,8 @@ const recordOverheadBytes = 32;
 const assumedRecordBytes = 1024;
 /** A backlog of this many records is small whatever their size, so it is not sampled. */
 const fewRecords = 16;
+/** How often one plan fetches from a partition to find its next record. The next plan goes on from there. */
+const gapFetches = 8;
 
 /**
  * Chooses the offsets that each batch reads. Kafka does not say how many bytes lie between two offsets, so the size of
@@ -57,35 +68,76 @@ export class KafkaPlanner implements SourcePlanner<KafkaSplit, KafkaPosition> {
     return this;
   }
 
-  async plan({ positions, budgetBytes }: RangeRequest<KafkaPosition>): Promise<SourceRange<KafkaSplit, KafkaPosition>> {
-    const backlogs: KafkaSplit[] = [];
+  async plan({ positions, budgetBytes, pace }: RangeRequest<KafkaPosition> & PacedRequest): Promise<KafkaRange> {
+    let backlogs: KafkaSplit[] = [];
     for (const topic of this.settings.topics) {
       const found = this.backlogsOf(topic, await this.reader.extentOf(topic), positions);
       await this.sample(found.reduce((a, b) => (b.to - b.from > a.to - a.from ? b : a)));
       backlogs.push(...found);
     }
-    const sizeOf = ({ topic }: KafkaSplit): number => this.recordBytes.get(topic) ?? assumedRecordBytes;
-    const bytesOf = (splits: KafkaSplit[]): number =>
-      splits.reduce((sum, split) => sum + (split.to - split.from) * sizeOf(split), 0);
-    // Every partition gives the same share of its backlog, so they catch up together.
-    const share = Math.min(1, budgetBytes / Math.max(1, bytesOf(backlogs)));
+    if (pace && this.bytesOf(backlogs) > budgetBytes)
+      backlogs = await Promise.all(backlogs.map((backlog) => this.fromFirstRecord(backlog)));
+    const counts = pace ? this.pacedCounts(backlogs, pace) : this.evenCounts(backlogs, budgetBytes);
     const splits: KafkaSplit[] = [];
     const advance: [string, KafkaPosition][] = [];
-    for (const backlog of backlogs) {
-      const { topic, topicId, partition, from } = backlog;
-      const to = from + Math.ceil((backlog.to - from) * share);
-      const step = Math.ceil(tuning.splitBytes / sizeOf(backlog));
+    const waiting: string[] = [];
+    for (const [index, backlog] of backlogs.entries()) {
+      const { topicId, from } = backlog;
+      const to = from + counts[index]!;
+      const step = Math.ceil(tuning.splitBytes / this.sizeOf(backlog));
       for (let at = from; at < to; at += step) splits.push({ ...backlog, from: at, to: Math.min(to, at + step) });
-      const before = positions.get(`${topic}/${partition}`);
+      const before = positions.get(laneOf(backlog));
       if (before?.offset !== to || before.topicId !== topicId)
-        advance.push([`${topic}/${partition}`, { v: 1, topicId, offset: to }]);
+        advance.push([laneOf(backlog), { v: 1, topicId, offset: to }]);
+      if (to < backlog.to) waiting.push(laneOf(backlog));
     }
-    const lagBytes = bytesOf(backlogs) - bytesOf(splits);
-    return { splits, advance, bytes: bytesOf(splits), drained: lagBytes === 0, lagBytes };
+    const lagBytes = this.bytesOf(backlogs) - this.bytesOf(splits);
+    const range = { splits, advance, bytes: this.bytesOf(splits), drained: lagBytes === 0, lagBytes };
+    return pace ? { ...range, lanes: { ofSplits: splits.map(laneOf), waiting } } : range;
   }
 
   close(): void {
     this.reader.close();
+  }
+
+  private sizeOf({ topic }: KafkaSplit): number {
+    return this.recordBytes.get(topic) ?? assumedRecordBytes;
+  }
+
+  private bytesOf(splits: readonly KafkaSplit[]): number {
+    return splits.reduce((sum, split) => sum + (split.to - split.from) * this.sizeOf(split), 0);
+  }
+
+  /** Every partition gives the same share of its backlog, so they catch up together. */
+  private evenCounts(backlogs: readonly KafkaSplit[], budgetBytes: number): number[] {
+    const share = Math.min(1, budgetBytes / Math.max(1, this.bytesOf(backlogs)));
+    return backlogs.map(({ from, to }) => Math.ceil((to - from) * share));
+  }
+
+  /** The partitions that are furthest behind in event time give the most. */
+  private pacedCounts(backlogs: readonly KafkaSplit[], pace: NonNullable<PacedRequest["pace"]>): number[] {
+    const unread = backlogs.filter(({ from, to }) => from < to);
+    const shares = pace(unread.map((backlog) => ({ lane: laneOf(backlog), unreadBytes: this.bytesOf([backlog]) })));
+    const counts = new Map(unread.map((backlog, index) => [backlog, Math.ceil(shares[index]! / this.sizeOf(backlog))]));
+    return backlogs.map((backlog) => Math.min(counts.get(backlog) ?? 0, backlog.to - backlog.from));
+  }
+
+  /**
+   * Leaves out the offsets before the backlog's first record: markers, aborted records and what compaction has removed.
+   * There can be millions. They would hold the watermark for as long as batches took to count through them.
+   */
+  private async fromFirstRecord(backlog: KafkaSplit): Promise<KafkaSplit> {
+    let { from } = backlog;
+    for (let fetches = 0; fetches < gapFetches && backlog.to - from > fewRecords; fetches++) {
+      // The first fetch usually finds a record, so it takes only the one batch that a broker always gives.
+      const fetched = await this.peek({ ...backlog, from }, fetches === 0 ? 1 : tuning.splitBytes);
+      const first = fetched?.batches
+        .flatMap(({ firstOffset, records }) => records.map(({ offsetDelta }) => Number(firstOffset) + offsetDelta))
+        .find((offset) => offset >= from);
+      from = Math.min(backlog.to, first ?? fetched?.next ?? from);
+      if (first !== undefined || fetched?.next === undefined) break;
+    }
+    return { ...backlog, from };
   }
 
   private backlogsOf(topic: string, extent: TopicExtent, positions: ReadonlyMap<string, KafkaPosition>): KafkaSplit[] {
@@ -114,17 +166,26 @@ export class KafkaPlanner implements SourcePlanner<KafkaSplit, KafkaPosition> {
     });
   }
 
-  private async sample({ topic, topicId, partition, from, to }: KafkaSplit): Promise<void> {
-    if (to - from <= fewRecords) return;
-    const fetched = await this.reader.fetch(topic, topicId, partition, from, sampleBytes).catch((error: unknown) => {
+  private peek({ topic, topicId, partition, from }: KafkaSplit, bytes: number): Promise<Fetched | undefined> {
+    return this.reader.fetch(topic, topicId, partition, from, bytes).catch((error: unknown) => {
       // The executor that reads these offsets reports the loss.
       if (error instanceof OffsetGoneError) return undefined;
       throw error;
     });
+  }
+
+  private async sample(backlog: KafkaSplit): Promise<void> {
+    if (backlog.to - backlog.from <= fewRecords) return;
+    const fetched = await this.peek(backlog, sampleBytes);
     const records = fetched?.batches.flatMap((batch) => batch.records) ?? [];
     const bytes = records.reduce((sum, { length }) => sum + length + recordOverheadBytes, 0);
-    if (records.length > 0) this.recordBytes.set(topic, Math.ceil(bytes / records.length));
+    if (records.length > 0) this.recordBytes.set(backlog.topic, Math.ceil(bytes / records.length));
   }
+}
+
+/** A partition's name, as a lane and as the key of its position. */
+function laneOf({ topic, partition }: KafkaSplit): string {
+  return `${topic}/${partition}`;
 }
 
 function lossOf(from: number, start: number, end: number): string | undefined {
