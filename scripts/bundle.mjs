@@ -54,6 +54,8 @@ await build({
   external: Object.keys(dependencies),
   plugins: [byRequire],
   loader: { ".lua": "text" },
+  // A job's `import()` is passed on to Node as it is, with its options.
+  logOverride: { "unsupported-dynamic-import": "silent" },
   logLevel: "warning",
 });
 

@@ -1,5 +1,6 @@
 export * from "./bundle.js";
 export { BASE_LEVEL, CompactionBudget } from "./compaction.js";
+export * from "./file-pieces.js";
 export { EntryBuffer } from "./entries/entry-buffer.js";
 export { committedView } from "./key-views/read-view.js";
 export { replaceKeys } from "./key-views/replace-keys.js";

@@ -97,6 +97,9 @@ export const taskTimeoutFlag = (): Option =>
     .argParser(parseDuration)
     .default(DEFAULT_TASK_TIMEOUT_MS, "10m");
 
+export const cacheFlag = (): Option =>
+  flag("--cache-dir <folder>", "where the files that jobs ship are kept (default: in the temporary folder)");
+
 export const stateMemoryFlag = (): Option =>
   flag("--max-state-memory <size>", "the state that one executor may hold, over all jobs")
     .argParser(parseSize)

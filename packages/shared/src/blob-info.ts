@@ -1,5 +1,8 @@
 /** What a blob holds. The manifest keeps this as JSON beside the blob's name. */
-export type BlobInfo = StateBlob | PaneBlob | JournalBlob | { readonly kind: "bundle" };
+export type BlobInfo = StateBlob | PaneBlob | JournalBlob | CodeBlob;
+
+/** A job's bundle, or a piece of the files that were shipped with it. */
+export type CodeBlob = { readonly kind: "bundle" } | { readonly kind: "piece" };
 
 /** A shard's state is its blobs applied in order of batch, then part. */
 export interface StateBlob {

@@ -27,6 +27,7 @@ export * from "./messages/sink-batch.js";
 export * from "./names.js";
 export * from "./plan.js";
 export * from "./schema.js";
+export * from "./platform.js";
 export * from "./sink.js";
 export * from "./source.js";
 export * from "./unavailable.js";

@@ -5,6 +5,8 @@ export interface JobSpec {
   readonly name: string;
   /** The name of the blob that holds the code. A job started inside a program has none. */
   readonly bundle?: string;
+  /** The names of the blobs that hold the files which were shipped with the code. */
+  readonly pieces?: readonly string[];
   readonly params: Readonly<Record<string, string>>;
   /** Where the job was submitted from. */
   readonly directory: string;
@@ -22,4 +24,13 @@ export interface Submission {
 }
 
 /** Evaluates a bundle. The command line supplies this, since drivers and executors do not know the API. */
-export type GraphLoader = (bundle: Uint8Array, spec: JobSpec) => Promise<Graph>;
+export type GraphLoader = (bundle: Uint8Array, spec: JobSpec, fromStore: PieceReader) => Promise<Graph>;
+
+/** Returns a piece of a job's files, or throws. */
+export type PieceReader = (name: string) => Promise<Uint8Array>;
+
+/** The pieces of jobs' files that a process keeps on its disk. */
+export interface PieceCache {
+  get(name: string): Promise<Uint8Array | undefined>;
+  put(piece: Uint8Array): Promise<void>;
+}

@@ -5,6 +5,12 @@ const MiB = 1024 * KiB;
 export const limits = {
   /** A bundle is held whole by the driver, the store and every executor. */
   bundleBytes: 32 * MiB,
+  /** The packages and files that go with a job. Redis holds them in memory, and a second set during a `--replace`. */
+  shippedBytes: 512 * MiB,
+  /** Their names are listed in the bundle, and each is checked whenever the job starts. */
+  shippedFiles: 100_000,
+  /** Shipped files travel in pieces, so that neither Redis nor a heartbeat waits long behind one. */
+  filePieceBytes: 1 * MiB,
   /** The largest gRPC message is a submit, which carries a bundle. Everything else travels in fragments. */
   messageBytes: 33 * MiB,
   /** Small enough that a heartbeat never waits long behind one. */

@@ -1,65 +1,79 @@
-import { stat } from "node:fs/promises";
+import { realpath, stat } from "node:fs/promises";
+import { isBuiltin } from "node:module";
 import { dirname, extname, resolve } from "node:path";
-import { pathToFileURL } from "node:url";
 import { codeOf, formatBytes, limits, messageOf, MillraceError } from "@millrace/shared";
-import { build, formatMessages, stop, type BuildFailure, type Plugin } from "esbuild";
-import { RUNTIME_SYMBOL, runtimeModules } from "./runtime.js";
-import { decodeSources } from "./source-encoding.js";
+import { formatMessages, stop, type BuildFailure } from "esbuild";
+import type { PackageSet } from "../shipping/package-set.js";
+import { findPackage, packageNameOf } from "../shipping/packages.js";
+import { compile, type Compiled } from "./compile.js";
+import { LeftOutPackages, locatedModules } from "./left-out-packages.js";
+import type { OwnUses } from "./own-locations.js";
 
 const EXTENSIONS = [".ts", ".mts", ".cts", ".js", ".mjs", ".cjs"];
 const SHOWN_ERRORS = 3;
+/** A package that nothing imports, because another loads it by name, as in pino's `{ target: "pino-pretty" }`. */
+const PLUG_IN = /\btarget: "([^"]+)"/g;
 
-/**
- * Leaves `millrace` out of the bundle, and takes it from the process that runs the job. So a job file works without
- * `node_modules`, and never runs with a version other than the engine's.
- */
-const useRunningMillrace: Plugin = {
-  name: "millrace",
-  setup(bundler) {
-    bundler.onResolve({ filter: /^millrace(\/|$)/ }, ({ path }) =>
-      Object.hasOwn(runtimeModules, path)
-        ? { path, namespace: "millrace" }
-        : { errors: [{ text: `A job can import "${Object.keys(runtimeModules).join('", "')}", but not "${path}".` }] },
-    );
-    bundler.onLoad({ filter: /./, namespace: "millrace" }, ({ path }) => ({
-      contents: `export const { ${Object.keys(runtimeModules[path]!).join(", ")} } = globalThis[Symbol.for("${RUNTIME_SYMBOL}")]["${path}"];`,
-    }));
-  },
-};
+export interface BundledJob extends Compiled {
+  /** The job file, with links resolved. */
+  readonly path: string;
+  /** The packages that the code loads from their own folders. */
+  readonly packages: PackageSet;
+  /** Absent if none of the job's own modules depends on its location. */
+  readonly uses?: OwnUses;
+}
 
-/** Compiles the job file and everything it imports into one module, with a source map. */
-export async function bundleJob(file: string): Promise<Uint8Array> {
-  const path = resolve(file);
-  await checkJobFile(file, path);
-  const url = JSON.stringify(pathToFileURL(path).href);
-  const { outputFiles } = await build({
-    entryPoints: [path],
-    bundle: true,
-    write: false,
-    platform: "node",
-    format: "esm",
-    target: "node20",
-    logLevel: "silent",
-    plugins: [useRunningMillrace, decodeSources],
-    // The bundle runs from a temporary file, so the source map must name its sources by absolute paths.
-    outfile: "/job.mjs",
-    sourcemap: "inline",
-    sourceRoot: "file:///",
-    sourcesContent: false,
-    define: { "import.meta.url": url, __filename: JSON.stringify(path), __dirname: JSON.stringify(dirname(path)) },
-    banner: {
-      js: `import { createRequire as __millraceRequire } from "node:module"; const require = __millraceRequire(${url});`,
-    },
-  })
+/** Compiles the job file and everything it imports into one module, apart from packages that need their own files. */
+export async function bundleJob(file: string): Promise<BundledJob> {
+  await checkJobFile(file, resolve(file));
+  const job = await bundleModule(await realpath(file))
     .catch((failure: unknown) => throwCompileError(file, failure))
     .finally(stop);
-  const bundle = outputFiles[0]!.contents;
-  if (bundle.length <= limits.bundleBytes) return bundle;
+  checkBundleSize(file, Buffer.byteLength(job.code));
+  return job;
+}
+
+export function checkBundleSize(file: string, bytes: number): void {
+  if (bytes <= limits.bundleBytes) return;
   throw new MillraceError(
     "job",
-    `${file} and its imports come to ${formatBytes(bundle.length)}, and the limit is ${formatBytes(limits.bundleBytes)}. ` +
+    `${file} and its imports come to ${formatBytes(bytes)}, and the limit is ${formatBytes(limits.bundleBytes)}. ` +
       `Read large data when the job runs, instead of importing it.`,
   );
+}
+
+/** Most jobs take one compilation. Another follows whenever one shows that a package in it must be left out. */
+export async function bundleModule(path: string): Promise<BundledJob> {
+  const leftOut = new LeftOutPackages(path);
+  const { packages } = leftOut;
+  for (;;) {
+    const leftOutBefore = packages.members.size;
+    const compiled = await compile(path, leftOutBefore > 0 ? leftOut : undefined).catch((failure: unknown) => {
+      // Node may well load a package that esbuild cannot, such as one that requires a file of another platform.
+      const files = (failure as Partial<BuildFailure>).errors?.flatMap(({ location }) => location?.file ?? []) ?? [];
+      if (files.filter((file) => leftOut.addFor(resolve(file))).length === 0) throw failure;
+    });
+    if (!compiled) continue;
+    const located = locatedModules(compiled);
+    if (located.size === 0) return { ...compiled, path, packages };
+    leftOut.learn(compiled, located);
+    for (const [, name] of compiled.code.matchAll(PLUG_IN)) addPackageOf(name!, path, packages);
+    const isStale = (): boolean =>
+      packages.members.size > leftOutBefore && [...compiled.modules.values()].some((one) => leftOut.has(one.path));
+    if (isStale()) continue;
+
+    const { placeOwnModules } = await import("./own-locations.js");
+    const { code, uses } = placeOwnModules(compiled, (file) => located.has(file) || leftOut.isOwn(file));
+    for (const { specifier, from } of uses.loads) addPackageOf(specifier, from, packages);
+    if (!isStale()) return { ...compiled, code, path, packages, uses };
+  }
+}
+
+/** Adds the package that a module gets for the specifier, if there is one. */
+export function addPackageOf(specifier: string, from: string, packages: PackageSet): void {
+  const name = isBuiltin(specifier) ? undefined : packageNameOf(specifier);
+  const found = name !== undefined && name !== "millrace" && findPackage(name, dirname(from));
+  if (found) packages.add(found);
 }
 
 async function checkJobFile(file: string, path: string): Promise<void> {

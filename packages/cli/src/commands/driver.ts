@@ -1,10 +1,12 @@
-import { Driver } from "@millrace/driver/server";
+import { Driver, type DriverOptions } from "@millrace/driver/server";
 import { createLogger } from "@millrace/runtime";
 import { formatAddress, parseAddress } from "@millrace/runtime/rpc";
 import { openStore } from "@millrace/store";
+import { inspectJob } from "../bundle/inspect-job.js";
 import type { CommandSpec } from "../command.js";
 import { dashboardFolder, threadFiles } from "../files.js";
 import {
+  cacheFlag,
   checkpointFlag,
   DEFAULT_DRIVER,
   flag,
@@ -15,6 +17,7 @@ import {
   type SecurityFlags,
 } from "../flags.js";
 import { ensureToken, readTls } from "../security.js";
+import { FileCache, setCacheFolder } from "../shipping/file-cache.js";
 import { onInterrupt } from "../terminal.js";
 import { DEFAULT_UI, uiAddress, uiFlag, type UiFlags } from "../ui.js";
 
@@ -25,6 +28,7 @@ export const command: CommandSpec = {
     flag("--listen <host:port>", "where executors and clients connect").default(DEFAULT_DRIVER),
     uiFlag(`where to serve the dashboard, probes and metrics, or "off" (default: ${DEFAULT_UI}, or a free port)`),
     taskTimeoutFlag(),
+    cacheFlag(),
     ...processFlags("info"),
     ...securityFlags("server"),
   ],
@@ -35,6 +39,7 @@ interface DriverFlags extends ProcessFlags, SecurityFlags, UiFlags {
   readonly checkpoint: string;
   readonly listen: string;
   readonly taskTimeout: number;
+  readonly cacheDir?: string;
 }
 
 async function driver(flags: DriverFlags): Promise<void> {
@@ -46,7 +51,12 @@ async function driver(flags: DriverFlags): Promise<void> {
   const store = await openStore(flags.checkpoint);
   const security = { token: await ensureToken(flags), tls };
   const threads = { file: threadFiles.driver, taskTimeoutMs: flags.taskTimeout, heapBytes: flags.maxHeap };
-  const server = await Driver.listen({ store, listen, security, threads, log, dashboard });
+  setCacheFolder(flags.cacheDir);
+  const intake: DriverOptions["intake"] = {
+    cache: new FileCache(),
+    nameOf: (bundle, settings) => inspectJob({ bundle, ...settings }, threads),
+  };
+  const server = await Driver.listen({ store, listen, security, threads, log, dashboard, intake });
   log.info({ address: formatAddress({ ...listen, port: server.port }), checkpoint: store.description }, "Listening");
   if (server.dashboard)
     log.info({ url: server.dashboard.link() }, "Serving the dashboard. For a later link, run `millrace dashboard`");

@@ -6,6 +6,7 @@ import type { CommandSpec } from "../command.js";
 import { parseDrivers } from "../control-client.js";
 import { threadFiles } from "../files.js";
 import {
+  cacheFlag,
   driverFlag,
   flag,
   parseDuration,
@@ -17,6 +18,7 @@ import {
 } from "../flags.js";
 import { driverOfParent } from "../local-executors.js";
 import { findToken, readTls } from "../security.js";
+import { setCacheFolder } from "../shipping/file-cache.js";
 import { onInterrupt } from "../terminal.js";
 import { uiAddress, uiFlag, type UiFlags } from "../ui.js";
 
@@ -31,6 +33,7 @@ export const command: CommandSpec = {
       .argParser(parseDuration)
       .default(15_000, "15s"),
     stateMemoryFlag(),
+    cacheFlag(),
     ...processFlags("info"),
     ...securityFlags("server"),
   ],
@@ -42,11 +45,13 @@ interface ExecutorFlags extends ProcessFlags, ClientFlags, UiFlags {
   readonly advertise?: string;
   readonly maxStateMemory: number;
   readonly connectTimeout: number;
+  readonly cacheDir?: string;
 }
 
 const TOKEN_POLL_MS = 100;
 
 async function executor(flags: ExecutorFlags): Promise<void> {
+  setCacheFolder(flags.cacheDir);
   const addresses = {
     drivers: parseDrivers((await driverOfParent()) ?? flags.driver),
     listen: parseAddress(flags.listen),

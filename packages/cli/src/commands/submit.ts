@@ -1,10 +1,9 @@
 import { asBuffer } from "@millrace/codec";
-import { prepareJob } from "../bundle/prepare-job.js";
 import type { CommandSpec } from "../command.js";
-import { Control } from "../control-client.js";
-import { clientFlags, flag, jobFlags, type ClientFlags, type JobFlags } from "../flags.js";
+import { clientFlags, flag, jobFlags } from "../flags.js";
 import { followJob } from "../job-log.js";
 import { showBacklog } from "../progress.js";
+import { shipJob, type ShipFlags } from "../shipping/ship-job.js";
 import { listJobs } from "./jobs.js";
 import { announceStart } from "./start.js";
 
@@ -20,22 +19,28 @@ export const command: CommandSpec = {
   flags: () => [
     flag("--replace", "swap the code of a running job between two batches"),
     flag("-f, --follow", "then show the job's output; Ctrl-C leaves the job running"),
+    flag("--include <path>", "also ship this file, folder or package; repeat it for more")
+      .argParser((path, paths: readonly string[]) => [...paths, path])
+      .default([], "none"),
     ...jobFlags(),
     ...clientFlags(),
   ],
   action: submit,
 };
 
-interface SubmitFlags extends JobFlags, ClientFlags {
+interface SubmitFlags extends ShipFlags {
   readonly replace?: boolean;
   readonly follow?: boolean;
 }
 
 async function submit(file: string, flags: SubmitFlags): Promise<void> {
-  const { spec, bundle } = await prepareJob(file, flags);
-  const control = await Control.connect(flags);
+  const { control, name, bundle, pieces } = await shipJob(file, flags);
   const request = {
-    ...spec,
+    name,
+    pieces,
+    directory: process.cwd(),
+    params: flags.param,
+    batchIntervalMs: flags.batchInterval,
     bundle: asBuffer(bundle),
     replace: flags.replace,
     renames: flags.rename.map(([from, to]) => ({ from, to })),
@@ -43,10 +48,10 @@ async function submit(file: string, flags: SubmitFlags): Promise<void> {
   };
   await announceStart(
     control,
-    spec.name,
+    name,
     await control.call((client, metadata, done) => client.submit(request, metadata, done)),
   );
   if (!flags.follow) return;
-  const stop = showBacklog(async () => (await listJobs(control)).find(({ name }) => name === spec.name));
-  await followJob(control, flags, spec.name).finally(stop);
+  const stop = showBacklog(async () => (await listJobs(control)).find((job) => job.name === name));
+  await followJob(control, flags, name).finally(stop);
 }

@@ -1,5 +1,5 @@
 import type { Logger } from "@millrace/runtime";
-import type { Command, Fault, Found, Graph, JobSpec, LookUp } from "@millrace/shared";
+import type { Command, Fault, Found, Graph, JobSpec, LookUp, PieceCache } from "@millrace/shared";
 import type { Store } from "@millrace/store";
 import type { Clock } from "../clock.js";
 import type { Attempt } from "./batch/attempt.js";
@@ -10,6 +10,8 @@ export interface RunOptions {
   readonly spec: JobSpec;
   /** The code, to be stored under `spec.bundle`. */
   readonly bundle?: Uint8Array;
+  /** Holds the pieces of the files that go with the code. */
+  readonly pieceCache?: PieceCache;
   /** The job is known to have a checkpoint. If the store has none, it has lost it, and the job must not start anew. */
   readonly resuming?: boolean;
   readonly store: Store;

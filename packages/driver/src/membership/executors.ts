@@ -20,6 +20,7 @@ export interface Member {
   readonly address: string;
   readonly hostname: string;
   readonly pid: number;
+  readonly platform: Hello["platform"];
   draining: boolean;
   /** Resolves once it is no longer a member. */
   readonly gone: Promise<void>;
@@ -157,10 +158,23 @@ export class Executors {
   }
 }
 
-function memberOf(id: string, { host, port, hostname, pid }: Hello, peer: string, gone: Promise<void>): Member {
+function memberOf(
+  id: string,
+  { host, port, hostname, pid, platform }: Hello,
+  peer: string,
+  gone: Promise<void>,
+): Member {
   const seenFrom = peer
     .slice(0, peer.lastIndexOf(":"))
     .replace(/^\[|\]$/g, "")
     .replace(/^::ffff:/, "");
-  return { id, address: formatAddress({ host: host || seenFrom, port }), hostname, pid, draining: false, gone };
+  return {
+    id,
+    address: formatAddress({ host: host || seenFrom, port }),
+    hostname,
+    pid,
+    platform,
+    draining: false,
+    gone,
+  };
 }

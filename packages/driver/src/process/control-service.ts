@@ -18,6 +18,7 @@ import { getState } from "../state/get-state.js";
 import { readCheckpoint, readState } from "../state/read-state.js";
 import { describeJob, listExecutors, listJobs } from "./job-info.js";
 import type { Leader } from "./leader.js";
+import { checkPieceNames, shippingCalls } from "./shipping-calls.js";
 
 /** `leader` throws while this driver is a standby. */
 export function controlService(leader: () => Leader, store: Store): ControlHandlers {
@@ -42,9 +43,11 @@ export function controlService(leader: () => Leader, store: Store): ControlHandl
   }
 
   return {
-    Submit: unary(async ({ name, bundle, params, directory, batchIntervalMs, replace, renames, drops }) => {
+    ...shippingCalls(leader),
+    Submit: unary(async ({ name, bundle, pieces, params, directory, batchIntervalMs, replace, renames, drops }) => {
       const submission = { id: randomUUID(), renames: renames.map(({ from, to }) => [from, to] as const), drops };
-      const spec = { name, params, directory, batchIntervalMs: batchIntervalMs || undefined, submission };
+      const files = pieces.length > 0 ? { pieces: checkPieceNames(pieces) } : {};
+      const spec = { name, ...files, params, directory, batchIntervalMs: batchIntervalMs || undefined, submission };
       const batch = replace ? await leader().replace(spec, bundle) : undefined;
       return batch === undefined ? { batch: (await leader().submit(spec, bundle)).batch } : { batch, replaced: true };
     }),

@@ -24,6 +24,7 @@ export class Leader {
   readonly executors: Executors;
   readonly jobs = new Map<string, JobEntry>();
   readonly store: Store;
+  readonly intake: TermOptions["intake"];
   private readonly term: Term;
   /** For each job that is being replaced, imported into or removed, which of these it is. */
   private readonly busy = new Map<string, string>();
@@ -34,6 +35,7 @@ export class Leader {
 
   constructor(options: TermOptions, epoch: number) {
     this.store = options.store;
+    this.intake = options.intake;
     this.term = new Term(options, epoch, {
       wasRunning: (name) => void this.failIfLost(name).catch(() => {}),
       output: (executor, output) => this.jobs.get(output.job)?.watch?.addOutput(executor, output),
@@ -55,7 +57,7 @@ export class Leader {
     if (!job?.ended) return undefined;
     this.checkNotBusy(name);
     const code = codeOf(spec, bundle);
-    return this.exclusively(name, "replaced", () => replaceCode(this.term, job, code));
+    return this.exclusively(name, "replaced", () => replaceCode(this.term, job, code, this.intake?.cache));
   }
 
   /** Imports state into a stopped job. Returns the id of the job's last batch. */

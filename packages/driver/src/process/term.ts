@@ -8,6 +8,7 @@ import { ExecutorBlame } from "../blame/executor-blame.js";
 import { Executors, type MembershipListener } from "../membership/executors.js";
 import type { JobWatch } from "../monitoring/job-watch.js";
 import { HostedRun } from "./hosted-run.js";
+import type { Intake } from "./intake.js";
 import type { ThreadData } from "./thread-messages.js";
 
 export interface TermOptions {
@@ -16,6 +17,8 @@ export interface TermOptions {
   readonly log: Logger;
   /** Set by a caller that shows a job's failure itself, so that it is not logged as well. */
   readonly showsFailures?: boolean;
+  /** Without it, the driver takes no job that ships files. */
+  readonly intake?: Intake;
 }
 
 /** The news from executors that is about a job, and not about one of its runs. */

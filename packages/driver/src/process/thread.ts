@@ -1,7 +1,15 @@
+import { readPiece } from "@millrace/checkpoint";
 import { createLogger, decodeMessage, encodeMessage } from "@millrace/runtime";
 import { ThreadOutput } from "@millrace/runtime/output";
 import { ThreadPort } from "@millrace/runtime/threads";
-import { MillraceError, shardStorages, staticNodes, type GraphLoader, type Report } from "@millrace/shared";
+import {
+  MillraceError,
+  shardStorages,
+  staticNodes,
+  type GraphLoader,
+  type PieceCache,
+  type Report,
+} from "@millrace/shared";
 import { openStore } from "@millrace/store";
 import { noteBusy } from "../blame/work-note.js";
 import { systemClock } from "../clock.js";
@@ -16,9 +24,9 @@ import type { FromThread, ThreadSetup, ToThread } from "./thread-messages.js";
 type Port = ThreadPort<ThreadSetup, ToThread, FromThread>;
 
 /** The body of a job's thread on the driver. */
-export function serveDriverThread(loadGraph: GraphLoader): void {
+export function serveDriverThread(loadGraph: GraphLoader, pieceCache: PieceCache): void {
   const port: Port = new ThreadPort();
-  serve(port, loadGraph).catch((error: unknown) => {
+  serve(port, loadGraph, pieceCache).catch((error: unknown) => {
     if (!(error instanceof ManifestClosed)) return port.fail(error);
     // Either the store lost our claim before the job was recorded, or a newer driver has claimed the job.
     if (error.reason === "diverged") port.fail(new MillraceError("unavailable", "The store lost a write. Try again."));
@@ -26,15 +34,20 @@ export function serveDriverThread(loadGraph: GraphLoader): void {
   });
 }
 
-async function serve(port: Port, loadGraph: GraphLoader): Promise<void> {
+async function serve(port: Port, loadGraph: GraphLoader, pieceCache: PieceCache): Promise<void> {
   const { spec, bundle, resuming, epoch, limits, logLevel } = port.data;
   const output = new ThreadOutput(port.data.written, (chunk) => port.post(chunk));
   const setBusy = (busy: boolean): void => {
     noteBusy(port.data.workNote, busy);
     port.setBusy(busy);
   };
+  const store = await openStore(port.data.store);
   setBusy(true);
-  const graph = await loadGraph(bundle, spec);
+  const graph = await loadGraph(bundle, spec, (name) => {
+    // Each piece counts as progress, so a long download is not taken for a job that hangs.
+    setBusy(true);
+    return readPiece(store, spec.name, name);
+  });
   setBusy(false);
   if (graph.name !== spec.name) {
     const cure = "A job's name must not depend on where it runs.";
@@ -67,7 +80,6 @@ async function serve(port: Port, loadGraph: GraphLoader): Promise<void> {
     },
     attemptFailed: (fault) => observe({ kind: "attempt-failed", fault }),
   };
-  const store = await openStore(port.data.store);
   const log = createLogger(
     logLevel,
     { job: spec.name },
@@ -80,6 +92,7 @@ async function serve(port: Port, loadGraph: GraphLoader): Promise<void> {
     graph,
     spec,
     bundle,
+    pieceCache,
     resuming,
     store,
     epoch,

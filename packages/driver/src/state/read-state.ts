@@ -1,4 +1,12 @@
-import { bundleName, chainOf, fetchChain, lostBlob, type StoredBlob } from "@millrace/checkpoint";
+import {
+  bundleName,
+  chainOf,
+  fetchChain,
+  isPieceName,
+  lostBlob,
+  pieceName,
+  type StoredBlob,
+} from "@millrace/checkpoint";
 import { openFrames } from "@millrace/codec";
 import type { Store } from "@millrace/store";
 import { aboutKeys } from "./about-keys.js";
@@ -49,7 +57,8 @@ export async function* readCheckpoint(store: Store, job: string): AsyncGenerator
   }
 }
 
-/** Checks a bundle against the hash in its name, and any other blob against the checksums of its frames. */
+/** Checks a bundle or a piece against the hash in its name, and any other blob against the checksums of its frames. */
 export function isIntact(name: string, blob: Uint8Array): boolean {
+  if (isPieceName(name)) return pieceName(blob) === name;
   return name.startsWith("bundle-") ? bundleName(blob) === name : openFrames(blob) !== undefined;
 }

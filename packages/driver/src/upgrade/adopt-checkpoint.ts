@@ -1,6 +1,6 @@
 import { FORMAT_VERSION } from "@millrace/checkpoint";
 import type { Logger } from "@millrace/runtime";
-import type { Graph, JobSpec } from "@millrace/shared";
+import type { CodeBlob, Graph, JobSpec, PieceCache } from "@millrace/shared";
 import type { Store } from "@millrace/store";
 import { recordOf, specField } from "../jobs/job-record.js";
 import type { DriverHost } from "../jobs/job-run-types.js";
@@ -12,12 +12,14 @@ import { changeFor } from "./moves.js";
 import { idOf, partsOf, storedParts, type Stored } from "./parts.js";
 import { realign } from "./realign.js";
 import { repartition } from "./repartition.js";
+import { storePieces } from "./store-pieces.js";
 
 export interface Adopter {
   readonly graph: Graph;
   readonly spec: JobSpec;
   /** The code, to be stored under `spec.bundle`. */
   readonly bundle?: Uint8Array;
+  readonly pieceCache?: PieceCache;
   readonly store: Store;
   readonly log: Logger;
   readonly host: Pick<DriverHost, "setBusy">;
@@ -29,7 +31,7 @@ export interface Adopter {
  */
 export async function adoptCheckpoint(
   manifest: ManifestWriter,
-  { graph, spec, bundle, store, log, host }: Adopter,
+  { graph, spec, bundle, pieceCache, store, log, host }: Adopter,
 ): Promise<void> {
   const before = storedParts(manifest);
   const moves = movesFor(graph, spec, manifest);
@@ -50,6 +52,13 @@ export async function adoptCheckpoint(
   for (const { kind, name } of left.filter((part) => part.kind !== "source"))
     log.warn(`The checkpoint holds the ${kind} "${name}", which the job no longer has. It is kept, and not used.`);
   manifest.stage({ fields: [["parts", JSON.stringify([...parts, ...left.map(({ holds, ...part }) => part)])]] });
+  if (recordOf(manifest.fields)?.spec.submission?.id !== spec.submission?.id) {
+    await storePieces(store, spec, pieceCache).catch(async (error: unknown) => {
+      // The pieces that did fit would otherwise keep the store full for every other job.
+      await manifest.collectNow();
+      throw error;
+    });
+  }
   manifest.stage(registration(manifest, spec, bundle));
 }
 
@@ -62,8 +71,10 @@ export function movesFor(graph: Graph, { submission }: JobSpec, stored: Stored):
 /** Records the job, with its code in place of any earlier code. */
 function registration(manifest: ManifestWriter, spec: JobSpec, bundle: Uint8Array | undefined): ManifestChange {
   const fields = [["format", String(FORMAT_VERSION)] as const, specField(spec)];
-  const earlier = recordOf(manifest.fields)?.spec.bundle;
-  const blobs = new Map<string, { kind: "bundle" } | null>(earlier === undefined ? [] : [[earlier, null]]);
+  const earlier = recordOf(manifest.fields)?.spec;
+  const blobs = new Map<string, CodeBlob | null>();
+  for (const name of [earlier?.bundle ?? [], earlier?.pieces ?? []].flat()) blobs.set(name, null);
+  for (const name of spec.pieces ?? []) blobs.set(name, { kind: "piece" });
   if (spec.bundle === undefined) return { fields, blobs };
   return { fields, blobs: blobs.set(spec.bundle, { kind: "bundle" }), contents: new Map([[spec.bundle, bundle!]]) };
 }

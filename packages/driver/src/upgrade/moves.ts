@@ -41,7 +41,7 @@ export function changeFor(moves: Moves, { fields, blobs }: Stored): ManifestChan
 
   const described = [...blobs].flatMap(([blob, text]): [string, BlobInfo | null][] => {
     const info = JSON.parse(text) as BlobInfo;
-    if (info.kind === "bundle") return [];
+    if (info.kind === "bundle" || info.kind === "piece") return [];
     const [space, from] =
       info.kind === "journal" ? (["source", info.source] as const) : (["operator", info.operator] as const);
     const to = nameOf(space, from);

@@ -16,7 +16,7 @@ import {
   type ToExecutor__Output,
   type Welcome,
 } from "@millrace/runtime/rpc";
-import type { Logger } from "@millrace/runtime";
+import { ownPlatform, type Logger } from "@millrace/runtime";
 import { MillraceError, type JobSpec } from "@millrace/shared";
 import { examine } from "./examine.js";
 import { JobThreads } from "./job-threads.js";
@@ -102,7 +102,9 @@ export class Session {
       else lost(said?.message ?? connectionProblem(error));
     });
     stream.on("end", () => setImmediate(() => lost("it hung up")));
-    this.send({ hello: { ...hello, jobs: [...hello.jobs], hostname: hostname(), pid: process.pid } });
+    this.send({
+      hello: { ...hello, jobs: [...hello.jobs], hostname: hostname(), pid: process.pid, platform: ownPlatform() },
+    });
   }
 
   get isJoined(): boolean {

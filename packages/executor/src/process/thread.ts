@@ -1,4 +1,4 @@
-import { checkBundle } from "@millrace/checkpoint";
+import { checkBundle, readPiece } from "@millrace/checkpoint";
 import { createLogger, decodeMessage, encodeMessage } from "@millrace/runtime";
 import { ThreadOutput } from "@millrace/runtime/output";
 import { ThreadPort } from "@millrace/runtime/threads";
@@ -25,7 +25,11 @@ async function serve(port: Port, loadGraph: GraphLoader): Promise<void> {
   if ((await port.first()).kind !== "load") return port.post({ kind: "closed" });
   const [bundle] = await store.getBlobs(spec.name, [spec.bundle!]);
   port.setBusy(true);
-  const graph = await loadGraph(checkBundle(spec, bundle), spec);
+  const graph = await loadGraph(checkBundle(spec, bundle), spec, (name) => {
+    // Each piece counts as progress, so a long download is not taken for a job that hangs.
+    port.setBusy(true);
+    return readPiece(store, spec.name, name);
+  });
   port.setBusy(false);
 
   const host: ExecutorHost = {

@@ -17,6 +17,7 @@ export type { LogPage__Output as LogPage } from "./generated/millrace/LogPage.js
 export type { LogRequest } from "./generated/millrace/LogRequest.js";
 export type { MonitorClient, MonitorHandlers } from "./generated/millrace/Monitor.js";
 export type { Peer__Output as Peer } from "./generated/millrace/Peer.js";
+export type { Platforms__Output as Platforms } from "./generated/millrace/Platforms.js";
 export type { ShuffleHandlers } from "./generated/millrace/Shuffle.js";
 export type { StateChunk__Output as StateChunk } from "./generated/millrace/StateChunk.js";
 export type { ToExecutor, ToExecutor__Output } from "./generated/millrace/ToExecutor.js";
