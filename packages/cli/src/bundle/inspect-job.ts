@@ -8,6 +8,7 @@ import type { Inspection } from "../threads/inspect-thread.js";
 export function inspectJob(
   inspection: Inspection,
   bounds = { taskTimeoutMs: DEFAULT_TASK_TIMEOUT_MS, heapBytes: DEFAULT_HEAP_BYTES },
+  signal?: AbortSignal,
 ): Promise<string> {
   return new Promise((resolve, reject) => {
     const thread = new JobThread<Inspection, never, string>({ ...bounds, file: threadFiles.inspect }, inspection, {
@@ -17,5 +18,11 @@ export function inspectJob(
       },
       died: (fault) => reject(fromFault(fault)),
     });
+    const giveUp = (): void => {
+      reject(signal?.reason as Error);
+      void thread.terminate();
+    };
+    if (signal?.aborted) giveUp();
+    else signal?.addEventListener("abort", giveUp);
   });
 }

@@ -6,7 +6,7 @@ import { packageGroup } from "../shipping/file-set.js";
 import { nativePackages } from "../shipping/native-packages.js";
 import type { PackageSet } from "../shipping/package-set.js";
 import { checkOwnPlatform } from "../shipping/platform-fit.js";
-import { bundleJob } from "./bundle-job.js";
+import { bundleJob, type BundledJob } from "./bundle-job.js";
 import { inspectJob } from "./inspect-job.js";
 
 export interface PreparedJob {
@@ -19,11 +19,14 @@ export interface PreparedJob {
  * mistake in it or its parameters shows before anything starts.
  */
 export async function prepareJob(file: string, flags: JobFlags): Promise<PreparedJob> {
-  const job = await bundleJob(file);
+  return prepareBundled(await bundleJob(file), flags);
+}
+
+export async function prepareBundled(job: BundledJob, flags: JobFlags, signal?: AbortSignal): Promise<PreparedJob> {
   checkNativeCode(job.packages);
   const bundle = Buffer.from(job.code);
   const settings = { params: flags.param, batchIntervalMs: flags.batchInterval };
-  const name = await inspectJob({ bundle, ...settings });
+  const name = await inspectJob({ bundle, ...settings }, undefined, signal);
   const submission = { id: randomUUID(), renames: flags.rename, drops: flags.dropState };
   return { spec: { name, directory: process.cwd(), ...settings, submission }, bundle };
 }

@@ -2,7 +2,7 @@ import { setTimeout } from "node:timers/promises";
 import type { Driver } from "@millrace/driver/server";
 import { createLogger } from "@millrace/runtime";
 import type { WatermarkView } from "@millrace/runtime/views";
-import { fromFault, MillraceError } from "@millrace/shared";
+import { MillraceError } from "@millrace/shared";
 import { openStore, type Store } from "@millrace/store";
 import type { PreparedJob } from "../bundle/prepare-job.js";
 import type { CommandSpec } from "../command.js";
@@ -20,7 +20,7 @@ import {
   type ProcessFlags,
 } from "../flags.js";
 import { LocalExecutors } from "../local-executors.js";
-import { showBacklog } from "../progress.js";
+import { failureOf, startJob, type Leader } from "../local-job.js";
 import { newToken } from "../security.js";
 import { onInterrupt, say } from "../terminal.js";
 import { DEFAULT_UI, uiAddress, uiFlag, type UiFlags } from "../ui.js";
@@ -28,6 +28,7 @@ import { DEFAULT_UI, uiAddress, uiFlag, type UiFlags } from "../ui.js";
 export const command: CommandSpec = {
   examples: [
     "run word-count.ts --param input=./books --until-idle",
+    "run word-count.ts --param input=./books --watch",
     "run word-count.ts -p input=./books --executors 4 --checkpoint redis://127.0.0.1",
   ],
   flags: () => [
@@ -37,6 +38,10 @@ export const command: CommandSpec = {
     flag("--batches <count>", "stop after this many batches").argParser(parseCount),
     flag("--until-idle", "stop once all input that exists is committed"),
     flag("--flush", "with --until-idle: end with a batch that closes all open windows and fires the timers"),
+    flag("--watch", "replace the job whenever its code is saved, and keep its state").conflicts([
+      "batches",
+      "untilIdle",
+    ]),
     uiFlag(`where to serve the dashboard, probes and metrics, or "off" (default: ${DEFAULT_UI}, or a free port)`),
     taskTimeoutFlag(),
     stateMemoryFlag(),
@@ -51,6 +56,7 @@ interface RunFlags extends JobFlags, ProcessFlags, UiFlags {
   readonly batches?: number;
   readonly untilIdle?: boolean;
   readonly flush?: boolean;
+  readonly watch?: boolean;
   readonly taskTimeout: number;
   readonly maxStateMemory: number;
 }
@@ -75,7 +81,10 @@ async function run(file: string, flags: RunFlags): Promise<void> {
   try {
     // These are imported only now, so that they load while the executor processes are starting.
     const { prepareJob } = await import("../bundle/prepare-job.js");
-    const [job, server] = await Promise.all([prepareJob(file, flags), import("@millrace/driver/server")]);
+    const [job, server] = await Promise.all([
+      flags.watch ? undefined : prepareJob(file, flags),
+      import("@millrace/driver/server"),
+    ]);
     store = await openStore(flags.checkpoint);
     driver = await server.Driver.listen({
       store,
@@ -89,7 +98,9 @@ async function run(file: string, flags: RunFlags): Promise<void> {
     const { leader } = (await driver.lead(false))!;
     executors.join(`127.0.0.1:${driver.port}`);
     if (driver.dashboard) say(`Dashboard: ${driver.dashboard.link(LINK_MS)}`);
-    await Promise.race([drive(leader, job, flags, store.description), executors.failed]);
+    const { description } = store;
+    const driven = job ? drive(leader, job, flags, description) : driveWatching(leader, file, flags, description);
+    await Promise.race([driven, executors.failed]);
   } finally {
     await executors.close();
     await driver?.close();
@@ -97,37 +108,39 @@ async function run(file: string, flags: RunFlags): Promise<void> {
   }
 }
 
-type Leader = NonNullable<Awaited<ReturnType<Driver["lead"]>>>["leader"];
+async function drive(leader: Leader, job: PreparedJob, flags: RunFlags, store: string): Promise<void> {
+  const interrupted = await executorsJoined(leader, flags, () => void leader.stop(job.spec.name, "stopped"));
+  if (interrupted.aborted) return;
+  const until = { batches: flags.batches, untilIdle: flags.untilIdle };
+  const { ended } = await startJob(leader, job, { ...until, flush: flags.flush ? "when-idle" : undefined }, store);
+  const outcome = await ended;
+  if (outcome.kind === "stopped" && flags.untilIdle && !flags.flush && !interrupted.aborted)
+    sayWhatIsOpen(leader.jobs.get(job.spec.name)?.watch?.watermarks ?? []);
+  const failure = failureOf(outcome, job.spec.name, store, "Run the job again to resume from it.");
+  if (failure) throw failure;
+}
 
-async function drive(leader: Leader, { spec, bundle }: PreparedJob, flags: RunFlags, store: string): Promise<void> {
-  let interrupted = false;
+async function driveWatching(leader: Leader, file: string, flags: RunFlags, store: string): Promise<void> {
+  const [{ LocalRunner }, { JobWatcher }] = await Promise.all([
+    import("../watch/local-runner.js"),
+    import("../watch/watch-job.js"),
+  ]);
+  const runner = new LocalRunner(leader, store);
+  const interrupted = await executorsJoined(leader, flags, () => void runner.stop());
+  await Promise.race([new JobWatcher(file, flags, runner, interrupted).watch(), runner.lost]);
+  await runner.stop();
+}
+
+/** Waits for the executors, or for Ctrl-C. From now on, Ctrl-C calls `stop` and aborts the signal. */
+async function executorsJoined(leader: Leader, flags: RunFlags, stop: () => void): Promise<AbortSignal> {
+  const interrupt = new AbortController();
   onInterrupt(() => {
-    interrupted = true;
+    interrupt.abort();
     say("Stopping after this batch. Press Ctrl-C again to quit at once; the last commit stands either way.");
-    void leader.stop(spec.name, "stopped");
+    stop();
   });
-  while (leader.executors.members.length < flags.executors && !interrupted) await setTimeout(JOIN_POLL_MS);
-  if (interrupted) return;
-
-  const limits = {
-    batches: flags.batches,
-    untilIdle: flags.untilIdle,
-    flush: flags.flush ? "when-idle" : undefined,
-  } as const;
-  const { batch, ended } = await leader.submit(spec, bundle, limits);
-  if (batch > 0) say(`Resuming "${spec.name}" after batch ${batch}, from ${store}.`);
-  const stopShowing = showBacklog(() => {
-    const status = leader.jobs.get(spec.name)?.run?.status;
-    return status?.summary && { lagBytes: status.summary.lagBytes, records: status.totals.records };
-  });
-  const outcome = await ended.finally(stopShowing);
-  if (outcome.kind === "deposed") throw new MillraceError("refused", `Another process took over ${store}.`);
-  if (outcome.kind === "stopped" && flags.untilIdle && !flags.flush && !interrupted)
-    sayWhatIsOpen(leader.jobs.get(spec.name)?.watch?.watermarks ?? []);
-  if (outcome.kind !== "failed") return;
-  const { kind, message } = outcome.fault;
-  const cure = kind === "corrupt" ? "" : "\nThe last commit stands. Run the job again to resume from it.";
-  throw fromFault({ kind: "job", message: `Job "${spec.name}" failed. ${message}${cure}` });
+  while (leader.executors.members.length < flags.executors && !interrupt.signal.aborted) await setTimeout(JOIN_POLL_MS);
+  return interrupt.signal;
 }
 
 /** Someone who runs a job over old files expects all its results, and would miss the last ones without a word. */

@@ -165,7 +165,8 @@ export class OwnFiles {
     return suspect;
   }
 
-  private isLive(path: string): boolean {
+  /** Whether the job writes or follows the path. */
+  isLive(path: string): boolean {
     return this.live.some((one) => matcherOf(one)(path));
   }
 
@@ -191,7 +192,7 @@ function pathOfSpecifier(specifier: string, from: string): string | undefined {
   return /^\.{0,2}\//.test(specifier) ? resolve(dirname(from), specifier) : undefined;
 }
 
-function isWithin(path: string, folder: string): boolean {
+export function isWithin(path: string, folder: string): boolean {
   return (path + sep).startsWith(folder.endsWith(sep) ? folder : folder + sep);
 }
 

@@ -83,7 +83,7 @@ export function kindOf(path: string): "file" | "folder" | undefined {
   }
 }
 
-function* foldersUpFrom(start: string): Generator<string> {
+export function* foldersUpFrom(start: string): Generator<string> {
   for (let folder = start; ; folder = dirname(folder)) {
     yield folder;
     if (folder === dirname(folder)) return;
