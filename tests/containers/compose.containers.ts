@@ -2,6 +2,7 @@ import { readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, inject, test } from "vitest";
 import { example, publish, useSandbox } from "../support/fixtures.js";
+import { ADD_ON_JOB, CRC_OF_HELLO, installAddOn } from "../support/job-project.js";
 import { root, until } from "../support/processes.js";
 import { ComposeProject, healthy, loadServices } from "./compose-project.js";
 import { tearLastWrite } from "./tear.js";
@@ -62,6 +63,13 @@ test("a submitted job stays exact while executors are added, cut off and stopped
       const shares: number[] = JSON.parse(await project.cli("executors", "--json")).map(({ shards }: any) => shards);
       return shares.length === count && Math.min(...shares) === Math.floor(32 / count);
     });
+
+  // Every process loads the add-on from its cache, so that must be writable and allow code.
+  publish(project.path("data/native/job.ts"), ADD_ON_JOB);
+  installAddOn(project.path("data/native"));
+  await project.cli("submit", "native/job.ts");
+  await driver.main.prints(CRC_OF_HELLO);
+  await project.cli("stop", "add-on");
 
   publish(project.path("data/job.ts"), readFileSync(example("log-analyzer")));
   await project.cli("submit", "job.ts", "--param", "input=logs");

@@ -3,7 +3,8 @@ import { join } from "node:path";
 import { setTimeout } from "node:timers/promises";
 import { expect, inject, test } from "vitest";
 import { parse, parseAllDocuments } from "yaml";
-import { useSandbox } from "../support/fixtures.js";
+import { publish, useSandbox } from "../support/fixtures.js";
+import { ADD_ON_JOB, CRC_OF_HELLO, installAddOn } from "../support/job-project.js";
 import { root, until } from "../support/processes.js";
 import { Hosts } from "./hosts.js";
 import { run } from "./programs.js";
@@ -115,4 +116,16 @@ test("the pods pass their probes, a standby takes over, an executor drains, and 
     "the job commits again",
     async () => JSON.parse(await standby!.cli("jobs", "--json"))[0].time > restartedAt,
   );
+
+  // No pod sees this project, so each must load the add-on from the cache in its own /tmp.
+  const project = hosts.volume("project", image, "/data");
+  publish(join(project, "job.ts"), ADD_ON_JOB);
+  installAddOn(project);
+  const client = hosts.add({ name: "client", image, mounts: [{ source: project, target: "/data", readOnly: true }] });
+  const driverNames = [0, 1].map((index) => `millrace-driver-${index}.millrace-driver:7177`).join();
+  const submit = client.exec(["millrace", "submit", "job.ts", "--driver", driverNames], {
+    MILLRACE_TOKEN: secret.token!,
+  });
+  expect(await submit.exited).toMatchObject({ code: 0 });
+  await standby!.main.prints(CRC_OF_HELLO);
 });
