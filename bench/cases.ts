@@ -1,5 +1,6 @@
 import type { EngineName } from "./engines/engine.js";
 import type { Experiments } from "./engines/millrace.js";
+import { jsonEvents } from "./workloads/json-events.js";
 import { logs } from "./workloads/logs.js";
 import { objects } from "./workloads/objects.js";
 import { compositeKeys, dense, evenKeys, hotKey, longKeys, nonAsciiKeys, sparse } from "./workloads/sums.js";
@@ -59,6 +60,7 @@ export const MAIN_CASES: readonly Case[] = [
 const SMALL_BATCHES: Size = { keys: 100_000, batchRecords: 1000, warmUp: 200, measured: 300 };
 // Both windows get the warm-up that the longer one needs to fill, so that their code is equally well optimized.
 const WINDOW: Size = { keys: 20, batchRecords: 100, warmUp: 3600, measured: 300 };
+const JSON_EVENTS: Size = { keys: 10_000, batchRecords: 100_000, warmUp: 15, measured: 30, cycle: 10 };
 const KEY_FORMS = { plain: sparse, hot: hotKey, "non-ascii": nonAsciiKeys, long: longKeys, composite: compositeKeys };
 
 export const EXTRA_CASES: readonly Case[] = [
@@ -74,6 +76,8 @@ export const EXTRA_CASES: readonly Case[] = [
   ...[2, 8, 32].map((executors) =>
     alone(`driver-${executors}`, sparse, { ...SMALL_BATCHES, warmUp: 50, measured: 50 }, { executors, rounds: 1 }),
   ),
+  alone("json-lines", jsonEvents("json-lines"), JSON_EVENTS),
+  alone("json-parse", jsonEvents("json-parse"), JSON_EVENTS),
   alone("window-30", slidingSums(30), WINDOW, { rounds: 1 }),
   alone("window-3600", slidingSums(3600), WINDOW, { rounds: 1 }),
   compared("lean-spark", sparse, SHORT, { engines: ["spark"], lean: true, rounds: 1 }),

@@ -11,6 +11,15 @@ export function defineFedJob<T>(
   pipeline: (lines: DStream<string>, ssc: StreamingContext, batches: number) => DStream<T>,
   batchInterval = 1,
 ): unknown {
+  return defineFedJobOver((ssc, folder) => ssc.textFileStream(folder), pipeline, batchInterval);
+}
+
+/** The same with another file source. */
+export function defineFedJobOver<Input, T>(
+  read: (ssc: StreamingContext, folder: string) => DStream<Input>,
+  pipeline: (records: DStream<Input>, ssc: StreamingContext, batches: number) => DStream<T>,
+  batchInterval = 1,
+): unknown {
   const params = {
     files: { description: "folder with the batches' files" },
     watched: { description: "folder that holds a link to the first file" },
@@ -19,7 +28,7 @@ export function defineFedJob<T>(
   };
   return defineJob({ name: "bench", batchInterval, params }, (ssc, { files, watched, batches, fill }) => {
     const fileCount = readdirSync(files).length;
-    pipeline(ssc.textFileStream(watched), ssc, batches).foreachRDD(async (rdd, { id }) => {
+    pipeline(read(ssc, watched), ssc, batches).foreachRDD(async (rdd, { id }) => {
       await rdd.count();
       const next = join(watched, batchFileName(id));
       // A batch that is tried again finds the file in place.

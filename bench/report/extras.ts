@@ -34,6 +34,7 @@ export function extras(of: Lookup): string[] {
       written,
       megabytes("State", "stateBytes"),
     ]),
+    section("JSON lines", group("json-"), [rate, cpu("executors")]),
     growth(of),
     section("A small batch on a large state", group("small-batch-"), [
       keys,

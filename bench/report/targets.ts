@@ -87,6 +87,7 @@ function otherTargets(of: Lookup): Target[] {
       atMost(2),
       of("window-3600").figure("medianDurationMs") / of("window-30").figure("medianDurationMs"),
     ],
+    ["jsonLines over textFileStream with JSON.parse", atLeast(1), of("json-lines").rateOver(of("json-parse"))],
     ["words: two executors over one", atLeast(1.5), of("words").rateOver(of("one-executor"))],
     ["sparse-1m: memory over Spark DStreams'", atMost(1 / 3), sparse.peakBytes / of("sparse-1m", "spark").peakBytes],
     ["The same, with Spark on a small heap", atMost(1 / 3), sparse.peakBytes / of("lean-spark", "spark").peakBytes],

@@ -1,12 +1,16 @@
 import {
+  csvSource,
+  jsonLinesSource,
   queueSource,
   socketSource,
   tailFileSource,
   textFileSource,
+  type CsvOptions,
+  type JsonLinesOptions,
   type LiveTextOptions,
   type TextFileOptions,
 } from "@millrace/connectors";
-import { definitionError, preview, type Origin, type Source, type VariableCell } from "@millrace/shared";
+import { definitionError, preview, type Origin, type Schema, type Source, type VariableCell } from "@millrace/shared";
 import { checkFunction, checkIterable, checkName, originOf } from "./arguments.js";
 import { declareSource, type SourceOptions } from "./connections.js";
 import { createStream, type DStream } from "./dstream.js";
@@ -26,6 +30,15 @@ export interface Variable<T> {
 export interface StreamingContext {
   /** Every line of every file in a folder, or that a glob matches, once. */
   textFileStream(path: string, options?: TextFileOptions & SourceOptions): DStream<string>;
+  /** The JSON value on each line of such files. Without a `schema`, nothing checks that a record is a `T`. */
+  jsonLines<T = unknown>(path: string, options?: JsonLinesOptions<T> & SourceOptions): DStream<T>;
+  /** What the `schema` makes of each row of such files. */
+  csv<T>(path: string, options: CsvOptions<T> & SourceOptions & { readonly schema: Schema<T> }): DStream<T>;
+  /** An object of strings for each row of such files, named by that file's header or by `columns`. */
+  csv<Column extends string = string>(
+    path: string,
+    options?: CsvOptions<never, Column> & SourceOptions,
+  ): DStream<Record<Column, string>>;
   /** The lines of one live log, followed through rotation. */
   tailFile(path: string, options?: LiveTextOptions & SourceOptions): DStream<string>;
   /** The lines that a TCP server sends. */
@@ -52,12 +65,21 @@ export function createContext(builder: GraphBuilder): StreamingContext {
     const node = declareSource(builder, origin, options, own, () => create(origin));
     return createStream(new StreamParts(builder, node, builder.batchIntervalMs, createStream));
   };
+  const files =
+    <Options>(
+      label: string,
+      own: string[],
+      create: (path: string, options: Options, hasMaxRate: boolean) => Source<unknown>,
+    ) =>
+    <T>(path: string, options: SourceOptions = {}): DStream<T> =>
+      input(label, options, ["encoding", "newFilesOnly", "settleMs", ...own], () => {
+        const { name: _, maxRate = Infinity, ...others } = options;
+        return create(path, others as Options, maxRate < Infinity) as Source<T>;
+      });
   const context: StreamingContext = {
-    textFileStream: (path, options = {}) =>
-      input("textFileStream", options, ["encoding", "newFilesOnly", "settleMs"], () => {
-        const { encoding, newFilesOnly, settleMs } = options;
-        return textFileSource(path, { encoding, newFilesOnly, settleMs }, (options.maxRate ?? Infinity) < Infinity);
-      }),
+    textFileStream: files("textFileStream", [], textFileSource),
+    jsonLines: files("jsonLines", ["schema"], jsonLinesSource),
+    csv: files("csv", ["schema", "columns", "delimiter"], csvSource),
     tailFile: (path, options = {}) => input("tailFile", options, ["encoding"], () => tailFileSource(path, options)),
     socketTextStream: (host, port, options = {}) =>
       input("socketTextStream", options, ["encoding"], () => socketSource(host, port, options)),
@@ -77,7 +99,7 @@ export function createContext(builder: GraphBuilder): StreamingContext {
     registerClass: (name, type) => registerClass(builder, name, type),
   };
   return refuseExtraArguments(context, {
-    ...{ textFileStream: 2, tailFile: 2, socketTextStream: 3, queueStream: 2, stream: 2 },
+    ...{ textFileStream: 2, jsonLines: 2, csv: 2, tailFile: 2, socketTextStream: 3, queueStream: 2, stream: 2 },
     ...{ parallelize: 1, variable: 2, registerClass: 2 },
   });
 }

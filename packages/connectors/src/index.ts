@@ -1,7 +1,10 @@
 export { parseAccessLog, type AccessLog } from "./access-log/parse-access-log.js";
+export { csvSource, type CsvOptions } from "./csv/csv-source.js";
 export { jsonLinesSink, textFilesSink } from "./file-sink/file-sink.js";
 export type { LiveTextOptions } from "./journal/line-cleaner.js";
+export { jsonLinesSource, type JsonLinesOptions } from "./json-lines/json-lines-source.js";
 export { queueSource } from "./queue/queue-source.js";
 export { socketSource } from "./socket/socket-source.js";
 export { tailFileSource } from "./tail-file/tail-file-source.js";
-export { textFileSource, type TextFileOptions } from "./text-file/text-file-source.js";
+export type { TextFileOptions } from "./text-file/file-source.js";
+export { textFileSource } from "./text-file/text-file-source.js";

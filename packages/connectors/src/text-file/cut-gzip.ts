@@ -42,6 +42,7 @@ export function cutGzip(request: CutRequest): Cut {
       closedAt,
       skipText,
       skipLine,
+      size: request.table && size,
       closes: closed === size || undefined,
     };
     const bytes = Math.floor((end - start) * expansion);

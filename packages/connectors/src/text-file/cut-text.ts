@@ -1,6 +1,7 @@
 import { limits } from "@millrace/shared";
+import { RowCutter } from "../csv/row-cutter.js";
 import type { OpenFile } from "../files/open-file.js";
-import { unitBytes, type Layout } from "../text/encoding.js";
+import { unitBytes, type Encoding, type Layout } from "../text/encoding.js";
 import { afterFirstBreak, afterLastBreak, endingOf, leftoverBreakBytes } from "../text/line-breaks.js";
 import { afterNuls, firstLongRun, longRunBytes, nulWarning } from "../text/nul-runs.js";
 import { tuning } from "../tuning.js";
@@ -15,7 +16,8 @@ const peekBytes = 4096;
 /**
  * Cuts plain text between lines, and reads only a little around each cut. `markBytes` is the byte-order mark's length.
  */
-export function cutText(request: CutRequest, layout: Layout, markBytes: number): Cut {
+export function cutText(request: CutRequest, encoding: Encoding, markBytes: number): Cut {
+  const { layout } = encoding;
   const { file, from, settled } = request;
   const { size, identity, format, firstLine, modified } = from;
   const width = unitBytes(layout);
@@ -28,6 +30,10 @@ export function cutText(request: CutRequest, layout: Layout, markBytes: number):
   const stop = (full: boolean): Cut => ({ pieces, to: { offset: start, skipLine: skipsLine }, full, warnings });
   const isLong = Math.min(size - start, remaining) > 2 * tuning.longSplitBytes;
   const splitBytes = isLong ? tuning.longSplitBytes : tuning.splitBytes;
+
+  const rows = request.table && new RowCutter(file, size, encoding, request.table);
+  // A long `settleMs` must not keep a short file of one column waiting, so the usual time is enough here.
+  if (!settled && Date.now() - modified < tuning.settleMs && rows?.mayLackHeader) return stop(false);
 
   while (start < size) {
     if (skipsLine) {
@@ -61,7 +67,7 @@ export function cutText(request: CutRequest, layout: Layout, markBytes: number):
     if (end === undefined && size - start > limits.lineBytes) {
       const error = lineTooLong(file.path, `from byte ${start} on`);
       if (request.skipsBadInput) {
-        pieces.push({ piece: problemPiece(file, start, error), bytes: 0 });
+        pieces.push({ piece: { ...problemPiece(file, start, error), format, isLine: true }, bytes: 0 });
         start += limits.lineBytes;
         skipsLine = true;
         continue;
@@ -72,10 +78,22 @@ export function cutText(request: CutRequest, layout: Layout, markBytes: number):
     }
     if (end === undefined && !settled) break;
     end ??= size;
+    if (rows) end = rows.rowEndNear(start, end, settled);
+    if (end === undefined) break;
     if (end - start > remaining && !(request.mustProgress && pieces.length === 0)) return stop(true);
 
     const fingerprint = file.fingerprint(start, end);
-    const piece = { path: file.path, identity, start, end, fingerprint, format, firstLine, modified };
+    const piece = {
+      path: file.path,
+      identity,
+      start,
+      end,
+      fingerprint,
+      format,
+      firstLine,
+      modified,
+      size: rows && size,
+    };
     pieces.push({ piece, bytes: end - start });
     remaining = Math.max(0, remaining - (end - start));
     start = end;

@@ -1,3 +1,4 @@
+import type { TableOptions } from "../csv/table-layout.js";
 import type { OpenFile } from "../files/open-file.js";
 import type { FilePosition, Piece } from "./stored-forms.js";
 
@@ -14,6 +15,8 @@ export interface CutRequest {
   readonly mustProgress: boolean;
   /** Whether the budget is this file's own share, in a job with event time. */
   readonly isPaced: boolean;
+  /** Set for CSV. */
+  readonly table: TableOptions | undefined;
   /** Whether bad input is planned, for an executor to report and skip. Otherwise it is an error here. */
   readonly skipsBadInput: boolean;
 }

@@ -1,4 +1,4 @@
-import { formatBytes, limits, messageOf, MillraceError } from "@millrace/shared";
+import { formatBytes, limits, messageOf, MillraceError, preview } from "@millrace/shared";
 import { previewOf } from "../text/decode-lines.js";
 import type { Encoding } from "../text/encoding.js";
 import type { Piece } from "./stored-forms.js";
@@ -7,9 +7,15 @@ export function invalidBytes(path: string, lineNumber: number, line: Buffer, enc
   return new MillraceError(
     "input",
     `Line ${lineNumber} of ${path} is not valid ${encoding.name}: ${previewOf(line)}. If the file is text in another ` +
-      `encoding, name it in the encoding option, as in textFileStream(path, { encoding: "windows-1252" }). ` +
+      `encoding, name it in the encoding option, as in { encoding: "windows-1252" }. ` +
       `Otherwise repair the file or move it away.`,
   );
+}
+
+/** `problem` is such as "is not JSON". A job that `skips` such records needs no advice. */
+export function badRecord(path: string, line: number, text: string, problem: string, skips: boolean): MillraceError {
+  const cure = skips ? "" : ` Repair the line, or set onRecordError: "skip" on the job to pass over such records.`;
+  return new MillraceError("input", `Line ${line} of ${path} ${problem}: ${preview(text)}.${cure}`);
 }
 
 export function lineTooLong(path: string, where: string): MillraceError {

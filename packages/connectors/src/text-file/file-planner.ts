@@ -9,6 +9,7 @@ import {
   type SourcePlanner,
   type SourceRange,
 } from "@millrace/shared";
+import type { TableOptions } from "../csv/table-layout.js";
 import { nameChange } from "../files/rotated-names.js";
 import type { Encoding } from "../text/encoding.js";
 import { tuning } from "../tuning.js";
@@ -37,6 +38,8 @@ export interface FileSettings {
   readonly settleMs: number;
   /** With `maxRate`, each piece gets a split of its own, so that a deleted file can be left out without the others. */
   readonly hasMaxRate: boolean;
+  /** Set for CSV. */
+  readonly table: TableOptions | undefined;
 }
 
 /**
@@ -184,6 +187,7 @@ export class FilePlanner implements SourcePlanner<TextFileSplit, TextFilePositio
         // "All that is unread" went by an estimate, which a gzip file or a growing one may exceed by far.
         budgetBytes: share === undefined || share === Infinity ? range.remainingBytes : share,
         mustProgress: range.isEmpty || share !== undefined,
+        table: this.settings.table,
         isPaced: share !== undefined,
         skipsBadInput: this.context.skipsBadInput ?? false,
       });

@@ -9,8 +9,6 @@ import { GzipSteps } from "./gzip-steps.js";
  */
 export class FileText {
   readonly isGzip: boolean;
-  /** The file's size on disk when it was opened. Bytes that are appended later are ignored. */
-  readonly fileBytes: number;
   private steps: GzipSteps | undefined;
   /** The latest text that was inflated, and its offset. */
   private kept: Buffer[] = [];
@@ -20,10 +18,12 @@ export class FileText {
   private stepStarts: (readonly [compressed: number, text: number])[] = [];
   private head: Buffer | undefined;
 
-  /** Takes over the file, and closes it in `close`. */
-  constructor(readonly file: OpenFile) {
+  /** Takes over the file, and closes it in `close`. Bytes on disk past `fileBytes` are ignored. */
+  constructor(
+    readonly file: OpenFile,
+    readonly fileBytes = file.facts().size,
+  ) {
     this.isGzip = isGzip(file.read(0, 2));
-    this.fileBytes = file.facts().size;
   }
 
   /** The text from `start` to `end`, or less if it ends before. */
@@ -65,8 +65,13 @@ export class FileText {
     return this.stepStarts.findLast(([, text]) => text <= textOffset)?.[0] ?? 0;
   }
 
-  close(): void {
+  /** Like `close`, but leaves the file open. */
+  release(): void {
     this.steps?.close();
+  }
+
+  close(): void {
+    this.release();
     this.file.close();
   }
 

@@ -1,3 +1,4 @@
+import { RowAssembler } from "../csv/row-assembler.js";
 import type { OpenFile } from "../files/open-file.js";
 import { detectionBytes } from "../text/detect-encoding.js";
 import { unitBytes, type Encoding } from "../text/encoding.js";
@@ -23,6 +24,7 @@ export class GzipCursor {
   private readonly steps = new GzipSteps();
   private readonly assembler: LineAssembler;
   private readonly lines: NulFilter;
+  private rows: RowAssembler | undefined;
   private readonly events: GzipEvent[] = [];
   /** How much text is still to be passed over: a byte-order mark, or what was counted before the log was compressed. */
   private bytesToSkip: number;
@@ -54,11 +56,18 @@ export class GzipCursor {
   }
 
   get pendingBytes(): number {
-    return this.lines.pendingBytes;
+    return this.lines.pendingBytes + (this.rows?.heldBytes ?? 0);
   }
 
   get isDamaged(): boolean {
     return this.steps.damage !== undefined;
+  }
+
+  /** For CSV: makes each event's lines end where a row does. Call it before the cursor moves. */
+  keepRowsWhole(delimiter: string): void {
+    const rows = (this.rows ??= new RowAssembler(this.encoding.layout, delimiter));
+    rows.delimiter = delimiter;
+    this.assembler.onLateLf = (bytes) => rows.finishBreak(bytes);
   }
 
   /** Moves to `end`, giving the lines that the bytes on the way complete. */
@@ -66,9 +75,9 @@ export class GzipCursor {
     while (this.offset < end) {
       const wasDamaged = this.isDamaged;
       for (const text of await this.steps.step(file, end)) {
-        const bytes = this.lines.push(this.withoutSkipped(text));
+        const lines = this.lines.push(this.withoutSkipped(text));
         yield* this.events.splice(0);
-        yield { kind: "lines", bytes };
+        for (const bytes of this.rows?.push(lines) ?? [lines]) yield { kind: "lines", bytes };
       }
       if (this.isDamaged && !wasDamaged) yield { kind: "damage", cause: this.steps.damage };
     }
@@ -84,8 +93,9 @@ export class GzipCursor {
 
   /** Gives the line that has no break yet. */
   flush(): GzipEvent[] {
-    const bytes = this.lines.flush();
-    return [...this.events.splice(0), { kind: "lines", bytes }];
+    const lines = this.lines.flush();
+    const blocks = this.rows?.flush(lines) ?? [lines];
+    return [...this.events.splice(0), ...blocks.map((bytes) => ({ kind: "lines", bytes }) as const)];
   }
 
   /** Gives zlib's error unless the gzip stream is complete at this offset. The cursor cannot move afterwards. */

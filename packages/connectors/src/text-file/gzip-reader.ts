@@ -1,12 +1,15 @@
 import { isKind } from "@millrace/shared";
+import type { TableLayout } from "../csv/table-layout.js";
 import type { OpenFile } from "../files/open-file.js";
-import { decodeLines } from "../text/decode-lines.js";
 import type { Encoding } from "../text/encoding.js";
 import { tuning } from "../tuning.js";
 import { changedFile, damagedGzip, lineTooLong } from "./file-errors.js";
+import { FileText } from "./file-text.js";
 import type { FlawReporter } from "./flaw-reporter.js";
 import { GzipCursor, type GzipEvent } from "./gzip-cursor.js";
 import { holdsPiece } from "./piece-locator.js";
+import { readLayout } from "./read-layout.js";
+import type { RecordFormat } from "./record-format.js";
 import type { Piece } from "./stored-forms.js";
 
 /** An idle cursor holds about 100 KiB of zlib's and one unfinished line, so only a few are kept for long. */
@@ -25,18 +28,23 @@ interface IdleCursor {
  * Reads pieces of gzip files. Gzip cannot be entered in the middle, so cursors are kept between pieces: an executor
  * inflates a file about once, however many splits and batches it spans.
  */
-export class GzipReader {
+export class GzipReader<T> {
   private readonly idle: IdleCursor[] = [];
   private sweeper: NodeJS.Timeout | undefined;
 
-  constructor(private readonly option: Encoding | undefined) {}
+  constructor(
+    private readonly format: RecordFormat<T>,
+    private readonly option: Encoding | undefined,
+  ) {}
 
-  async *read(file: OpenFile, piece: Piece, flaws: FlawReporter): AsyncGenerator<string[]> {
+  async *read(file: OpenFile, piece: Piece, flaws: FlawReporter): AsyncGenerator<T[]> {
     const cursor = this.takeIdle(file, piece) ?? (await this.open(file, piece, flaws));
     if (cursor === undefined) return;
     const { path } = file;
     let reusable = false;
     try {
+      const layout = await this.layoutOf(file, piece, cursor.encoding);
+      if (layout) cursor.keepRowsWhole(layout.delimiter);
       await this.seek(cursor, file, piece);
       for await (const event of eventsOf(cursor, file, piece)) {
         if (event.kind === "nuls") flaws.droppedNuls(path, event.count);
@@ -44,11 +52,11 @@ export class GzipReader {
         else if (event.kind === "longLine") {
           const line = ++cursor.lineCount;
           flaws.badInput({ file: path, line, error: lineTooLong(path, `near compressed byte ${cursor.offset}`) });
-        } else {
-          const before = cursor.lineCount;
-          cursor.lineCount += yield* decodeLines(event.bytes, cursor.encoding, (index, line) =>
-            flaws.invalidLine(path, before + index + 1, line, cursor.encoding),
-          );
+        } else if (event.bytes.length > 0) {
+          const { encoding, lineCount } = cursor;
+          const table = layout && { layout, headLines: Math.max(0, layout.headLines - lineCount) };
+          const block = { file: path, bytes: event.bytes, encoding, linesBefore: async () => lineCount, table };
+          cursor.lineCount += yield* this.format.read(block, flaws);
         }
       }
       if (!holdsPiece(file, piece)) throw changedFile(piece);
@@ -74,6 +82,12 @@ export class GzipReader {
       if (piece.start === 0) flaws.badInput({ file: file.path, error });
       return undefined;
     }
+  }
+
+  private async layoutOf(file: OpenFile, piece: Piece, encoding: Encoding): Promise<TableLayout | undefined> {
+    if (this.format.table === undefined) return undefined;
+    const text = new FileText(file, piece.size);
+    return readLayout(text, encoding, this.format.table).finally(() => text.release());
   }
 
   private keep(cursor: IdleCursor): void {

@@ -45,7 +45,7 @@ export class PieceLocator {
   }
 
   /** Opens the file in which `read` found a piece. */
-  openText(piece: Piece, { path }: PieceBytes): FileText {
+  openText(piece: Piece, { path }: Pick<PieceBytes, "path">): FileText {
     const file = OpenFile.open(path) ?? this.openRenamed(piece);
     if (file === undefined) throw notFound(piece);
     return new FileText(file);

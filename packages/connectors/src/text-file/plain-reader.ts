@@ -1,4 +1,5 @@
-import { decodeLines } from "../text/decode-lines.js";
+import { MillraceError } from "@millrace/shared";
+import type { TableOptions } from "../csv/table-layout.js";
 import { unitBytes, type Encoding, type Layout } from "../text/encoding.js";
 import { LineAssembler } from "../text/line-assembler.js";
 import { afterLastBreak, countBreaks } from "../text/line-breaks.js";
@@ -7,6 +8,8 @@ import { firstNul } from "../text/nul-runs.js";
 import { tuning } from "../tuning.js";
 import type { FlawReporter } from "./flaw-reporter.js";
 import type { PieceBytes, PieceLocator } from "./piece-locator.js";
+import { readLayout } from "./read-layout.js";
+import type { RecordFormat, TextBlock } from "./record-format.js";
 import type { Piece } from "./stored-forms.js";
 
 /** Large enough for any piece, except one that was extended to the end of a very long line. */
@@ -15,15 +18,25 @@ const bufferBytes = tuning.longSplitBytes + tuning.splitBytes;
 /** Reused from piece to piece. A new buffer for each would live long enough to cause full garbage collections. */
 let spareBuffer: Buffer | undefined;
 
+/** A job with event time reads many files side by side. */
+const maxCountedFiles = 1024;
+
 /** Reads pieces that were planned in plain text. */
-export class PlainReader {
-  /** The last line count, so that a file with many invalid lines is not counted from its start for each piece. */
-  private counted: { readonly piece: Piece; readonly lines: number } | undefined;
+export class PlainReader<T> {
+  /** Each file's last line count, so that one with many bad lines is not counted from its start for each piece. */
+  private readonly counted = new Map<string, { readonly piece: Piece; readonly lines: number }>();
 
-  constructor(private readonly locator: PieceLocator) {}
+  constructor(
+    private readonly format: RecordFormat<T>,
+    private readonly locator: PieceLocator,
+  ) {}
 
-  async *read(piece: Piece, encoding: Encoding, flaws: FlawReporter): AsyncGenerator<string[]> {
+  async *read(piece: Piece, encoding: Encoding, flaws: FlawReporter): AsyncGenerator<T[]> {
     const { layout } = encoding;
+    if (piece.problem !== undefined) {
+      const line = piece.isLine && (await this.linesBefore(piece, piece, layout)) + 1;
+      return flaws.badInput({ file: piece.path, line, error: new MillraceError("input", piece.problem) });
+    }
     const buffer = piece.end - piece.start > bufferBytes ? undefined : (spareBuffer ?? Buffer.allocUnsafe(bufferBytes));
     spareBuffer = undefined;
     const found = await this.locator.read(piece, buffer);
@@ -38,34 +51,49 @@ export class PlainReader {
     if (firstNul(bytes, layout) >= 0)
       bytes = withoutNulRuns(bytes, layout, (count) => flaws.droppedNuls(found.path, count));
 
-    const invalid: (readonly [index: number, line: Buffer])[] = [];
-    for (const records of decodeLines(bytes, encoding, (index, line) => invalid.push([index, line]))) {
-      for (const [index, line] of invalid.splice(0)) {
-        flaws.invalidLine(found.path, (await this.linesBefore(piece, found, layout)) + index + 1, line, encoding);
-      }
-      yield records;
-    }
+    const linesBefore = (): Promise<number> => this.linesBefore(piece, found, layout);
+    const table = this.format.table && (await this.tableOf(piece, found, encoding, this.format.table));
+    yield* this.format.read({ file: found.path, bytes, encoding, linesBefore, table }, flaws);
     spareBuffer = buffer;
   }
 
+  private async tableOf(
+    piece: Piece,
+    found: PieceBytes,
+    encoding: Encoding,
+    options: TableOptions,
+  ): Promise<TextBlock["table"]> {
+    const text = this.locator.openText(piece, found);
+    const layout = await readLayout(text, encoding, options, piece.size).finally(() => text.close());
+    if (piece.start >= layout.headBytes) return { layout, headLines: 0 };
+    return {
+      layout,
+      headLines: Math.max(0, layout.headLines - (await this.linesBefore(piece, found, encoding.layout))),
+    };
+  }
+
   /** Positions are byte offsets, so a line number takes a read of all that comes before the piece. */
-  private async linesBefore(piece: Piece, found: PieceBytes, layout: Layout): Promise<number> {
-    if (this.counted?.piece === piece) return this.counted.lines;
+  private async linesBefore(piece: Piece, found: Pick<PieceBytes, "path">, layout: Layout): Promise<number> {
+    const counted = this.counted.get(piece.identity);
+    if (counted?.piece === piece) return counted.lines;
+    if (piece.start === 0) return 0;
     const text = this.locator.openText(piece, found);
     try {
-      const last = this.counted?.piece;
+      const last = counted?.piece;
       const goesOn =
-        last?.identity === piece.identity &&
+        last !== undefined &&
         last.start <= piece.start &&
+        last.start < last.end &&
         (await text.fingerprint(last.start, last.end)) === last.fingerprint;
-      let lines = goesOn ? this.counted!.lines : 0;
+      let lines = goesOn ? counted!.lines : 0;
       for (let start = goesOn ? last.start : 0; start < piece.start; start += tuning.splitBytes) {
         // Each block repeats the unit before it, so that a CRLF across two blocks counts once.
         const overlap = start === 0 ? 0 : unitBytes(layout);
         const bytes = await text.read(start - overlap, Math.min(piece.start, start + tuning.splitBytes));
         lines += countBreaks(bytes, layout) - countBreaks(bytes.subarray(0, overlap), layout);
       }
-      this.counted = { piece, lines };
+      if (this.counted.size >= maxCountedFiles) this.counted.clear();
+      this.counted.set(piece.identity, { piece, lines });
       return lines;
     } finally {
       text.close();

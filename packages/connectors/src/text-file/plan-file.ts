@@ -55,7 +55,7 @@ function cutFile(request: CutRequest, option: Encoding | undefined): Cut & { rea
   const { format, markBytes } = detected;
   const found = { format, firstLine: format === "gzip" ? undefined : firstLineOf(start) };
   const informed = { ...request, from: { ...from, ...found } };
-  const cut = format === "gzip" ? cutGzip(informed) : cutText(informed, encodingOf(format, option).layout, markBytes);
+  const cut = format === "gzip" ? cutGzip(informed) : cutText(informed, encodingOf(format, option), markBytes);
 
   const warnings = [...(cut.warnings ?? [])];
   if (isUnread(from) && cut.to.offset > 0 && format !== undefined && format !== "gzip" && markBytes === 0) {

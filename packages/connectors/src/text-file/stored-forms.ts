@@ -1,4 +1,4 @@
-// What textFileStream puts into checkpoints. Later releases must read all of it, so fields are only ever added.
+// What textFileStream, jsonLines and csv put into checkpoints. Later releases must read all of it, so fields are only ever added.
 import type { FileFacts } from "../files/file-facts.js";
 import { fingerprintOf } from "../files/fingerprint.js";
 import type { UnicodeName } from "../text/encoding.js";
@@ -74,6 +74,10 @@ export type Piece = {
   readonly modified?: number;
   /** Why these bytes cannot be read. The executor only reports the piece as bad input. */
   readonly problem?: string;
+  /** The problem is with the line at `start`, and not with the whole file. */
+  readonly isLine?: true;
+  /** For CSV: the file's size when the piece was planned. Every attempt looks for the header in those same bytes. */
+  readonly size?: number;
 };
 
 /** Small files share a split, so that they do not cost a task each. */

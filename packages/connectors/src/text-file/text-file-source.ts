@@ -1,75 +1,25 @@
-import { MillraceError, type Source } from "@millrace/shared";
-import { encodingNamed } from "../text/encoding.js";
-import { tuning } from "../tuning.js";
-import { encodingOf } from "./file-format.js";
-import { FilePlanner, type FileSettings } from "./file-planner.js";
-import { FlawReporter } from "./flaw-reporter.js";
-import { GzipReader } from "./gzip-reader.js";
-import { PieceLocator } from "./piece-locator.js";
-import { PlainReader } from "./plain-reader.js";
-import type { TextFilePosition, TextFileSplit } from "./stored-forms.js";
+import type { Source } from "@millrace/shared";
+import { decodeLines } from "../text/decode-lines.js";
+import { fileSource, type TextFileOptions } from "./file-source.js";
+import type { RecordFormat } from "./record-format.js";
 
-export interface TextFileOptions {
-  /** The encoding of files that have no byte-order mark, such as `windows-1252`. The default is UTF-8. */
-  readonly encoding?: string;
-  /** Passes over what the files hold when the job first starts. A restart misses nothing. The default is false. */
-  readonly newFilesOnly?: boolean;
-  /** How long a file must stay unchanged before a last line without a break is taken. The default is 5 seconds. */
-  readonly settleMs?: number;
-}
+const lines: RecordFormat<string> = {
+  kind: "textFileStream",
+  async *read(block, flaws) {
+    const invalid: (readonly [index: number, line: Buffer])[] = [];
+    let count = 0;
+    for (const records of decodeLines(block.bytes, block.encoding, (index, line) => invalid.push([index, line]))) {
+      count += records.length + invalid.length;
+      for (const [index, line] of invalid.splice(0)) {
+        flaws.invalidLine(block.file, (await block.linesBefore()) + index + 1, line, block.encoding);
+      }
+      yield records;
+    }
+    return count;
+  },
+};
 
 /** Every line of every file in a folder, a glob or a single file, once. */
 export function textFileSource(path: string, options: TextFileOptions = {}, hasMaxRate = false): Source<string> {
-  const settings = { ...settingsOf(path, options), hasMaxRate };
-  const locator = new PieceLocator();
-  const plain = new PlainReader(locator);
-  const gzip = new GzipReader(settings.encoding);
-  const source: Source<string, TextFileSplit, TextFilePosition> = {
-    kind: "textFileStream",
-    open: (context) => new FilePlanner(settings, context),
-    async *read(split, context) {
-      const flaws = new FlawReporter(context);
-      for (const piece of split) {
-        if (piece.problem !== undefined) {
-          flaws.badInput({ file: piece.path, error: new MillraceError("input", piece.problem) });
-        } else if (piece.format !== "gzip") {
-          yield* plain.read(piece, encodingOf(piece.format, settings.encoding), flaws);
-        } else {
-          const file = locator.open(piece);
-          try {
-            yield* gzip.read(file, piece, flaws);
-          } finally {
-            file.close();
-          }
-        }
-      }
-    },
-    close() {
-      gzip.close();
-      locator.close();
-    },
-  };
-  return source;
-}
-
-function settingsOf(path: string, options: TextFileOptions): Omit<FileSettings, "hasMaxRate"> {
-  if (typeof path !== "string" || path === "") throw wrong(`needs the path of a folder, a file or a glob`);
-  if (/^[a-z][a-z0-9]+:\/\//i.test(path))
-    throw wrong(`takes a path, not the URL ${path}. Mount the storage as a folder`);
-  if (typeof options !== "object" || options === null) throw wrong(`takes its options as an object`);
-  const { encoding, newFilesOnly = false, settleMs = tuning.settleMs, ...others } = options;
-  const [unknown] = Object.keys(others);
-  if (unknown) throw wrong(`has no option "${unknown}". Its options are encoding, newFilesOnly and settleMs`);
-  if (typeof newFilesOnly !== "boolean") throw wrong(`needs true or false as its newFilesOnly option`);
-  if (typeof settleMs !== "number" || !(settleMs >= 0)) throw wrong(`needs 0 or more as its settleMs option`);
-  return {
-    path,
-    encoding: encoding === undefined ? undefined : encodingNamed("textFileStream", encoding),
-    newFilesOnly,
-    settleMs,
-  };
-}
-
-function wrong(problem: string): MillraceError {
-  return new MillraceError("usage", `textFileStream ${problem}.`);
+  return fileSource(lines, path, options, hasMaxRate);
 }

@@ -5,12 +5,10 @@ import { afterFirstBreak, eachLine, endingOf, leftoverBreakBytes } from "./line-
 /** Called for a line that is invalid in its encoding, which is then left out. `index` counts from the first line. */
 export type OnInvalidLine = (index: number, line: Buffer) => void;
 
-/** Turns whole lines into records, a chunk at a time, and returns the number of lines. The last needs no break. */
-export function* decodeLines(bytes: Buffer, encoding: Encoding, onInvalid: OnInvalidLine): Generator<string[], number> {
+/** Turns whole lines into records, a chunk at a time. The last needs no break. */
+export function* decodeLines(bytes: Buffer, encoding: Encoding, onInvalid: OnInvalidLine): Generator<string[]> {
   let count = 0;
-  for (let start = 0; start < bytes.length;) {
-    const chunk = bytes.subarray(start, chunkEnd(bytes, start, encoding));
-    start += chunk.length;
+  for (const chunk of chunksOf(bytes, encoding)) {
     const text = encoding.decode(chunk);
     const records = text === undefined ? [] : splitLines(text);
     count += records.length;
@@ -22,7 +20,15 @@ export function* decodeLines(bytes: Buffer, encoding: Encoding, onInvalid: OnInv
     }
     yield records;
   }
-  return count;
+}
+
+/** Cuts whole lines into runs that are small enough to decode at once. */
+export function* chunksOf(bytes: Buffer, encoding: Encoding): Generator<Buffer> {
+  for (let start = 0; start < bytes.length;) {
+    const chunk = bytes.subarray(start, chunkEnd(bytes, start, encoding));
+    start += chunk.length;
+    yield chunk;
+  }
 }
 
 function chunkEnd(bytes: Buffer, start: number, { layout }: Encoding): number {
@@ -32,7 +38,7 @@ function chunkEnd(bytes: Buffer, start: number, { layout }: Encoding): number {
   return end + leftoverBreakBytes(bytes.subarray(end), layout, ending);
 }
 
-function splitLines(text: string): string[] {
+export function splitLines(text: string): string[] {
   const lines = text.includes("\r") ? text.split(/\r\n?|\n/) : text.split("\n");
   if (lines.at(-1) === "") lines.pop();
   return lines;

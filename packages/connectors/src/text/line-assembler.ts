@@ -6,6 +6,8 @@ const nothing: Buffer = Buffer.alloc(0);
 
 /** Turns bytes that arrive in arbitrary pieces, each below the line limit, into whole lines. */
 export class LineAssembler {
+  /** Is given the LF of a CRLF whose line has already been given out. That LF is in no line. */
+  onLateLf: ((bytes: Buffer) => void) | undefined;
   private held: Buffer[] = [];
   private heldBytes = 0;
   /** The first half of a UTF-16 unit. */
@@ -34,7 +36,9 @@ export class LineAssembler {
     let bytes = this.wholeUnits(piece);
     if (bytes.length === 0) return nothing;
     const ending = endingOf(bytes, this.layout);
-    bytes = bytes.subarray(leftoverBreakBytes(bytes, this.layout, this.preceding));
+    const leftover = leftoverBreakBytes(bytes, this.layout, this.preceding);
+    if (leftover > 0 && this.preceding === "cr") this.onLateLf?.(bytes.subarray(0, leftover));
+    bytes = bytes.subarray(leftover);
     this.preceding = ending === "cr" ? "cr" : "lf";
 
     const firstEnd = afterFirstBreak(bytes, this.layout);
