@@ -1,5 +1,5 @@
 import { once } from "node:events";
-import { existsSync, rmSync } from "node:fs";
+import { existsSync, readdirSync, readFileSync, rmSync } from "node:fs";
 import { createServer } from "node:net";
 import { afterAll, beforeAll, expect, it, onTestFinished } from "vitest";
 import { command } from "../../chaos/watched-redis.js";
@@ -198,4 +198,42 @@ it("migrates the state of a running job once, and exports and imports it with it
   expect((await load(first, "--clear")).code).toBe(0);
   await cluster.millrace("start", "versions");
   expect(await counts("versions", "n")).toEqual({ a: 20, b: 10 });
+});
+
+it("counts and writes once, though an edit swaps unnamed sources and a fix adds a sink in front", async () => {
+  const file = (inputs: string, outputs: string, bug = "") =>
+    publish(
+      cluster.path("edited.mjs"),
+      `import { defineJob } from "millrace";
+      export default defineJob({ name: "edited", batchInterval: 100, partitions: 2 }, (ssc) => {
+        const lines = ssc.textFileStream("edited/${inputs[0]}").union(ssc.textFileStream("edited/${inputs[1]}"));
+        lines.map((line) => [line, 1]).updateStateByKey((ones, n = 0) => n + ones.length, { name: "n" }).print(0);
+        ${outputs
+          .split("")
+          .map((name) => `lines.saveAsTextFiles("edited/${name}/out");`)
+          .join("")}
+        lines.foreachRDD(async (rdd) => { if ((await rdd.collect()).includes("${bug}")) throw new Error("a bug"); });
+      });`,
+    );
+  const written = (name: string) =>
+    (readdirSync(cluster.path("edited", name), { recursive: true }) as string[])
+      .filter((path) => path.includes("part-"))
+      .flatMap((path) =>
+        readFileSync(cluster.path("edited", name, path), "utf8")
+          .split("\n")
+          .slice(0, -1),
+      )
+      .sort();
+  for (const name of "ab") publish(cluster.path("edited", name, "1"), `${name}\n`);
+  await cluster.millrace("submit", file("ab", "x"));
+  await cluster.jobReaches("edited", (job) => job.records === 2);
+  await cluster.millrace("submit", file("ba", "x", "c"), "--replace");
+  publish(cluster.path("edited/a/2"), "c\n");
+  await cluster.jobReaches("edited", (job) => job.state === "failed");
+
+  await cluster.millrace("submit", file("ab", "yx"), "--replace");
+  await cluster.jobReaches("edited", (job) => job.state === "running" && job.records >= 1);
+  await cluster.millrace("stop", "edited");
+  expect(await counts("edited", "n")).toEqual({ a: 1, b: 1, c: 1 });
+  expect([written("x"), written("y")]).toEqual([["a", "b", "c"], ["c"]]);
 });

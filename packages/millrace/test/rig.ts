@@ -4,7 +4,7 @@ import { blobsOfKind } from "@millrace/checkpoint";
 import type { Clock, RunStatus } from "@millrace/driver";
 import { createLogger } from "@millrace/runtime";
 import { fromFault, type BlobInfo, type Submission } from "@millrace/shared";
-import { createMemoryStore } from "@millrace/store";
+import { createMemoryStore, type Manifest } from "@millrace/store";
 import { onTestFinished, vi } from "vitest";
 import { runInProcess } from "../src/in-process.js";
 import { defineJob, type DStream, type JobOptions, type StreamingContext } from "../src/index.js";
@@ -18,6 +18,10 @@ export class Rig {
   readonly summaries: NonNullable<RunStatus["summary"]>[] = [];
   readonly warnings: unknown[][] = [];
 
+  /** Set it, and the next run counts as edited code. Otherwise all runs have the same text, that of `run`. */
+  isEdited = false;
+
+  private edits = 0;
   private submission: Submission | undefined;
 
   constructor(private options: Omit<JobOptions, "name"> = {}) {}
@@ -46,7 +50,9 @@ export class Rig {
       if (summary && !this.summaries.includes(summary)) this.summaries.push(summary);
     };
     const { store, clock } = this;
-    const graph = buildGraph(job, spec);
+    if (this.isEdited) this.edits++;
+    this.isEdited = false;
+    const graph = { ...buildGraph(job, spec), definition: `edit ${this.edits}` };
     const { ended } = await runInProcess({
       graph,
       spec,
@@ -60,6 +66,17 @@ export class Rig {
     const outcome = await ended;
     if (outcome.kind === "failed") throw fromFault(outcome.fault);
     return [...emitted];
+  }
+
+  /** Takes out of the checkpoint what format 1 did not record of the code: addresses, sinks and its digest. */
+  async forgetAllButFormat1(): Promise<void> {
+    const from = randomUUID();
+    const { fields } = (await this.store.claim("rig", 1, from)) as Manifest;
+    const parts = (JSON.parse(fields.get("parts")!) as Record<string, unknown>[])
+      .filter(({ kind }) => kind !== "sink")
+      .map(({ kind, name, family, type, marks }) => ({ kind, name, family, type, marks: type ? undefined : marks }));
+    const changes = new Map(Object.entries({ parts: JSON.stringify(parts), code: null }));
+    await this.store.update("rig", { epoch: 1, from, to: randomUUID(), fields: changes, blobs: new Map() });
   }
 
   /** The blobs that the last commit names. */

@@ -13,6 +13,8 @@ import type { Json } from "./source.js";
 export interface Sink<T, Receipt extends Json | void = Json | void> {
   /** Such as `redisHashSink`. */
   readonly kind: string;
+  /** Where it writes, such as a server and a table. An upgrade finds the sink again by this, wherever it is in the code. */
+  readonly address?: string;
   /** Called on an executor for each partition that has records. What it returns goes to the driver, so keep it small. */
   write(records: readonly T[], partition: SinkPartition): Receipt | Promise<Receipt>;
   /** Called on the driver for every batch, empty or not, with the receipts in the order of the partitions. */

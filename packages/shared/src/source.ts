@@ -9,6 +9,11 @@ export type Json = string | number | boolean | null | readonly Json[] | { readon
 export interface Source<T, Split extends Json = Json, Position extends Json = Json> {
   /** Such as `textFileStream`. An unnamed source's positions are filed under its kind and its place among those. */
   readonly kind: string;
+  /**
+   * What it reads, such as a server and a table, or a list if it reads several. An upgrade finds the source again by
+   * this, wherever it is in the code.
+   */
+  readonly address?: string | readonly string[];
   /** Called on the driver when the job starts or resumes. */
   open(context: SourceContext): SourcePlanner<Split, Position> | Promise<SourcePlanner<Split, Position>>;
   /**
@@ -38,6 +43,12 @@ export interface SourcePlanner<Split extends Json = Json, Position extends Json 
 export interface PruningPlanner<Split extends Json = Json> {
   /** Whether the split can no longer be read, in which case it warns. */
   isGone(split: Split): Promise<boolean>;
+}
+
+/** Not public. It lets an upgrade find a source whose address was not recorded, as in format 1, or is written anew. */
+export interface RecognizingSource<Position extends Json = Json> {
+  /** Whether these positions, of any source of the same kind, are in input that this one reads. */
+  recognizes(positions: ReadonlyMap<string, Position>, directory: string): boolean;
 }
 
 export interface RangeRequest<Position extends Json = Json> {

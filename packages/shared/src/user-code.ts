@@ -25,10 +25,19 @@ function userFrames(error: Error): string[] {
 }
 
 /** Such as `flatMap at /app/job.ts:12:8`. */
-export function describeOrigin({ label, site }: Origin): string {
+export function describeOrigin(origin: Origin): string {
+  const place = placeOf(origin);
+  return place ? `${origin.label} at ${place}` : origin.label;
+}
+
+export function fileOfOrigin(origin: Origin): string | undefined {
+  return placeOf(origin)?.replace(/:\d+:\d+$/, "");
+}
+
+function placeOf({ site }: Origin): string | undefined {
   const frame = userFrames(site)[0];
   const place = frame && /\(?((?:\w+:)?[\\/].*?)\)?$/.exec(frame)?.[1];
-  return place ? `${label} at ${place.startsWith("file:") ? fileURLToPath(place) : place}` : label;
+  return place?.startsWith("file:") ? fileURLToPath(place) : place;
 }
 
 /** What user code threw, with the frames that are its own. */

@@ -1,4 +1,5 @@
 import { formatRecord, MillraceError, type Sink, type SinkBatch } from "@millrace/shared";
+import { pathAddress } from "../files/path-address.js";
 import { jsonText } from "../json-text.js";
 import { BatchFolder } from "./batch-folder.js";
 
@@ -28,6 +29,7 @@ function fileSink(
     new BatchFolder(`${prefix}${prefix === "" ? "" : "-"}${batch.time}${folderEnding}`, batch);
   return {
     kind,
+    address: pathAddress(`${prefix}-TIME${folderEnding}`),
     write: (records, partition) => folderOf(partition).stage(linesOf(records, format)),
     commit: (parts, batch) => folderOf(batch).publish(parts, partEnding),
   };

@@ -57,3 +57,11 @@ export function checkTopic(checks: Pick<OptionChecks<object>, "wrong">, topic: s
     `cannot use the topic ${JSON.stringify(topic)}. A name has letters, digits, dots, hyphens and underscores`,
   );
 }
+
+/** A topic as the `address` of a source or a sink. */
+export function topicAddress({ brokers }: KafkaSettings, topic: string): string {
+  return `${brokers
+    .map(({ host, port }) => `${host}:${port}`)
+    .sort()
+    .join(",")}/${topic}`;
+}

@@ -3,7 +3,7 @@ import type { MessageToProduce } from "@platformatic/kafka";
 import { textOrJson } from "../json-text.js";
 import { OptionChecks } from "../option-checks.js";
 import { KafkaLink } from "./kafka-link.js";
-import { checkTopic, kafkaOptionNames, kafkaSettingsOf, type KafkaOptions } from "./kafka-options.js";
+import { checkTopic, kafkaOptionNames, kafkaSettingsOf, topicAddress, type KafkaOptions } from "./kafka-options.js";
 import { nullBytes } from "./nulls.js";
 
 export interface KafkaSinkOptions extends KafkaOptions {
@@ -32,9 +32,11 @@ const ALL_REPLICAS = -1;
 export function kafkaSink(options: KafkaSinkOptions): Sink<string | KafkaMessage> {
   const checks = new OptionChecks("kafkaSink", options, ["topic", ...kafkaOptionNames]);
   const topic = checkTopic(checks, checks.text("topic"));
-  const link = new KafkaLink(kafkaSettingsOf("kafkaSink", options), ({ Producer }, base) => new Producer(base));
+  const settings = kafkaSettingsOf("kafkaSink", options);
+  const link = new KafkaLink(settings, ({ Producer }, base) => new Producer(base));
   return {
     kind: "kafkaSink",
+    address: topicAddress(settings, topic),
     async write(records, partition) {
       for (const messages of requestsOf(records, topic, partition)) {
         await link.request(topic, (producer, { murmur2 }) => {

@@ -1,10 +1,10 @@
-import { UnavailableError, type Source } from "@millrace/shared";
+import { UnavailableError, type RecognizingSource, type Source } from "@millrace/shared";
 import type { RecordsBatch } from "@platformatic/kafka";
 import { contentOf, logOptionNames, logSettingsOf, trimmedError, type LogOptions } from "../log-options.js";
 import { OptionChecks } from "../option-checks.js";
 import { tuning } from "../tuning.js";
 import { OffsetGoneError } from "./failures.js";
-import { checkTopic, kafkaOptionNames, kafkaSettingsOf, type KafkaOptions } from "./kafka-options.js";
+import { checkTopic, kafkaOptionNames, kafkaSettingsOf, topicAddress, type KafkaOptions } from "./kafka-options.js";
 import { KafkaPlanner, type KafkaPosition, type KafkaSplit, type SourceSettings } from "./kafka-planner.js";
 import { nullBytes } from "./nulls.js";
 import { TopicReader } from "./topic-reader.js";
@@ -38,8 +38,10 @@ export function kafkaSource(options: KafkaSourceOptions): Source<AnyRecord> {
   const topics = checks.list("topics").map((topic) => checkTopic(checks, topic));
   const settings = { ...kafkaSettingsOf("kafkaSource", options), ...logSettingsOf(checks), topics };
   const reader = new TopicReader(settings);
-  const source: Source<AnyRecord, KafkaSplit, KafkaPosition> = {
+  const source: Source<AnyRecord, KafkaSplit, KafkaPosition> & RecognizingSource = {
     kind: "kafkaSource",
+    address: topics.map((topic) => topicAddress(settings, topic)),
+    recognizes: (positions) => topics.some((topic) => positions.has(`${topic}/0`)),
     open: (context) => new KafkaPlanner(settings, context).open(),
     read: (split) => readSplit(reader, split, settings),
     close: () => reader.close(),

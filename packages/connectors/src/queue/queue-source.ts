@@ -1,4 +1,4 @@
-import { MillraceError, type Source, type SourceRange } from "@millrace/shared";
+import { MillraceError, preview, type Source, type SourceRange } from "@millrace/shared";
 
 const positionKey = "next";
 const recordsPerChunk = 4096;
@@ -8,6 +8,8 @@ export function queueSource<T>(batches: readonly (readonly T[])[]): Source<T> {
   checkBatches(batches);
   const source: Source<T, number, number> = {
     kind: "queueStream",
+    // A queue is known by how it begins, so that it is still the same one after more items are added.
+    address: preview(batches.find((batch) => batch.length > 0)),
     open: () => ({
       plan({ positions }): SourceRange<number, number> {
         const next = positions.get(positionKey) ?? 0;

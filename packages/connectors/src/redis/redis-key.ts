@@ -13,6 +13,7 @@ export class RedisKey {
   readonly name: string;
   /** For messages, so without a password. */
   readonly description: string;
+  readonly address: string;
   private readonly url: string;
   private connection: Connection<void> | undefined;
 
@@ -22,7 +23,9 @@ export class RedisKey {
   ) {
     this.url = checks.text("url").trim();
     this.name = checks.text("key");
-    this.description = `The ${type} ${JSON.stringify(this.name)} in Redis at ${parseRedisUrl(this.url).description}`;
+    const server = parseRedisUrl(this.url).description;
+    this.description = `The ${type} ${JSON.stringify(this.name)} in Redis at ${server}`;
+    this.address = `${server} ${this.name}`;
   }
 
   /** The name of a key of Millrace's own, in the same Cluster slot as this one. */

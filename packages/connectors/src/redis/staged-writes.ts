@@ -64,6 +64,7 @@ export function stagedSink<T>(
     key.companionKey(`staged:${writer}:${time}:${partition}:${index}`);
   return {
     kind,
+    address: key.address,
     async write(records, { writer, time, partition, directory }) {
       const counts: number[] = [];
       await callInOrder(chunksOf(records, argumentsOf), (chunk) => {

@@ -8,7 +8,13 @@ import type { RedisKey } from "./redis-key.js";
 export type StreamPosition = { readonly v: 1; readonly id: string; readonly added: number };
 
 /** The `count` entries from `after` (exclusive) to `last` (inclusive). */
-export type StreamSplit = { readonly after: string; readonly last: string; readonly count: number };
+export type StreamSplit = {
+  /** The stream's key, which an edit may change before the split is read. Format 1 has none. */
+  readonly stream?: string;
+  readonly after: string;
+  readonly last: string;
+  readonly count: number;
+};
 
 /**
  * Measures one split inside Redis, so that its entries do not pass through the driver.
@@ -69,7 +75,7 @@ export async function openStreamPlanner(
       length,
       first,
       newest,
-      split: { after, last, count },
+      split: { stream: key.name, after, last, count },
       bytes,
       atEnd: bytes < room || last === newest,
     };

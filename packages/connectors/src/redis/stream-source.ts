@@ -1,4 +1,4 @@
-import type { Source } from "@millrace/shared";
+import type { RecognizingSource, Source } from "@millrace/shared";
 import { contentOf, logOptionNames, logSettingsOf, trimmedError, type LogOptions } from "../log-options.js";
 import { OptionChecks } from "../option-checks.js";
 import { RedisKey, type RedisOptions } from "./redis-key.js";
@@ -25,14 +25,16 @@ export function redisStreamSource(options: RedisStreamSourceOptions): Source<Red
   const checks = new OptionChecks("redisStreamSource", options, ["url", "key", ...logOptionNames]);
   const settings = logSettingsOf(checks);
   const key = new RedisKey(checks, "stream");
-  const source: Source<RedisStreamEntry<string | Uint8Array>, StreamSplit, StreamPosition> = {
+  const source: Source<RedisStreamEntry<string | Uint8Array>, StreamSplit, StreamPosition> & RecognizingSource = {
     kind: "redisStreamSource",
+    address: key.address,
+    recognizes: (positions) => positions.has(key.name),
     open: (context) => openStreamPlanner(new RedisKey(checks, "stream"), settings, context),
-    async *read({ after, last, count }, { directory }) {
+    async *read({ stream = key.name, after, last, count }, { directory }) {
       let found = 0;
       for (let from = after; from !== last;) {
         const page = await key.request(directory, (client) =>
-          client.xrangeBuffer(key.name, `(${from}`, last, "COUNT", pageEntries),
+          client.xrangeBuffer(stream, `(${from}`, last, "COUNT", pageEntries),
         );
         const entries = page.map(([id, fields]) => entryOf(key, id.toString(), fields, settings.binary));
         found += entries.length;

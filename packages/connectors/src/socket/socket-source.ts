@@ -18,6 +18,7 @@ export function socketSource(host: string, port: number, options: LiveTextOption
   const encoding = liveEncodingOf("socketTextStream", options);
   const source: Source<string, JournalSplit> = {
     kind: "socketTextStream",
+    address: `${host}:${port}`,
     open: (context) => new SocketPlanner(host.replace(/^\[(.*)\]$/, "$1"), port, encoding, context),
     read: readJournalSplit,
   };

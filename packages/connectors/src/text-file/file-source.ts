@@ -1,4 +1,5 @@
-import { MillraceError, type Source } from "@millrace/shared";
+import { MillraceError, type RecognizingSource, type Source } from "@millrace/shared";
+import { pathAddress } from "../files/path-address.js";
 import { encodingNamed } from "../text/encoding.js";
 import { tuning } from "../tuning.js";
 import { encodingOf } from "./file-format.js";
@@ -7,6 +8,7 @@ import { FlawReporter } from "./flaw-reporter.js";
 import { GzipReader } from "./gzip-reader.js";
 import { PieceLocator } from "./piece-locator.js";
 import { PlainReader } from "./plain-reader.js";
+import { recognizesFiles } from "./recognize-files.js";
 import type { RecordFormat } from "./record-format.js";
 import type { TextFilePosition, TextFileSplit } from "./stored-forms.js";
 
@@ -30,8 +32,10 @@ export function fileSource<T>(
   const locator = new PieceLocator();
   const plain = new PlainReader(format, locator);
   const gzip = new GzipReader(format, settings.encoding);
-  const source: Source<T, TextFileSplit, TextFilePosition> = {
+  const source: Source<T, TextFileSplit, TextFilePosition> & RecognizingSource<TextFilePosition> = {
     kind: format.kind,
+    address: pathAddress(path),
+    recognizes: (positions, directory) => recognizesFiles(path, positions, directory),
     open: (context) => new FilePlanner(settings, context),
     async *read(split, context) {
       const flaws = new FlawReporter(context);

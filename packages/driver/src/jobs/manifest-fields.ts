@@ -35,3 +35,9 @@ export function ownerOfField(field: string): FieldOwner | undefined {
   const renamedTo = (name: string): string => (key === undefined ? remainderField(name) : positionField(name, key));
   return { space: "source", name: JSON.parse(quoted) as string, renamedTo };
 }
+
+/** The sinks in the field `parts` whose `writer` is made from another name than their own. */
+export function movedWriters(fields: ReadonlyMap<string, string>): [sink: string, writer: string][] {
+  const parts = JSON.parse(fields.get("parts") ?? "[]") as { name: string; writer?: string }[];
+  return parts.flatMap(({ name, writer = name }) => (writer === name ? [] : [[name, writer]]));
+}

@@ -6,10 +6,10 @@ import { recordOf, specField } from "../jobs/job-record.js";
 import type { DriverHost } from "../jobs/job-run-types.js";
 import type { ManifestChange, ManifestWriter } from "../jobs/manifest-writer.js";
 import { checkLayouts } from "./check-layouts.js";
-import { matchParts, type Moves } from "./match-parts.js";
+import { CODE_FIELD } from "./edits.js";
 import { migrateState } from "./migrate-state.js";
 import { changeFor } from "./moves.js";
-import { idOf, partsOf, storedParts, type Stored } from "./parts.js";
+import { planMoves } from "./plan-moves.js";
 import { realign } from "./realign.js";
 import { repartition } from "./repartition.js";
 import { storePieces } from "./store-pieces.js";
@@ -33,8 +33,7 @@ export async function adoptCheckpoint(
   manifest: ManifestWriter,
   { graph, spec, bundle, pieceCache, store, log, host }: Adopter,
 ): Promise<void> {
-  const before = storedParts(manifest);
-  const moves = movesFor(graph, spec, manifest);
+  const { moves, parts, code } = await planMoves(graph, spec, manifest, store);
   const layouts = checkLayouts(graph, manifest, moves);
   if (moves.size > 0) manifest.stage(changeFor(moves, manifest));
   manifest.stage(realign(graph.batchIntervalMs, manifest));
@@ -46,12 +45,14 @@ export async function adoptCheckpoint(
     manifest.stage(await repartition(store, manifest, to));
   }
 
-  const parts = partsOf(graph);
-  const ids = new Set(parts.map(idOf));
-  const left = before.filter((part) => part.holds !== "nothing" && !ids.has(idOf(part)) && !moves.has(idOf(part)));
-  for (const { kind, name } of left.filter((part) => part.kind !== "source"))
+  for (const { kind, name } of parts.filter(({ kind, isGone }) => isGone && kind !== "source" && kind !== "sink"))
     log.warn(`The checkpoint holds the ${kind} "${name}", which the job no longer has. It is kept, and not used.`);
-  manifest.stage({ fields: [["parts", JSON.stringify([...parts, ...left.map(({ holds, ...part }) => part)])]] });
+  manifest.stage({
+    fields: [
+      ["parts", JSON.stringify(parts)],
+      [CODE_FIELD, code],
+    ],
+  });
   if (recordOf(manifest.fields)?.spec.submission?.id !== spec.submission?.id) {
     await storePieces(store, spec, pieceCache).catch(async (error: unknown) => {
       // The pieces that did fit would otherwise keep the store full for every other job.
@@ -60,12 +61,6 @@ export async function adoptCheckpoint(
     });
   }
   manifest.stage(registration(manifest, spec, bundle));
-}
-
-/** Code that was accepted before, or that runs inside a program and so has no flags to answer with, moves nothing. */
-export function movesFor(graph: Graph, { submission }: JobSpec, stored: Stored): Moves {
-  if (!submission || recordOf(stored.fields)?.spec.submission?.id === submission.id) return new Map();
-  return matchParts(graph.name, storedParts(stored), partsOf(graph), submission);
 }
 
 /** Records the job, with its code in place of any earlier code. */

@@ -7,12 +7,11 @@ import {
   type Layout,
   type ShardStorage,
 } from "@millrace/shared";
-import type { Moves } from "./match-parts.js";
-import { idOf, storedParts, type Stored } from "./parts.js";
+import { idOf, storedParts, type Moves, type Stored } from "./parts.js";
 
 /**
- * Throws if an operator would read entries that were stored with another meaning. This holds for code that runs inside a
- * program too, which `matchParts` does not see. Gives the stored layout of each operator that has data, by its new name.
+ * Throws if an operator would read entries that were stored with another meaning.
+ * Gives the stored layout of each operator that has data, by its new name.
  */
 export function checkLayouts(graph: Graph, stored: Stored, moves: Moves): Map<string, Layout | undefined> {
   const layouts = new Map<string, Layout | undefined>();

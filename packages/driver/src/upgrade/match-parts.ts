@@ -1,19 +1,58 @@
 import { MillraceError, type Submission } from "@millrace/shared";
-import { idOf, spaceOf, type Part, type StoredPart } from "./parts.js";
+import { dropFlag, renameFlag, waysOut } from "./cures.js";
+import { doubtAbout, withSourcesMarked } from "./doubts.js";
+import { matchConnectors, type Match } from "./match-connectors.js";
+import type { Evidence } from "./pair-connectors.js";
+import { canTakeOver, idOf, type Moves, type Part, type StoredPart } from "./parts.js";
 
-/** The new name of each stored part that changes, by its id, or `null` for one that is deleted. */
-export type Moves = ReadonlyMap<string, string | null>;
+type Flags = Pick<Submission, "renames" | "drops">;
 
-/** Decides what becomes of a checkpoint's parts under new code. Throws if data would be stranded or go astray. */
+/**
+ * Decides what becomes of a checkpoint's parts under new code. Throws if data would be stranded or go astray, and lists
+ * the caller's `otherProblems` with its own.
+ */
 export function matchParts(
   job: string,
   stored: readonly StoredPart[],
   code: readonly Part[],
-  asked: Submission,
+  flags: Flags,
+  evidence: Evidence,
+  otherProblems: readonly string[],
 ): Moves {
-  const moves = movesAskedFor(job, stored, code, asked);
-  const renamed = new Set(stored.flatMap((part) => idAfter(part, moves) ?? []));
-  const kept = stored.filter((part) => !moves.has(idOf(part)));
+  const asked = movesAskedFor(job, stored, code, flags);
+  const renamed = new Set(stored.flatMap((part) => idAfter(part, asked) ?? []));
+  const connectors = matchConnectors(
+    stored.filter((part) => isConnector(part) && !asked.has(idOf(part))),
+    code.filter((part) => isConnector(part) && !renamed.has(idOf(part))),
+    renamed,
+    evidence,
+  );
+  const moves = new Map([...asked, ...connectors.moves]);
+  const hasMovedSource = [...moves].some(
+    ([id, to]) => id.startsWith("source/") && to !== null && id !== `source/${to}`,
+  );
+  const others = matchOthers(
+    stored.filter((part) => !isConnector(part)).map((part) => withSourcesMarked(part, moves)),
+    code.filter((part) => !isConnector(part)).map((part) => withSourcesMarked(part, new Map())),
+    asked,
+    { ...evidence, isEdited: evidence.isEdited ?? hasMovedSource },
+  );
+  const problems = [...connectors.problems, ...others.problems, ...otherProblems];
+  if (problems.length === 0) return new Map([...moves, ...others.moves]);
+  const list = problems.map((problem) => `\n- ${problem}`).join("");
+  throw new MillraceError("refused", `The new code of job "${job}" does not fit its checkpoint.${list}`);
+}
+
+function isConnector({ kind }: Part): boolean {
+  return kind === "source" || kind === "sink";
+}
+
+/** Operators, windows and variables go by their names alone. */
+function matchOthers(stored: readonly StoredPart[], code: readonly Part[], asked: Moves, evidence: Evidence): Match {
+  const { hasFlags } = evidence;
+  const moves = new Map<string, null>();
+  const renamed = new Set(stored.flatMap((part) => idAfter(part, asked) ?? []));
+  const kept = stored.filter((part) => !asked.has(idOf(part)));
   const open = code.filter((part) => !renamed.has(idOf(part)));
   const unclaimed = open.filter((part) => !kept.some((old) => idOf(old) === idOf(part) && old.holds !== "nothing"));
 
@@ -26,55 +65,33 @@ export function matchParts(
     }
     const subject = `The ${old.kind} ${JSON.stringify(old.name)}`;
     const candidates = unclaimed.filter((part) => canTakeOver(part, old));
-    if (renamed.has(idOf(old)))
-      return [`${subject} has data, which --rename would overwrite. ${waysOut(old, candidates)}`];
-    if (namesake && !heir) {
-      const change = `changed from ${natureOf(old)} to ${natureOf(namesake)}, which cannot use its data`;
-      return [`${subject} ${change}. ${waysOut(old, candidates)}`];
-    }
+    const cure = waysOut(old, candidates, hasFlags);
+    if (renamed.has(idOf(old))) return [`${subject} has data, which --rename would overwrite. ${cure}`];
+    // `checkLayouts` refuses this too, and has the cure for a program.
+    if (!hasFlags && !heir && namesake?.kind === old.kind) return [];
+    if (namesake && !heir)
+      return [`${subject} changed from ${natureOf(old)} to ${natureOf(namesake)}, which cannot use its data. ${cure}`];
     if (!heir) {
-      // The positions of a removed source, or a watermark, are simply kept, unless the code has a new one that may be the same.
-      if ((old.kind === "source" || old.kind === "watermark") && old.holds === "data" && candidates.length === 0)
-        return [];
-      const what = old.holds === "input" ? "input that no batch has read" : "data";
-      return [`${subject} has ${what}, and the new code has no ${old.kind} of that name. ${waysOut(old, candidates)}`];
+      // A removed watermark is simply kept, unless the code has a new one that may be the same.
+      if (old.kind === "watermark" && candidates.length === 0) return [];
+      // `start()` has no flag with which to delete data, so it keeps what nothing claims.
+      return hasFlags ? [`${subject} has data, and the new code has no ${old.kind} of that name. ${cure}`] : [];
     }
-    const doubt = doubtAbout(old, heir, [stored, code], [kept, open]);
+    const doubt = doubtAbout(old, heir, [stored, code], [kept, open], evidence);
     if (!doubt) return [];
     const alike = open.filter(
       (part) => canTakeOver(part, old) && (part.family === old.family || unclaimed.includes(part)),
     );
-    return [`${subject} is named by its position, and ${doubt}. ${waysOut(old, alike)}`];
+    return [`${subject} is named by its position, and ${doubt}. ${waysOut(old, alike, hasFlags)}`];
   });
-  if (problems.length === 0) return moves;
-  const list = problems.map((problem) => `\n- ${problem}`).join("");
-  throw new MillraceError("refused", `The new code of job "${job}" does not fit its checkpoint.${list}`);
-}
-
-type BeforeAndAfter = readonly [readonly Part[], readonly Part[]];
-
-/** Why the part that now has the name may not be the one that had it. `unsettled` leaves out the parts that a flag names. */
-function doubtAbout(old: Part, heir: Part, all: BeforeAndAfter, unsettled: BeforeAndAfter): string | undefined {
-  const { family } = old;
-  if (family === undefined || heir.family !== family) return undefined;
-  const kin = (parts: readonly Part[]): Part[] =>
-    parts.filter((part) => part.family === family && spaceOf(part) === spaceOf(old));
-  const [before, after] = all.map((parts) => kin(parts).length);
-  if (before !== after && kin(unsettled[0]).length !== kin(unsettled[1]).length)
-    return `the job had ${before} unnamed ${family} and now has ${after}`;
-  const hasMoved = (part: Part): boolean =>
-    (old.marks ?? []).some((mark, index) => mark === part.marks?.[index] && mark !== heir.marks?.[index]) &&
-    // A part that already had this name and this code has not moved: the two merely shared a function.
-    !all[0].some((was) => was.name === part.name && String(was.marks) === String(part.marks));
-  const twin = kin(unsettled[1]).find(hasMoved);
-  return twin && `its code is now that of ${JSON.stringify(twin.name)}`;
+  return { moves, problems };
 }
 
 function movesAskedFor(
   job: string,
   stored: readonly StoredPart[],
   code: readonly Part[],
-  { renames, drops }: Submission,
+  { renames, drops }: Flags,
 ): Map<string, string | null> {
   const moves = new Map<string, string | null>();
   const has = (part: Part): boolean => code.some((each) => idOf(each) === idOf(part));
@@ -113,30 +130,8 @@ function idAfter(part: Part, moves: Moves): string | undefined {
   return typeof name === "string" ? idOf({ ...part, name }) : undefined;
 }
 
-function canTakeOver(part: Part, old: Part): boolean {
-  return (
-    part.kind === old.kind &&
-    part.layout?.text === old.layout?.text &&
-    (old.type === undefined || part.type === old.type)
-  );
-}
-
 function natureOf({ layout, type, kind }: Part): string {
   return layout?.text ?? type ?? kind;
-}
-
-function waysOut({ name }: Part, candidates: readonly Part[]): string {
-  const drop = `\`${dropFlag(name)}\``;
-  if (candidates.length === 0) return `Put it back in the code, or delete its data with ${drop}.`;
-  const renames = candidates.slice(0, 4).map((part) => `\`${renameFlag(name, part.name)}\``);
-  return `Keep its data with ${renames.join(" or ")}, or delete it with ${drop}.`;
-}
-
-const renameFlag = (name: string, to: string): string => `--rename ${forShell(`${name}=${to}`)}`;
-const dropFlag = (name: string): string => `--drop-state ${forShell(name)}`;
-
-function forShell(word: string): string {
-  return /^[\w./=-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`;
 }
 
 function namesOf(parts: readonly Part[]): string {

@@ -2,8 +2,7 @@ import { commitOf, stateVersions, versionsField, type CommitRecord } from "@mill
 import type { BlobInfo } from "@millrace/shared";
 import { ownerOfField } from "../jobs/manifest-fields.js";
 import type { ManifestChange } from "../jobs/manifest-writer.js";
-import type { Moves } from "./match-parts.js";
-import type { Space, Stored } from "./parts.js";
+import type { Moves, Space, Stored } from "./parts.js";
 
 /** Renames and deletes parts in the manifest. Blobs do not hold their owner's name, so none is rewritten. */
 export function changeFor(moves: Moves, { fields, blobs }: Stored): ManifestChange {

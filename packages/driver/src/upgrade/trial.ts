@@ -4,10 +4,10 @@ import type { ThreadPort } from "@millrace/runtime/threads";
 import { checkAgreement, MillraceError, staticNodes, type Graph, type Report } from "@millrace/shared";
 import { openStore } from "@millrace/store";
 import type { FromThread, ThreadData, ToThread } from "../process/thread-messages.js";
-import { movesFor } from "./adopt-checkpoint.js";
 import { checkLayouts } from "./check-layouts.js";
 import { migrationsFor } from "./migrate-state.js";
 import { afterMoves } from "./moves.js";
+import { planMoves } from "./plan-moves.js";
 
 /**
  * The driver's thread for a replacement that is only tried, beside the job that still runs. It writes nothing, opens no
@@ -16,13 +16,18 @@ import { afterMoves } from "./moves.js";
  */
 export async function serveTrial(port: ThreadPort<ThreadData, ToThread, FromThread>, graph: Graph): Promise<void> {
   const store = await openStore(port.data.store);
-  const manifest = await store.read(graph.name).finally(() => store.close());
-  if (manifest) {
-    // The old code commits what its receivers hold before it stops.
-    for (const { name } of blobsOfKind(manifest.blobs, "journal")) manifest.blobs.delete(name);
-    const moves = movesFor(graph, port.data.spec, manifest);
-    checkLayouts(graph, manifest, moves);
-    migrationsFor(graph, afterMoves(moves, manifest));
+  try {
+    const manifest = await store.read(graph.name);
+    if (manifest) {
+      // Before it stops, the old code commits its batch and what its receivers hold.
+      manifest.fields.delete("plan");
+      for (const { name } of blobsOfKind(manifest.blobs, "journal")) manifest.blobs.delete(name);
+      const { moves } = await planMoves(graph, port.data.spec, manifest, store);
+      checkLayouts(graph, manifest, moves);
+      migrationsFor(graph, afterMoves(moves, manifest));
+    }
+  } finally {
+    await store.close();
   }
 
   const loading = new Set<string>();

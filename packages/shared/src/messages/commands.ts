@@ -44,6 +44,8 @@ export interface Dispatch {
   readonly readOutputs?: readonly number[];
   /** A random name for this life of the job. A job that is removed and submitted again gets a new one. */
   readonly identity: string;
+  /** The sinks whose `writer` is made from another name than their own, such as the one that they had before an edit. */
+  readonly writers: readonly (readonly [sink: string, writer: string])[];
   /** Where the job was submitted from. */
   readonly directory: string;
   /** The sources that `maxRate` holds back. Each has one task, whose split is the list of the range's splits. */

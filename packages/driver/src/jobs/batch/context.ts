@@ -1,9 +1,10 @@
 import { randomBytes } from "node:crypto";
 import { DEFAULT_PARTITIONS, type CommitRecord } from "@millrace/checkpoint";
 import { ValueCodec } from "@millrace/codec";
-import { paneStorages, staticNodes, type Graph, type Node } from "@millrace/shared";
+import { paneStorages, staticNodes, type Dispatch, type Graph, type Node } from "@millrace/shared";
 import { BatchTimes } from "../../planner/batch-times.js";
 import { JobWatermarks } from "../event-time/job-watermarks.js";
+import { movedWriters } from "../manifest-fields.js";
 import type { ManifestWriter } from "../manifest-writer.js";
 import { JobSources } from "../sources/job-sources.js";
 import { Variables } from "../variables.js";
@@ -18,6 +19,7 @@ export interface BatchContext {
   readonly shards: number;
   /** A random name by which sinks tell this job from an earlier, deleted job of the same name. */
   readonly identity: string;
+  readonly writers: Dispatch["writers"];
   readonly codec: ValueCodec;
   readonly batchTimes: BatchTimes;
   readonly sources: JobSources;
@@ -35,6 +37,7 @@ export function createBatchContext(graph: Graph, manifest: ManifestWriter, start
     manifest,
     shards: manifest.commit?.partitions ?? graph.partitions ?? DEFAULT_PARTITIONS,
     identity: manifest.fields.get("identity") ?? randomBytes(8).toString("hex"),
+    writers: movedWriters(manifest.fields),
     codec,
     batchTimes: new BatchTimes(graph, nodes, startedAt),
     sources: new JobSources(manifest, graph.batchIntervalMs, graph.onRecordError === "skip"),

@@ -49,6 +49,7 @@ export function createAttempt(context: BatchContext, plan: BatchPlan, options: A
     time: context.watermarks.plan(plan),
     readOutputs: options.readOutputs,
     identity: context.identity,
+    writers: context.writers,
     directory: context.sources.directory,
     quotas: Object.entries(ranges).flatMap(([source, { quota }]) => (quota ? [[source, quota] as const] : [])),
   };
