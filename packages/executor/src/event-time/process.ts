@@ -40,8 +40,8 @@ export class Process implements WaitingOperator {
     this.firing = time;
     this.setTimerWithoutProgress = false;
     this.access.begin();
-    // A timer may have been set for a time that was already past. Its results must not be late for the next operator.
-    this.endCall(onTimer(this.shard.entries.key(), this.contextAt(time, watermark)), Math.max(time, this.shard.before));
+    // The results have the timer's time even if that is past. With any other, they would count in the wrong window.
+    this.endCall(onTimer(this.shard.entries.key(), this.contextAt(time, watermark)), time);
     this.firing = undefined;
     this.timersWithoutProgress = this.setTimerWithoutProgress ? this.timersWithoutProgress + 1 : 0;
     if (this.timersWithoutProgress < MOST_TIMERS_WITHOUT_PROGRESS) return;

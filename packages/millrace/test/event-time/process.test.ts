@@ -121,11 +121,12 @@ bothWays("process", (run) => {
     ]);
   });
 
-  it("does not let a timer in the past make its results late", async () => {
-    const build = (stream) => {
+  it("gives the results of a timer in the past that time, so they reach its window or are late", async () => {
+    const build = (allowedLateness) => (stream) => {
       const results = timed(stream).process({ ...alarms(), onTimer: (key) => [[key, 1]] });
-      return shown(results.windowBy(tumbling(10)).count());
+      return shown(results.windowBy(tumbling(10), { allowedLateness }).count());
     };
-    expect(await run(events("b0@50", "a5@50"), build, { flush: true })).toEqual([[], [], ["a[50,60)=1"]]);
+    expect(await run(events("b0@50", "a5@50"), build(0))).toEqual([[], ["late a1"]]);
+    expect(await run(events("b0@50", "a5@50"), build(50))).toEqual([[], ["a[0,10)=1"]]);
   });
 });
