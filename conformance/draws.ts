@@ -1,4 +1,4 @@
-import { createHash } from "node:crypto";
+import { hash } from "node:crypto";
 
 /** Random choices that depend on a name alone, so that one case can be made again without the others. */
 export class Draws {
@@ -7,7 +7,7 @@ export class Draws {
   constructor(private readonly name: string) {}
 
   below(limit: number): number {
-    return createHash("sha256").update(`${this.name}/${this.count++}`).digest().readUInt32BE() % limit;
+    return parseInt(hash("sha256", `${this.name}/${this.count++}`).slice(0, 8), 16) % limit;
   }
 
   /** Both ends are included. */

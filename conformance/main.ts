@@ -1,11 +1,12 @@
-// Runs generated cases on a peer and on Millrace, and compares them batch by batch.
+// Runs generated cases on Spark or Flink and on Millrace, and compares them batch by batch.
 import { Command, InvalidArgumentError, Option } from "commander";
+import { flink } from "./flink/peer.js";
 import { runOnPeer } from "./java.js";
 import { disagreement, type Named, type Peer } from "./peer.js";
 import { withDifferences, writeRecording } from "./recording.js";
 import { spark } from "./spark/peer.js";
 
-const peers: Record<string, Peer<Named>> = { spark };
+const peers: Record<string, Peer<Named>> = { flink, spark };
 
 function positive(text: string): number {
   if (/^[1-9]\d{0,8}$/.test(text)) return Number(text);

@@ -1,6 +1,11 @@
 import { join } from "node:path";
 import { runBatches } from "millrace/testing";
 import { expect, it } from "vitest";
+import * as flinkJob from "../../conformance/flink/cluster-job.js";
+import { BATCHES as FLINK_BATCHES } from "../../conformance/flink/generate.js";
+import { lineOf } from "../../conformance/flink/outputs.js";
+import { flink } from "../../conformance/flink/peer.js";
+import type { Emission } from "../../conformance/flink/pipeline.js";
 import { readRecording, type Recording } from "../../conformance/recording.js";
 import type { Pair } from "../../conformance/spark/cases.js";
 import { PARTITIONS, sampleOf } from "../../conformance/spark/cluster-job.js";
@@ -42,5 +47,19 @@ it("gives Spark's answers on 1 and on 3 executors, in the same order as runBatch
       emitted.map(({ records }) => records),
       each.name,
     ).toEqual(inProcess);
+  }
+});
+
+it("gives Flink's answers on 1 and on 3 executors", async () => {
+  const recording = readRecording(flink);
+  const lines = await runOnClusters<Emission>("flink", recording, FLINK_BATCHES);
+  const sample = recording.generated.filter((each) => lines.some(({ name }) => name === each.name));
+  expect(sample).toEqual(flinkJob.sampleOf(recording.seed, recording.generated.length));
+  const ops = new Set(sample.flatMap(({ steps }) => steps.map(({ op }) => op)));
+  expect([...ops]).toEqual(expect.arrayContaining(["tumbling", "sliding", "session", "intervalJoin", "process"]));
+  for (const each of sample) {
+    const emitted = lines.filter(({ name }) => name === each.name);
+    const answer = emitted.map(({ batch, records }) => lineOf(each, batch, records));
+    expect(answer, each.name).toEqual(recording.answerTo(each));
   }
 });
