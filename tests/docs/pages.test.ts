@@ -3,7 +3,7 @@ import { allPages, readPage } from "./markdown.js";
 import { followPage } from "./reader.js";
 import { stepsOf } from "./steps.js";
 
-const TEACHING_PAGE = /^docs\/(tutorial|concepts|troubleshooting|recipes\/(?!README\.md$).+)\.md$/;
+const TEACHING_PAGE = /^docs\/(tutorial|concepts|event-time|troubleshooting|recipes\/(?!README\.md$).+)\.md$/;
 
 // Pages spend much of their time waiting for a batch, so several run at once. The tutorial is longest, and goes first.
 const pages = allPages().filter((page) => TEACHING_PAGE.test(page));
