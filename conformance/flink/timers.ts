@@ -51,7 +51,7 @@ export function withTimers(stream: TimedStream<[Key, number]>, name: string, del
       else if (counts.size > 2) counts.clear();
       else {
         // Each repeat uses up an entry, so the timers come to an end.
-        counts.delete([...counts].map(([label]) => label).sort()[0]!);
+        counts.delete([...counts].map(([label]) => label).sort((a, b) => (a < b ? -1 : 1))[0]!);
         setTimer(time + delay);
       }
       return [result];

@@ -2,6 +2,7 @@ import {
   definitionError,
   describeOrigin,
   type Evaluate,
+  type Node,
   type Origin,
   type Output,
   type RegisteredClass,
@@ -18,6 +19,7 @@ export class GraphBuilder {
   readonly variables: VariableCell[] = [];
   readonly classes: RegisteredClass[] = [statCounterClass];
   readonly generatedNames = new Set<string>();
+  deadLetters: Node | undefined;
   /** Belongs to the latest `foreachRDD` call, and lets it run actions on what `parallelize` made. */
   evaluate: Evaluate | undefined;
   private readonly names = new Map<string, Origin>();

@@ -5,6 +5,7 @@ import {
   MillraceError,
   operatorFailure,
   preview,
+  staticNodes,
   type Graph,
   type JobSpec,
   type Origin,
@@ -23,7 +24,7 @@ export interface JobOptions<Specs extends ParamSpecs = ParamSpecs> {
   readonly params?: Specs;
   /** How many shards keys are hashed into, which bounds how many executors can share the state. The default is 32. */
   readonly partitions?: number;
-  /** With `skip`, a record on which a stateless function throws is counted, sampled in the log, and dropped. */
+  /** With `skip`, a record on which a function throws is counted, sampled in the log, and dropped. */
   readonly onRecordError?: "fail" | "skip";
 }
 
@@ -100,15 +101,20 @@ export function buildGraph(
   }
   const { batchIntervalMs, outputs, variables, classes, generatedNames } = builder;
   const { partitions, onRecordError = "fail" } = options;
-  return {
+  const graph: Graph = {
     name: job.name,
     batchIntervalMs,
     partitions,
-    onRecordError,
+    onRecordError: builder.deadLetters ? "skip" : onRecordError,
     outputs,
     variables,
     classes,
     generatedNames,
     definition: String(define),
   };
+  if (builder.deadLetters && !staticNodes(graph).includes(builder.deadLetters)) {
+    const cure = 'End the stream with an output such as saveAsJsonLines(…), or use onRecordError: "skip" to drop them.';
+    throw definitionError(builder.deadLetters, `nothing reads the dead letters, so they would be lost. ${cure}`);
+  }
+  return graph;
 }

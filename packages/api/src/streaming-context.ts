@@ -10,7 +10,15 @@ import {
   type LiveTextOptions,
   type TextFileOptions,
 } from "@millrace/connectors";
-import { definitionError, preview, type Origin, type Schema, type Source, type VariableCell } from "@millrace/shared";
+import {
+  definitionError,
+  preview,
+  type DeadLetter,
+  type Origin,
+  type Schema,
+  type Source,
+  type VariableCell,
+} from "@millrace/shared";
 import { checkFunction, checkIterable, checkName, originOf } from "./arguments.js";
 import { declareSource, type SourceOptions } from "./connections.js";
 import { createStream, type DStream } from "./dstream.js";
@@ -47,6 +55,8 @@ export interface StreamingContext {
   queueStream<T extends Inferred>(batches: Iterable<readonly T[]>, options?: SourceOptions): DStream<T>;
   /** The records of any other source, such as `kafkaSource(…)` or one of your own. */
   stream<T>(source: Source<T>, options?: SourceOptions): DStream<T>;
+  /** Each batch's skipped records. Declaring it turns skipping on, as `onRecordError: "skip"` does. */
+  deadLetters(): DStream<DeadLetter>;
   /** An RDD of fixed items, to combine with a batch in `transform` or `foreachRDD`. */
   parallelize<T extends Inferred>(items: Iterable<T>): RDD<T>;
   variable<T>(name: string, initial: T): Variable<T>;
@@ -90,6 +100,12 @@ export function createContext(builder: GraphBuilder): StreamingContext {
         ),
       ),
     stream: (source, options = {}) => input("stream", options, [], () => source),
+    deadLetters() {
+      const origin = originOf("deadLetters");
+      builder.checkOpen(origin);
+      builder.deadLetters ??= { ...origin, kind: "branch", parents: [], flow: { kind: "skipped" } };
+      return createStream(new StreamParts(builder, builder.deadLetters, builder.batchIntervalMs, createStream));
+    },
     parallelize(items) {
       const origin = originOf("parallelize");
       const node = fixedItems(origin, checkIterable(origin, "the items", items));
@@ -100,7 +116,7 @@ export function createContext(builder: GraphBuilder): StreamingContext {
   };
   return refuseExtraArguments(context, {
     ...{ textFileStream: 2, jsonLines: 2, csv: 2, tailFile: 2, socketTextStream: 3, queueStream: 2, stream: 2 },
-    ...{ parallelize: 1, variable: 2, registerClass: 2 },
+    ...{ deadLetters: 0, parallelize: 1, variable: 2, registerClass: 2 },
   });
 }
 

@@ -7,14 +7,11 @@ import {
   emptyCounts,
   labelOf,
   operatorFailure,
-  preview,
-  PromiseReturned,
   shardStorages,
   type Computed,
   type Cursor,
   type Dispatch,
   type Graph,
-  type Origin,
   type Query,
   type ShardStorage,
   type Stage,
@@ -31,6 +28,7 @@ import type { TaskContext } from "./operators/task-context.js";
 import type { Task } from "./operators/task.js";
 import { Results } from "./results.js";
 import { Outbox, type Inbox } from "./shuffle/exchange.js";
+import { SkippedRecords } from "./skipped-records.js";
 import type { OwnedState } from "./state/owned-state.js";
 import type { OwnedWindows } from "./windows/owned-windows.js";
 
@@ -49,7 +47,6 @@ export interface JobResources {
 
 /** How long tasks may compute before messages and writes get a turn. */
 const TURN_MS = 2;
-const SKIP_SAMPLES = 3;
 /** The most warnings about input that one report carries. */
 const INPUT_WARNINGS = 5;
 
@@ -61,7 +58,6 @@ export class Attempt {
   private readonly blobs: BlobWriter;
   private readonly compaction = new CompactionBudget();
   private readonly counts = emptyCounts();
-  private readonly skipSamples: string[] = [];
   private readonly inputWarnings: string[] = [];
   private readonly cursors: [string, Cursor][] = [];
   private readonly initialStates = new Map<StatefulNode, ShardStorage["initialState"][]>();
@@ -111,6 +107,7 @@ export class Attempt {
 
     const stateBytes = state.memoryBytes + windows.memoryBytes;
     Object.assign(counts, { stateKeys: state.keyCount, stateBytes, checkpointBytes: blobs.bytes });
+    counts.skipped = context.skipped.count;
     const { added, dropped } = blobs;
     const stateful = shardStorages(context.nodes);
     return {
@@ -120,7 +117,7 @@ export class Attempt {
       dropped,
       results,
       counts,
-      skipSamples: this.skipSamples,
+      skipSamples: context.skipped.samples,
       inputWarnings: this.inputWarnings,
       shuffledBytes: this.shuffledBytes,
       stageMs,
@@ -156,8 +153,7 @@ export class Attempt {
       time,
       ...{ graph, nodes, plan, batch, codec, key, scratch, outbox, blobs: this.blobs, results: this.results },
       ...{ windows, holdMemory },
-      recordFailed: (origin, record, thrown) => this.recordFailed(origin, record, thrown),
-      inputSkipped: (_, { error }) => this.countSkipped(() => error),
+      skipped: new SkippedRecords(graph, plan, codec),
       warnOfInput: (message) => void (this.inputWarnings.length < INPUT_WARNINGS && this.inputWarnings.push(message)),
       pause: () => this.pause(),
     };
@@ -223,15 +219,5 @@ export class Attempt {
 
   private throwIfAbandoned(): void {
     if (this.abandoned) throw new Error("The attempt was given up.");
-  }
-
-  private recordFailed(origin: Origin, record: unknown, thrown: unknown): void {
-    const failure = (): Error => operatorFailure(origin, thrown, `the record ${preview(record)}`);
-    if (this.job.graph.onRecordError === "fail" || thrown instanceof PromiseReturned) throw failure();
-    this.countSkipped(failure);
-  }
-
-  private countSkipped(failure: () => Error): void {
-    if (this.counts.skipped++ < SKIP_SAMPLES) this.skipSamples.push(failure().message);
   }
 }

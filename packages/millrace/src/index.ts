@@ -15,6 +15,6 @@ export type {
 } from "@millrace/api";
 export { parseAccessLog, type AccessLog } from "@millrace/connectors";
 export { UnavailableError } from "@millrace/shared";
-export type { BatchInfo, PartitionInfo, State } from "@millrace/shared";
+export type { BatchInfo, DeadLetter, PartitionInfo, State } from "@millrace/shared";
 export type { Sink, SinkBatch, SinkPartition, Source, SourcePlanner, SourceRange } from "@millrace/shared";
 export { start, type RunningJob, type StartOptions } from "./start.js";

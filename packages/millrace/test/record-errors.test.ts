@@ -11,31 +11,31 @@ function odd(n: number): number {
   return n;
 }
 
-const stateless = Object.entries<(stream: Pairs, fn: (n: number) => any) => DStream<unknown>>({
+const skipping = Object.entries<(stream: Pairs, fn: (n: number) => any) => DStream<unknown>>({
   map: (stream, fn) => stream.values().map(fn),
   filter: (stream, fn) => stream.values().filter(fn),
   flatMap: (stream, fn) => stream.values().flatMap((n) => (fn === odd ? [fn(n)] : fn(n))),
   mapValues: (stream, fn) => stream.mapValues(fn).values(),
   flatMapValues: (stream, fn) => stream.flatMapValues((n) => (fn === odd ? [fn(n)] : fn(n))).values(),
+  mapWithState: (stream, fn) => stream.mapWithState((_, value) => fn(value!)),
 });
 const keeping = Object.entries<(stream: Pairs, fn: (n: number) => any) => DStream<unknown>>({
   reduce: (stream, fn) => stream.values().reduce((_, b) => fn(b)),
   reduceByKey: (stream, fn) => stream.reduceByKey((_, b) => fn(b)),
   updateStateByKey: (stream, fn) => stream.updateStateByKey((values) => fn(values[1]!)),
-  mapWithState: (stream, fn) => stream.mapWithState((_, value) => fn(value!)),
 });
 
 bothWays("a function that throws", (run) => {
   const input = pairs("a1 a2 a3");
   const skip = { onRecordError: "skip" } as const;
 
-  it.each(stateless)("in %s fails the job with the operator, the record and the stack", async (name, build) => {
+  it.each(skipping)("in %s fails the job with the operator, the record and the stack", async (name, build) => {
     await expect(run(input, (stream) => build(stream, odd))).rejects.toThrow(
       new RegExp(`^${name} at .*test.ts:\\d+:\\d+ failed on the record .*2.*\nRangeError: 2 is even\n +at odd `),
     );
   });
 
-  it.each(stateless)("in %s drops only its record under skip", async (_, build) => {
+  it.each(skipping)("in %s drops only its record under skip", async (_, build) => {
     expect(await run(input, (stream) => build(stream, odd), skip)).toEqual([[1, 3]]);
   });
 
@@ -58,7 +58,7 @@ bothWays("a function that throws", (run) => {
     );
   });
 
-  it.each([...stateless, ...keeping])("a promise from %s names mapAsync, even under skip", async (name, build) => {
+  it.each([...skipping, ...keeping])("a promise from %s names mapAsync, even under skip", async (name, build) => {
     const failed = run(input, (stream) => build(stream, () => Promise.reject(new Error("hidden"))), skip);
     await expect(failed).rejects.toThrow(new RegExp(`^${name} at [^]*Use mapAsync`));
   });

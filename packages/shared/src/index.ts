@@ -1,5 +1,6 @@
 export * from "./batch-info.js";
 export * from "./blob-info.js";
+export * from "./dead-letter.js";
 export * from "./errors.js";
 export * from "./event-time/settings.js";
 export * from "./event-time/time-notes.js";

@@ -8,13 +8,16 @@ export interface Plan {
   readonly fingerprint: readonly string[];
   /** Every executor runs its tasks in this order, in which each stage follows those that feed it. */
   readonly stages: readonly Stage[];
+  /** Set if the batch's dead letters are read. They are those of this many first stages, so no later stage may skip. */
+  readonly skippingStages?: number;
 }
 
 /**
  * The outputs that a stage can have. Every stage has `records`. A stateful one also has `snapshots`, which is each key
  * with its state, and `changes`, which is the keys that the batch changed. One that waits for event time has `late`.
+ * `skipped` has a dead letter for each record that the stage dropped.
  */
-export const BRANCHES = ["records", "snapshots", "changes", "late"] as const;
+export const BRANCHES = ["records", "snapshots", "changes", "late", "skipped"] as const;
 export type Branch = (typeof BRANCHES)[number];
 
 /** A node that makes records, and for each of its branches the steps that those records then go through in one loop. */

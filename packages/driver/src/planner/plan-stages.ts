@@ -66,11 +66,13 @@ export function planStages(request: PlanRequest): Plan {
     transforms,
     fingerprint: transforms.length > 0 ? fingerprint(graph, batch.nodes) : [],
     stages: planner.stages,
+    skippingStages: planner.skippingStages,
   };
 }
 
 class Planner {
   readonly stages: OpenStage[] = [];
+  skippingStages: number | undefined;
   private readonly ids: ReadonlyMap<Node, number>;
   private readonly segments = new Map<Node, readonly Segment[]>();
   private spreadTasks = 0;
@@ -118,6 +120,8 @@ class Planner {
       }
       case "branch":
         return [this.segment(this.segmentsOf(parents[0]!)[0]!.stage, flow.branch, true)];
+      case "skipped":
+        return this.planSkipped(node);
       case "into-panes":
         this.planPanes(node, node.stores as PaneStorage);
         return [];
@@ -144,6 +148,18 @@ class Planner {
       return { kind: "apply", node: this.ids.get(node)!, firstPartition, next };
     });
     return segments;
+  }
+
+  /** All that does not depend on the dead letters is planned first, so that they have all that it skips. */
+  private planSkipped(letters: Node): readonly Segment[] {
+    const { nodes, schedule, time } = this.request;
+    const dependent = new Set([letters]);
+    for (const node of nodes) {
+      if (node.parents.some((parent) => dependent.has(parent))) dependent.add(node);
+      if (!dependent.has(node) && schedule.runs(node, time)) this.segmentsOf(node);
+    }
+    this.skippingStages = this.stages.length;
+    return this.stages.map((_, stage) => this.segment(stage, "skipped", false));
   }
 
   /** A batch that no later emission of the window will read is not stored. */

@@ -1,6 +1,7 @@
-import { Section } from "@millrace/codec";
-import { preview, toRecords, type ProcessContext, type ProcessSettings } from "@millrace/shared";
-import { createSlots, SlotAccess } from "@millrace/state";
+import { copyOf, Section } from "@millrace/codec";
+import { preview, toRecords, type NodeOf, type ProcessContext } from "@millrace/shared";
+import { createSlots, SlotAccess, UndoableEntries } from "@millrace/state";
+import type { TaskContext } from "../operators/task-context.js";
 import type { ShardBatch, WaitingOperator } from "./shard-batch.js";
 import { toEventTime } from "./to-event-time.js";
 
@@ -17,8 +18,9 @@ export class Process implements WaitingOperator {
   private setTimerWithoutProgress = false;
 
   constructor(
-    private readonly settings: ProcessSettings,
+    private readonly settings: NodeOf<"process">,
     private readonly shard: ShardBatch,
+    private readonly context: Pick<TaskContext, "codec" | "skipped">,
   ) {
     this.access = new SlotAccess(shard.entries);
     this.state = createSlots(settings.slots, this.access);
@@ -39,9 +41,11 @@ export class Process implements WaitingOperator {
     if (!onTimer) return;
     this.firing = time;
     this.setTimerWithoutProgress = false;
-    this.access.begin();
+    const { entries } = this.shard;
     // The results have the timer's time even if that is past. With any other, they would count in the wrong window.
-    this.endCall(onTimer(this.shard.entries.key(), this.contextAt(time, watermark)), time);
+    const call = (): void => this.endCall(onTimer(entries.key(), this.beginCall(time, watermark)), time);
+    if (entries instanceof UndoableEntries) this.callOrSkip(entries, call, { key: entries.key(), timer: time });
+    else call();
     this.firing = undefined;
     this.timersWithoutProgress = this.setTimerWithoutProgress ? this.timersWithoutProgress + 1 : 0;
     if (this.timersWithoutProgress < MOST_TIMERS_WITHOUT_PROGRESS) return;
@@ -62,11 +66,25 @@ export class Process implements WaitingOperator {
 
   private callOnRecord(value: unknown, time: number, watermark: number): void {
     const { onRecord } = this.settings;
-    this.access.begin();
-    this.endCall(onRecord(this.shard.entries.key(), value, this.contextAt(time, watermark)), time);
+    const { entries } = this.shard;
+    if (!(entries instanceof UndoableEntries))
+      return this.endCall(onRecord(entries.key(), value, this.beginCall(time, watermark)), time);
+    const call = (): void => this.endCall(onRecord(entries.key(), value, this.beginCall(time, watermark)), time);
+    this.callOrSkip(entries, call, [entries.key(), copyOf(value, this.context.codec)]);
   }
 
-  private contextAt(time: number, watermark: number): ProcessContext<unknown> {
+  /** If the function throws, `record` is skipped, and the key's state and timers are as they were. */
+  private callOrSkip(entries: UndoableEntries, call: () => void, record: unknown): void {
+    try {
+      entries.allOrNothing(call);
+    } catch (thrown) {
+      this.access.end(false);
+      this.context.skipped.functionFailed(this.settings, record, thrown);
+    }
+  }
+
+  private beginCall(time: number, watermark: number): ProcessContext<unknown> {
+    this.access.begin();
     const { state, setTimer, clearTimer, shard } = this;
     return { state, time, watermark: shard.isTimed ? watermark : shard.batchTime, setTimer, clearTimer };
   }

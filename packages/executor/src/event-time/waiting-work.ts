@@ -1,11 +1,11 @@
 import { hasWatermark, timedStreamsOf, type Node, type StatefulNode } from "@millrace/shared";
-import { KeyedEntries } from "@millrace/state";
+import { KeyedEntries, UndoableEntries } from "@millrace/state";
 import { emit, recordsIn } from "../operators/state-outputs.js";
 import type { Task, Work } from "../operators/task.js";
 import { ShardBatch, type WaitingOperator } from "./shard-batch.js";
 import { ShardRun } from "./shard-run.js";
 
-type CreateOperator<OwnNode> = (node: OwnNode, shard: ShardBatch) => WaitingOperator;
+type CreateOperator<OwnNode> = (node: OwnNode, shard: ShardBatch, task: Task) => WaitingOperator;
 
 /** The shards that a flush has begun before their tasks run. */
 const begun = new WeakMap<Task, ShardRun>();
@@ -36,6 +36,7 @@ export function waitingWork<OwnNode extends Node>(create: CreateOperator<OwnNode
     const shards: ShardBatch[] = [];
     for (const task of tasks) {
       await context.pause();
+      context.skipped.enter(task);
       const run = begin(node, task, create);
       run.closeAll();
       begun.set(task, run);
@@ -53,13 +54,15 @@ export function waitingWork<OwnNode extends Node>(create: CreateOperator<OwnNode
 
 function begin<OwnNode extends Node>(node: OwnNode, task: Task, create: CreateOperator<OwnNode>): ShardRun {
   const { codec, batch, time } = task.context;
-  const entries = new KeyedEntries(task.shardTable(node as StatefulNode), codec, batch.id);
+  // Of these operators, only `process` has functions whose records are skipped.
+  const Entries = node.kind === "process" && task.context.skipped.allowed ? UndoableEntries : KeyedEntries;
+  const entries = new Entries(task.shardTable(node as StatefulNode), codec, batch.id);
   const trustsUntil =
     time.isFlush && hasWatermark(node)
       ? batch.time + Math.max(...timedStreamsOf(node).map((stream) => stream.time.maxAheadMs))
       : undefined;
   const shard = new ShardBatch(entries, batch.time, hasWatermark(node), trustsUntil);
-  const run = new ShardRun(node, task, shard, create(node, shard));
+  const run = new ShardRun(node, task, shard, create(node, shard, task));
   const { before, after } = watermarksOf(node, task);
   run.addRecords(before, after);
   return run;

@@ -1,11 +1,11 @@
 import { operatorFailure, preview, promiseReturned, type NodeOf, type State } from "@millrace/shared";
-import type { StateTable } from "@millrace/state";
 import type { Block, BlockReader } from "../shuffle/block.js";
 import { compile } from "./compile.js";
 import { mayReadFirstArgument } from "./first-argument.js";
 import { KeyState, StateCursor } from "./key-state.js";
 import { RemainingRecords } from "./remaining-records.js";
 import { emitAll } from "./state-outputs.js";
+import { StateSkipper } from "./state-skipper.js";
 import type { TaskContext } from "./task-context.js";
 import type { Task } from "./task.js";
 
@@ -22,34 +22,48 @@ type BlockLoop = (
 ) => number;
 
 export async function mapWithState(node: NodeOf<"mapWithState">, task: Task): Promise<void> {
-  let results: unknown[] = [];
-  const table = await task.withShard(node, (opened) => (results = mapShard(task.context, node, opened, task.blocks)));
-  await emitAll(task, table, results);
+  const { context, blocks } = task;
+  let results: unknown[] | undefined;
+  /** Set once a record has failed that may be skipped. */
+  let skipper: StateSkipper | undefined;
+  const table = await task.withShard(node, (opened) => {
+    const cursor = new StateCursor(opened, context.batch.time);
+    const state = new KeyState(cursor);
+    try {
+      results = skipper ? skipper.run(cursor, state) : mapShard(context, node, cursor, state, blocks);
+      skipper ??= results ? undefined : new StateSkipper(context, node, blocks);
+      return results ? timeOut(context, node, cursor, state, results) : "again";
+    } finally {
+      cursor.phase = "ended";
+    }
+  });
+  await emitAll(task, table, results!);
 }
 
-/** Calls the function for each record, then for each key that timed out. Returns what it gave. */
-function mapShard(context: TaskContext, node: NodeOf<"mapWithState">, table: StateTable, blocks: Block[]): unknown[] {
+/** Calls the function for each record, and returns what it gave. It gives up at the first record that is to be skipped. */
+function mapShard(
+  context: TaskContext,
+  node: NodeOf<"mapWithState">,
+  cursor: StateCursor,
+  state: State<unknown>,
+  blocks: Block[],
+): unknown[] | undefined {
+  const { table } = cursor;
   // oxlint-disable-next-line unicorn/no-new-array -- growing it by `push` costs more than the function that fills it
   const results = new Array<unknown>(blocks.reduce((sum, block) => sum + block.count, 0));
-  const cursor = new StateCursor(table, context.batch.time);
-  const state = new KeyState(cursor);
   const loop = loopOf(context.nodes.indexOf(node), mayReadFirstArgument(node.map));
   const remaining = table.holdsObjects ? new RemainingRecords(blocks, results.length) : undefined;
   let count = 0;
-  try {
-    for (const block of blocks) {
-      const reader = block.read(context.codec, table);
-      try {
-        count = loop(reader, cursor, state, node.map, results, count, promiseReturned, remaining);
-      } catch (thrown) {
-        throw operatorFailure(node, thrown, `the record ${preview([reader.key(), reader.value()])}`);
-      }
+  for (const block of blocks) {
+    const reader = block.read(context.codec, table);
+    try {
+      count = loop(reader, cursor, state, node.map, results, count, promiseReturned, remaining);
+    } catch (thrown) {
+      if (context.skipped.canSkip(thrown)) return undefined;
+      throw operatorFailure(node, thrown, `the record ${preview([reader.key(), reader.value()])}`);
     }
-    results.length = count;
-    timeOut(node, cursor, state, results);
-  } finally {
-    cursor.phase = "ended";
   }
+  results.length = count;
   return results;
 }
 
@@ -69,7 +83,14 @@ function loopOf(operator: number, decodesKeys: boolean): BlockLoop {
   );
 }
 
-function timeOut(node: NodeOf<"mapWithState">, cursor: StateCursor, state: State<unknown>, results: unknown[]): void {
+/** Calls the function for each key that has timed out. */
+function timeOut(
+  context: TaskContext,
+  node: NodeOf<"mapWithState">,
+  cursor: StateCursor,
+  state: State<unknown>,
+  results: unknown[],
+): void {
   const { map } = node;
   const { table, time } = cursor;
   for (const id of table.idleTimeouts.takeExpired(time)) {
@@ -80,7 +101,12 @@ function timeOut(node: NodeOf<"mapWithState">, cursor: StateCursor, state: State
       if (result instanceof Promise) throw promiseReturned(result);
       if (result !== undefined) results.push(result);
     } catch (thrown) {
-      throw operatorFailure(node, thrown, `the timeout of the key ${preview(key)}`);
+      context.skipped.functionFailed(
+        node,
+        { key, state: table.read(id) },
+        thrown,
+        `the timeout of the key ${preview(key)}`,
+      );
     }
     table.remove(id);
   }

@@ -28,7 +28,7 @@ export class Pipeline {
       nodes,
       leaf: (step) => this.exits[this.exits.push(exitOf(context, step, task)) - 1]!.leaf,
       timeReader: (node) => context.time.readerOf(nodes[node]!),
-      functionFailed: (node, record, thrown) => context.recordFailed(nodes[node]!, record, thrown),
+      functionFailed: (node, record, thrown) => context.skipped.functionFailed(nodes[node]!, record, thrown),
       leafFailed: (leaf, record, thrown) => {
         throw operatorFailure(this.exits[leaf]!.origin, thrown, `the record ${preview(record)}`);
       },
@@ -75,7 +75,8 @@ function foldLeaf(
     origin,
     leaf: times ? { takesTimes: true, add } : fold,
     async finish() {
-      const recordFailed = (record: unknown, thrown: unknown): void => context.recordFailed(origin, record, thrown);
+      const recordFailed = (record: unknown, thrown: unknown): void =>
+        context.skipped.functionFailed(origin, record, thrown);
       const records = await foldResults(origin, fold, {
         partition: firstPartition + task,
         recordFailed,

@@ -11,6 +11,7 @@ import { mapWithState } from "./map-with-state.js";
 import { Pipeline } from "./pipeline.js";
 import { readSlice } from "./slice.js";
 import { readSource } from "./source-reader.js";
+import { emit, recordsIn } from "./state-outputs.js";
 import type { Task, Work } from "./task.js";
 import { updateState } from "./update-state.js";
 
@@ -32,7 +33,7 @@ const WORK: { readonly [Kind in Exclude<NodeKind, WithoutTasks>]: Work<NodeOf<Ki
   intervalJoin: waitingWork((node, shard) => new IntervalJoin(node, shard)),
   joinLatest: waitingWork(joinLatest),
   dedupe: waitingWork((node, shard) => new Dedupe(node, shard)),
-  process: waitingWork((node, shard) => new Process(node, shard)),
+  process: waitingWork((node, shard, { context }) => new Process(node, shard, context)),
 };
 
 /** Runs this executor's tasks of one stage, of which there is at least one. */
@@ -43,7 +44,9 @@ export async function runTasks(tasks: readonly Task[]): Promise<void> {
   await work.beforeTasks?.(node, tasks);
   for (const task of tasks) {
     await context.pause();
+    context.skipped.enter(task);
     await work(node, task);
+    await emit(context, stage.skipped, task.index, recordsIn(context.skipped.leave(task)));
     context.time.endTask();
   }
 }

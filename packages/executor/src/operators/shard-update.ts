@@ -2,6 +2,7 @@ import { copyOf, shardOf } from "@millrace/codec";
 import { operatorFailure, preview, type ShardStorage, type StatefulNode } from "@millrace/shared";
 import type { StateTable } from "@millrace/state";
 import type { TaskContext } from "./task-context.js";
+import type { ShardChange } from "./task.js";
 
 type Pairs = ShardStorage["initialState"];
 
@@ -24,7 +25,7 @@ export function updateShard(
   node: StatefulNode,
   table: StateTable,
   initial: Pairs,
-  change: (table: StateTable) => void,
+  change: ShardChange,
 ): void {
   const refuse = (id: number, error: unknown): never => {
     throw operatorFailure(node, error, `the state of the key ${preview(table.userKey(id))}`);
@@ -42,6 +43,7 @@ export function updateShard(
     }
     table.markSeen(id, batch.time);
   }
-  change(table);
-  table.seal(refuse);
+  if (change(table) !== "again") return table.seal(refuse);
+  table.rollback();
+  updateShard(context, node, table, initial, change);
 }

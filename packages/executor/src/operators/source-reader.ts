@@ -105,7 +105,7 @@ class SourceReader {
   /** Under `maxRate` a later batch may read a split again. Its flaws were reported by the batch that began it. */
   private readContext(reportsFlaws: boolean): EngineReadContext {
     const { context, node, directory } = this;
-    const skip = (input: BadInput): void => void (reportsFlaws && context.inputSkipped(node, input));
+    const skip = (input: BadInput): void => void (reportsFlaws && context.skipped.inputFailed(node, input));
     return {
       directory,
       readBlocks: (ids) => this.readBlocks(ids),

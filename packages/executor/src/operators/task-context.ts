@@ -1,9 +1,10 @@
 import type { EncodedKey, ValueCodec } from "@millrace/codec";
-import type { BadInput, BatchInfo, Graph, Node, Origin, Plan } from "@millrace/shared";
+import type { BatchInfo, Graph, Node, Plan } from "@millrace/shared";
 import type { BlobWriter } from "../blob-writer.js";
 import type { AttemptTime } from "../event-time/attempt-time.js";
 import type { Results } from "../results.js";
 import type { Outbox } from "../shuffle/exchange.js";
+import type { SkippedRecords } from "../skipped-records.js";
 import type { OwnedWindows } from "../windows/owned-windows.js";
 import type { Scratch } from "./scratch.js";
 
@@ -24,10 +25,7 @@ export interface TaskContext {
   /** To be called when state or windows have grown. Throws if they are now past the executor's budget. */
   holdMemory(): void;
   readonly time: AttemptTime;
-  /** Throws the job's failure, or counts the record as skipped. */
-  recordFailed(origin: Origin, record: unknown, thrown: unknown): void;
-  /** Counts input that a source left out under `onRecordError: "skip"`. */
-  inputSkipped(origin: Origin, input: BadInput): void;
+  readonly skipped: SkippedRecords;
   /** Passes a source's warning on to the driver's log. */
   warnOfInput(message: string): void;
   /** Lets messages and writes through between runs of records. Throws if the attempt has been given up. */

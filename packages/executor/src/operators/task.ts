@@ -19,8 +19,11 @@ export interface Task {
   /** The task's shard, for work that must be done before any task of the stage runs. `withShard` must still follow. */
   shardTable(node: StatefulNode): StateTable;
   /** Lets `change` work on the task's shard of the node's state, and then writes what changed to the store. */
-  withShard(node: StatefulNode, change: (table: StateTable) => void): Promise<StateTable>;
+  withShard(node: StatefulNode, change: ShardChange): Promise<StateTable>;
 }
+
+/** If it returns "again", all that it did to the table is undone, and it is called once more. */
+export type ShardChange = (table: StateTable) => unknown;
 
 /** What an operator does in one task: it makes the partition's records, and pushes them through the stage's steps. */
 export interface Work<OwnNode extends Node> {

@@ -38,6 +38,8 @@ export type Flow =
   | { readonly kind: "spread"; readonly partitions: number }
   /** It does no work. Its records are another branch of its parent's stage. They are pairs, partitioned by key. */
   | { readonly kind: "branch"; readonly branch: Branch }
+  /** It does no work. Its records are the `skipped` branches of all stages that it does not feed itself. */
+  | { readonly kind: "skipped" }
   /** It emits nothing, and writes each batch of its parent to the store as panes. */
   | { readonly kind: "into-panes" }
   /**
