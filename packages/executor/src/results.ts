@@ -2,6 +2,7 @@ import type { ValueCodec } from "@millrace/codec";
 import {
   formatRecord,
   operatorFailure,
+  relayOf,
   SENT_AHEAD,
   sinkBatchOf,
   type Dispatch,
@@ -14,6 +15,8 @@ import { ListCollector, PairCollector, type Collector, type Records } from "./co
 /** What an attempt computed for the job's outputs. It stays on the executor unless the driver wants it. */
 export class Results {
   private readonly partitions: Map<number, Records>[];
+  /** What the relays of sinks have encoded, by `OUTPUT/PARTITION`. */
+  private readonly chunks = new Map<string, Uint8Array[]>();
 
   constructor(private readonly outputs: readonly Output[]) {
     this.partitions = outputs.map(() => new Map());
@@ -35,6 +38,10 @@ export class Results {
 
   read(output: number, partition: number, from: number, count: number): unknown[] {
     return this.partitions[output]!.get(partition)!.read(from, count);
+  }
+
+  chunk(output: number, partition: number, index: number): Uint8Array {
+    return this.chunks.get(`${output}/${partition}`)![index]!;
   }
 
   /** Counts each partition's records. For `print(n)`, it also formats this executor's first `n`, since no others can show. */
@@ -88,8 +95,10 @@ export class Results {
         if (action.kind === "partitions") {
           await action.run(records, { ...dispatch.batch, partition });
         } else {
-          const receipt = await action.sink.write(records, { ...sinkBatchOf(action.name, dispatch), partition });
-          receipts.push({ partition, receipt });
+          const place = { ...sinkBatchOf(action.name, dispatch), partition };
+          const chunks = relayOf(action.sink)?.encode(records, place);
+          if (chunks) this.chunks.set(`${output}/${partition}`, chunks);
+          receipts.push({ partition, receipt: chunks ? chunks.length : await action.sink.write(records, place) });
         }
       } catch (thrown) {
         throw operatorFailure(action, thrown, `partition ${partition}`);

@@ -29,6 +29,7 @@ export * from "./names.js";
 export * from "./plan.js";
 export * from "./schema.js";
 export * from "./platform.js";
+export * from "./sink-relay.js";
 export * from "./sink.js";
 export * from "./source.js";
 export * from "./unavailable.js";

@@ -51,6 +51,12 @@ export interface RecognizingSource<Position extends Json = Json> {
   recognizes(positions: ReadonlyMap<string, Position>, directory: string): boolean;
 }
 
+/** Not public. For a planner that tells another system how far the job has read. */
+export interface ReportingPlanner<Position extends Json = Json> {
+  /** Called after each commit, the last one included. It must not throw or wait. */
+  positionsCommitted(positions: ReadonlyMap<string, Position>): void;
+}
+
 export interface RangeRequest<Position extends Json = Json> {
   /** The batch time, in epoch milliseconds. */
   readonly time: number;

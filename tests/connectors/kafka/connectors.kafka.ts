@@ -1,12 +1,10 @@
-import { describe, expect, inject, it, onTestFinished } from "vitest";
+import { assert, describe, expect, inject, it, onTestFinished, vi } from "vitest";
 import { SourceRun, until } from "../../../packages/connectors/test/source-run.js";
-import {
-  kafkaSink,
-  kafkaSource,
-  type KafkaMessage,
-  type KafkaSourceOptions,
-} from "../../../packages/millrace/src/kafka.js";
+import { kafkaSink, kafkaSource, type KafkaSourceOptions } from "../../../packages/millrace/src/kafka.js";
+import type { StreamingContext } from "../../../packages/millrace/src/index.js";
+import { Rig } from "../../../packages/millrace/test/rig.js";
 import { freePort } from "../../support/redis-server.js";
+import { loginAs, tokenFor } from "./logins.js";
 import { usePeer } from "./peer.js";
 
 const peer = usePeer();
@@ -33,7 +31,11 @@ async function values(run: ReturnType<typeof watch>, budget?: number): Promise<(
   return (await run.drain(budget)).map(({ value }) => value);
 }
 
-async function write(topic: string, records: (string | KafkaMessage)[], options: object = {}): Promise<void> {
+async function write(
+  topic: string,
+  records: Parameters<ReturnType<typeof kafkaSink>["write"]>[0],
+  options: object = {},
+): Promise<void> {
   const sink = kafkaSink({ brokers, topic, ...options });
   onTestFinished(() => sink.close?.());
   await settled(async () => sink.write(records, { id: 1, time: 1000, partition: 2, writer: "w", directory: "/" }));
@@ -164,6 +166,54 @@ describe("kafkaSource", () => {
     const run = new SourceRun(() => kafkaSource({ brokers, topics: "bytes", binary: true }));
     expect(await run.drain()).toMatchObject([{ key: null, value: Buffer.of(0xff) }]);
   });
+
+  it("gives headers that repeat or are not text, which the sink sends on unchanged", async () => {
+    await peer("create", "headers", 1);
+    await peer("create", "headers-out", 1);
+    await peer("send-headers", "headers");
+    const trace = Buffer.of(0xff, 0);
+    const byName = await watch("headers").drain();
+    expect(byName[0]!.headers).toEqual({ hop: "b", trace, none: null });
+    const listed = await new SourceRun(() => kafkaSource({ brokers, topics: "headers", headers: "list" })).drain();
+    expect(listed[0]!.headers).toEqual([
+      ["hop", Buffer.from("a")],
+      ["trace", trace],
+      ["hop", Buffer.from("b")],
+      ["none", null],
+    ]);
+    await write("headers-out", [...listed, ...byName]);
+    expect(await peer("read-details", "headers-out")).toEqual([
+      "1700000000000|hop=61|trace=ff00|hop=62|none=null",
+      "1700000000000|hop=62|trace=ff00|none=null",
+    ]);
+  });
+
+  it("copies the offsets of its last commit to a group, and none that were only planned", async () => {
+    await peer("create", "lagging", 2);
+    await peer("send", "none", "lagging", 0, "a", "b");
+    const rig = new Rig();
+    const read = (ssc: StreamingContext) => ssc.stream(kafkaSource({ brokers, topics: "lagging", groupId: "watched" }));
+    await rig.run(1, read);
+    expect(await peer("offsets", "watched")).toEqual(["lagging-0=2", "lagging-1=0"]);
+    await peer("send", "none", "lagging", 1, "c");
+    await expect(rig.run(1, (ssc) => read(ssc).map(() => assert.fail("broken")))).rejects.toThrow("broken");
+    expect(await peer("offsets", "watched")).toEqual(["lagging-0=2", "lagging-1=0"]);
+    await rig.run(1, read);
+    expect(await peer("offsets", "watched")).toEqual(["lagging-0=2", "lagging-1=1"]);
+  });
+
+  it("warns once and reads on if it may not use the group", async () => {
+    await peer("create", "ungrouped", 1);
+    await peer("send", "none", "ungrouped", 0, "a");
+    await peer("allow", "reader", "TOPIC", "ungrouped", "READ");
+    const rig = new Rig();
+    const source = () => kafkaSource({ ...loginAs("reader"), topics: "ungrouped", groupId: "forbidden" });
+    const batches = await rig.run(3, (ssc) => ssc.stream(source()).map(({ value }) => value));
+    expect(batches.flatMap(([, records]) => records)).toEqual(["a"]);
+    expect(rig.warnings.map(([, message]) => message)).toEqual([
+      expect.stringMatching(/"forbidden".*Allow this user Read/),
+    ]);
+  });
 });
 
 describe("kafkaSink", () => {
@@ -196,6 +246,27 @@ describe("kafkaSink", () => {
     expect(await values(watch("large"))).toHaveLength(3000);
     await expect(write("large", ["x".repeat(2_000_000)])).rejects.toThrow("MESSAGE_TOO_LARGE");
   });
+
+  it("sets timestamps, and warns of one that it cannot use", async () => {
+    const warn = vi.spyOn(console, "warn").mockImplementation(() => {});
+    onTestFinished(() => warn.mockRestore());
+    await peer("create", "timed", 1, 1, "retention.ms=-1");
+    const before = Date.now();
+    const given = [1_700_000_000_000, new Date(1_200_000_000_123), undefined, "yesterday", 0];
+    await write(
+      "timed",
+      given.map((timestamp) => ({ value: "v", timestamp })),
+    );
+    const sent = expect.toSatisfy((time) => time >= before && time <= Date.now());
+    expect((await peer("read-details", "timed")).map(Number)).toEqual([
+      1_700_000_000_000,
+      1_200_000_000_123,
+      sent,
+      sent,
+      0,
+    ]);
+    expect(warn.mock.calls).toEqual([[expect.stringMatching(/timestamp .yesterday.*time of sending/)]]);
+  });
 });
 
 describe("connections", () => {
@@ -211,7 +282,31 @@ describe("connections", () => {
     expect(await values(watch(mechanism, secure(mechanism)))).toEqual(["a"]);
   });
 
+  it("writes and reads with OAUTHBEARER, and fetches a new token before the last one expires", async () => {
+    await peer("create", "oauth", 1);
+    await write("oauth", ["a"], loginAs("job"));
+    let expiresAt = 0;
+    const token = async () => `${tokenFor("job", (expiresAt = Date.now() + 6000))}\n`;
+    const run = watch("oauth", {
+      ...loginAs("job"),
+      sasl: { mechanism: "OAUTHBEARER", token, extensions: { pool: "a" } },
+    });
+    expect(await values(run)).toEqual(["a"]);
+    const firstExpiry = expiresAt;
+    await until(async () => (await run.plan()).drained && Date.now() > firstExpiry);
+    await write("oauth", ["b"], loginAs("job"));
+    expect(await run.drain()).toMatchObject([{ value: "b" }]);
+  });
+
+  const bearer = (token: string | (() => string)) => ({
+    ...loginAs("job"),
+    sasl: { mechanism: "OAUTHBEARER", token } as const,
+  });
+
   it.each<[string, Options, string]>([
+    ["an expired token", bearer(tokenFor("hunter", 1000)), "rejects the token"],
+    ["a token with its scheme", bearer("Bearer hunter2"), 'no "Bearer" before it'],
+    ["a token function that fails", bearer(() => assert.fail("No network")), "failed: No network"],
     ["a wrong PLAIN password", secure("PLAIN", "hunter3"), "rejects the sasl option"],
     ["a wrong SCRAM password", secure("SCRAM-SHA-512", "hunter3"), "rejects the sasl option"],
     ["an unknown authority", { ...secure("PLAIN"), tls: true }, "TLS with Kafka"],

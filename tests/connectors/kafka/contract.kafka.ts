@@ -1,4 +1,4 @@
-import { expect, inject, it } from "vitest";
+import { inject, it } from "vitest";
 import { publish, useCluster } from "../../support/fixtures.js";
 import { asText, checkContract, savedLines } from "../contract.js";
 import { usePeer } from "./peer.js";
@@ -6,7 +6,7 @@ import { usePeer } from "./peer.js";
 const peer = usePeer();
 const brokers = inject("broker").address;
 
-it("loses no record through Kafka, and doubles none but under the same id", { timeout: 300_000 }, async () => {
+it("loses no record through Kafka, and doubles none", { timeout: 300_000 }, async () => {
   const cluster = await useCluster({ executors: 2 });
   const imports = `import { kafkaSink, kafkaSource } from "millrace/kafka";`;
   await peer("create", "contract-in", 3);
@@ -27,13 +27,10 @@ it("loses no record through Kafka, and doubles none but under the same id", { ti
       source: `ssc.textFileStream("in")`,
       feed: (records, round) => publish(cluster.path("in", `${round}.txt`), asText(records)),
       sink: `counts.map(([key, value]) => ({ key, value })).writeTo(kafkaSink({ brokers: "${brokers}", topic: "contract-out" }))`,
-      // A copy counts as the same record only if its partition, key, value and id all agree.
       written: async () =>
-        [...new Set(await peer("read", "contract-out"))]
+        (await peer("read", "contract-out"))
           .map((line) => line.split("|"))
           .map(([, key, value]) => [key!, Number(value)]),
     },
   ]);
-  const sent = await peer("read", "contract-out");
-  expect(new Set(sent.map((line) => line.split("|")[3])).size).toBe(new Set(sent).size);
 });

@@ -11,12 +11,24 @@ interface Cause extends Error {
 export class MissingTopicError extends UnavailableError {}
 export class OffsetGoneError extends Error {}
 
+const replies = new WeakMap<object, string>();
+
+/** Kafka's name for the error behind a failure, such as `PRODUCER_FENCED`, or "". It also works after `explain`. */
+export function replyOf(error: unknown): string {
+  return replies.get(error as object) ?? causesOf(error).find(({ apiId }) => apiId !== undefined)?.apiId ?? "";
+}
+
 /**
  * Turns an error of the client into one with a cause and a cure. The original is dropped, as it holds whole responses.
  */
 export function explain(error: unknown, where: string, topic: string): Error {
-  if (error instanceof MillraceError) return error;
   const causes = causesOf(error);
+  const explained = causes.find((cause) => cause instanceof MillraceError) ?? describe(causes, where, topic);
+  replies.set(explained, replyOf(error));
+  return explained;
+}
+
+function describe(causes: readonly Cause[], where: string, topic: string): Error {
   const reply = causes.find(({ apiId }) => apiId !== undefined);
   const has = (pattern: RegExp): Cause | undefined => causes.findLast(({ code }) => pattern.test(code ?? ""));
   const refused = (message: string): Error => new MillraceError("refused", message);
@@ -26,7 +38,7 @@ export function explain(error: unknown, where: string, topic: string): Error {
     return new MissingTopicError(`${where} has no topic "${topic}". Create it, or correct its name.`);
   }
   if (/SASL/.test(reply?.apiId ?? "")) {
-    return refused(`${where} rejects the sasl option (${reply!.apiId}). Check its mechanism, username and password.`);
+    return refused(`${where} rejects the sasl option (${reply!.apiId}). Check its mechanism and its credentials.`);
   }
   const tls = has(/CERT|SIGNATURE|ERR_O?SSL|ERR_TLS/);
   if (tls)
@@ -40,8 +52,11 @@ export function explain(error: unknown, where: string, topic: string): Error {
   if (unsupported) return refused(`The topic "${topic}" of ${where} cannot be used: ${unsupported.message}`);
   const last = causes.at(-1);
   if (last instanceof TypeError || last instanceof RangeError) return last;
+  if (reply) {
+    return new UnavailableError(`${where} cannot serve the topic "${topic}" now: ${reply.message} (${reply.apiId})`);
+  }
   return new UnavailableError(
-    `Cannot reach ${where} (${reply?.apiId ?? has(/^E[A-Z_]+$/)?.code ?? last?.message.replace(/\.$/, "")}). ` +
+    `Cannot reach ${where} (${has(/^E[A-Z_]+$/)?.code ?? last?.message.replace(/\.$/, "")}). ` +
       `Check that it runs, and that the brokers, tls and sasl options fit its listener.`,
   );
 }

@@ -1,2 +1,3 @@
-export { kafkaSink, type KafkaMessage, type KafkaSinkOptions } from "./kafka-sink.js";
+export { kafkaSink, type KafkaSinkOptions } from "./kafka-sink.js";
 export { kafkaSource, type KafkaRecord, type KafkaSourceOptions } from "./kafka-source.js";
+export type { KafkaMessage } from "./message-chunks.js";

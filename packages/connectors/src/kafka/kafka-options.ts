@@ -5,11 +5,23 @@ export interface KafkaOptions {
   readonly brokers: string | readonly string[];
   /** `true` trusts the system's certificate authorities. `ca`, `cert` and `key` are PEM text, not paths. */
   readonly tls?: boolean | { readonly ca?: string; readonly cert?: string; readonly key?: string };
-  readonly sasl?: {
-    readonly mechanism: "PLAIN" | "SCRAM-SHA-256" | "SCRAM-SHA-512";
-    readonly username: string;
-    readonly password: string;
-  };
+  readonly sasl?: PasswordLogin | TokenLogin;
+}
+
+interface PasswordLogin {
+  readonly mechanism: "PLAIN" | "SCRAM-SHA-256" | "SCRAM-SHA-512";
+  readonly username: string;
+  readonly password: string;
+}
+
+export interface TokenLogin {
+  readonly mechanism: "OAUTHBEARER";
+  /** A function is called for each new connection, so that it can give a token that has not expired. */
+  readonly token: string | (() => string | Promise<string>);
+  /** What some hosts want beside the token, such as `logicalCluster`. */
+  readonly extensions?: Readonly<Record<string, string>>;
+  readonly username?: undefined;
+  readonly password?: undefined;
 }
 
 export interface KafkaSettings extends Pick<KafkaOptions, "sasl"> {
@@ -46,9 +58,24 @@ export function kafkaSettingsOf(kind: string, { brokers, tls, sasl }: KafkaOptio
 }
 
 function saslOf(kind: string, sasl: NonNullable<KafkaOptions["sasl"]>): KafkaOptions["sasl"] {
+  if (sasl?.mechanism === "OAUTHBEARER") return tokenLoginOf(kind, sasl);
   const checks = new OptionChecks(`${kind}'s sasl`, sasl, ["mechanism", "username", "password"]);
-  const mechanism = checks.choice("mechanism", ["PLAIN", "SCRAM-SHA-256", "SCRAM-SHA-512"]);
-  return { mechanism, username: checks.text("username"), password: checks.text("password") };
+  checks.choice("mechanism", ["PLAIN", "SCRAM-SHA-256", "SCRAM-SHA-512", "OAUTHBEARER"]);
+  return { mechanism: sasl.mechanism ?? "PLAIN", username: checks.text("username"), password: checks.text("password") };
+}
+
+function tokenLoginOf(kind: string, sasl: TokenLogin): TokenLogin {
+  const checks = new OptionChecks(`${kind}'s sasl`, sasl, ["mechanism", "token", "extensions"]);
+  const { mechanism, token, extensions = {} } = sasl;
+  if (typeof token !== "function" && (typeof token !== "string" || token === "")) {
+    throw checks.wrong("needs text, or a function that gives text, as its token option");
+  }
+  const fits = ([name, value]: [string, unknown]): boolean =>
+    /^[a-z]+$/i.test(name) && name !== "auth" && typeof value === "string" && /^[ -~]+$/.test(value);
+  if (typeof extensions !== "object" || extensions === null || !Object.entries(extensions).every(fits)) {
+    throw checks.wrong(`needs extensions whose names are letters, but not "auth", and whose values are ASCII text`);
+  }
+  return { mechanism, token, extensions };
 }
 
 export function checkTopic(checks: Pick<OptionChecks<object>, "wrong">, topic: string): string {

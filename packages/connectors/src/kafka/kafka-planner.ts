@@ -2,6 +2,7 @@ import type {
   PacedRequest,
   RangeLanes,
   RangeRequest,
+  ReportingPlanner,
   SourceContext,
   SourcePlanner,
   SourceRange,
@@ -10,6 +11,7 @@ import { trimmedError, type LogOptions } from "../log-options.js";
 import { checkVersion } from "../stored-version.js";
 import { tuning } from "../tuning.js";
 import { MissingTopicError, OffsetGoneError } from "./failures.js";
+import { GroupOffsets } from "./group-offsets.js";
 import type { KafkaSettings } from "./kafka-options.js";
 import { TopicReader, type Fetched, type TopicExtent } from "./topic-reader.js";
 
@@ -29,6 +31,8 @@ type KafkaRange = SourceRange<KafkaSplit, KafkaPosition> & { readonly lanes?: Ra
 
 export interface SourceSettings extends KafkaSettings, Required<LogOptions> {
   readonly topics: readonly string[];
+  readonly groupId: string | undefined;
+  readonly headers: "object" | "list";
 }
 
 const sampleBytes = 16 * 1024;
@@ -44,10 +48,12 @@ const gapFetches = 8;
  * Chooses the offsets that each batch reads. Kafka does not say how many bytes lie between two offsets, so the size of
  * a record is estimated from a sample of each topic's backlog.
  */
-export class KafkaPlanner implements SourcePlanner<KafkaSplit, KafkaPosition> {
+export class KafkaPlanner implements SourcePlanner<KafkaSplit, KafkaPosition>, ReportingPlanner<KafkaPosition> {
   private readonly reader: TopicReader;
+  private readonly group: GroupOffsets | undefined;
   /** Where each topic ended when the job started, for `startFrom: "latest"`. A topic made later is read whole. */
   private readonly extentsAtStart = new Map<string, TopicExtent>();
+  private readonly partitionCounts = new Map<string, number>();
   private readonly recordBytes = new Map<string, number>();
 
   constructor(
@@ -55,12 +61,15 @@ export class KafkaPlanner implements SourcePlanner<KafkaSplit, KafkaPosition> {
     private readonly context: SourceContext,
   ) {
     this.reader = new TopicReader(settings);
+    if (settings.groupId) this.group = new GroupOffsets(settings, settings.groupId, (message) => context.warn(message));
   }
 
   async open(): Promise<this> {
     for (const topic of this.settings.topics) {
       try {
-        this.extentsAtStart.set(topic, await this.reader.extentOf(topic));
+        const extent = await this.reader.extentOf(topic);
+        this.extentsAtStart.set(topic, extent);
+        this.partitionCounts.set(topic, extent.partitions.length);
       } catch (error) {
         if (!(error instanceof MissingTopicError)) throw error;
       }
@@ -73,6 +82,7 @@ export class KafkaPlanner implements SourcePlanner<KafkaSplit, KafkaPosition> {
     for (const topic of this.settings.topics) {
       const found = this.backlogsOf(topic, await this.reader.extentOf(topic), positions);
       await this.sample(found.reduce((a, b) => (b.to - b.from > a.to - a.from ? b : a)));
+      this.partitionCounts.set(topic, found.length);
       backlogs.push(...found);
     }
     if (pace && this.bytesOf(backlogs) > budgetBytes)
@@ -96,8 +106,19 @@ export class KafkaPlanner implements SourcePlanner<KafkaSplit, KafkaPosition> {
     return pace ? { ...range, lanes: { ofSplits: splits.map(laneOf), waiting } } : range;
   }
 
-  close(): void {
+  positionsCommitted(positions: ReadonlyMap<string, KafkaPosition>): void {
+    if (!this.group) return;
+    const offsets = [...positions].map(([lane, { offset }]) => {
+      const [topic, partition] = lane.split("/") as [string, string];
+      return { topic, partition: Number(partition), offset };
+    });
+    // The positions of a topic that the job no longer reads stay in the checkpoint.
+    this.group.publish(offsets.filter((at) => at.partition < (this.partitionCounts.get(at.topic) ?? 0)));
+  }
+
+  async close(): Promise<void> {
     this.reader.close();
+    await this.group?.close();
   }
 
   private sizeOf({ topic }: KafkaSplit): number {

@@ -1,9 +1,11 @@
 import { setImmediate } from "node:timers/promises";
 import type { ValueCodec } from "@millrace/codec";
-import { fromFault, operatorFailure, type BatchInfo, type Dispatch, type Output } from "@millrace/shared";
+import type { Logger } from "@millrace/runtime";
+import { fromFault, operatorFailure, relayOf, type BatchInfo, type Dispatch, type Output } from "@millrace/shared";
 import { commitSink } from "./commit-sink.js";
 import { driverDataset } from "./driver-dataset.js";
 import type { Queries } from "./queries.js";
+import { relaySink } from "./relay-sink.js";
 import { remoteDataset, type HeldPartition } from "./remote-dataset.js";
 
 export interface DueOutput {
@@ -20,12 +22,15 @@ export async function runOutputs(
   dispatch: Dispatch,
   queries: Queries,
   codec: ValueCodec,
+  log: Logger,
 ): Promise<string> {
   const { batch } = dispatch;
   let printed = "";
   for (const { output, partitions } of due) {
     if (output.kind === "print") printed += formatBatch(batch.time, output.count, partitions);
     else if (output.kind === "partitions") await runOnExecutors(partitions, queries);
+    else if (output.kind === "sink" && relayOf(output.sink))
+      await relaySink({ output, partitions }, await runOnExecutors(partitions, queries), { dispatch, queries, log });
     else if (output.kind === "sink") await commitSink(output, await runOnExecutors(partitions, queries), dispatch);
     else await runOnDriver(output, partitions, batch, queries, codec);
     if (queries.failure) throw fromFault(queries.failure);

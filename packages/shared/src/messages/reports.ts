@@ -66,5 +66,5 @@ export interface Cursor {
   readonly taken: number;
 }
 
-/** An executor's answer to `run` for a sink, which travels as JSON. */
+/** An executor's answer to `run` for a sink, which travels as JSON. A relay's receipt is its number of chunks. */
 export type Receipts = readonly { readonly partition: number; readonly receipt: Json | void }[];

@@ -65,7 +65,7 @@ export class BatchLifecycle {
   async runOutputs(attempt: Attempt): Promise<void> {
     this.timer.lap("executorsMs");
     this.outputsMayHaveRun = true;
-    await runDueOutputs(this.context, attempt);
+    await runDueOutputs(this.context, attempt, this.log);
     this.timer.lap("outputsMs");
   }
 

@@ -11,6 +11,7 @@ import {
   type NodeOf,
   type PacedRequest,
   type PruningPlanner,
+  type ReportingPlanner,
   type SourcePlanner,
   type SourceRange,
 } from "@millrace/shared";
@@ -35,7 +36,7 @@ export interface SourceChange {
 export class SourceTracker {
   /** The input that was still waiting after the last batch. */
   lagBytes = 0;
-  private planner: (SourcePlanner & Partial<PruningPlanner>) | undefined;
+  private planner: (SourcePlanner & Partial<ReportingPlanner & PruningPlanner>) | undefined;
   private readonly context: EngineSourceContext;
   private readonly journal: StoredJournal;
   private readonly positions: Map<string, Json>;
@@ -115,6 +116,7 @@ export class SourceTracker {
       if (position === null) this.positions.delete(key);
       else this.positions.set(key, position);
     }
+    this.planner?.positionsCommitted?.(this.positions);
     this.journal.forget(consumes);
     this.remainder = remainder;
     if (records) this.cap?.observe(range.bytes, records);
