@@ -37,6 +37,7 @@ await build({
     testing: "packages/millrace/src/testing.ts",
     redis: "packages/millrace/src/redis.ts",
     kafka: "packages/millrace/src/kafka.ts",
+    postgres: "packages/millrace/src/postgres.ts",
     cli: "packages/cli/src/cli.ts",
     "driver-thread": "packages/cli/src/threads/driver-thread.ts",
     "executor-thread": "packages/cli/src/threads/executor-thread.ts",

@@ -44,10 +44,10 @@ it("commits all that a socket and a log delivered at a graceful stop, and loads 
     `const lines = ssc.socketTextStream("127.0.0.1", ${server.port}, { maxRate: 1 }).union(ssc.tailFile("app.log"));
      lines.saveAsTextFiles("out/x");
      lines.foreachRDD(async () => {
-       console.log("clients:", Object.keys(require.cache).filter((file) => /ioredis|ajv/.test(file)).length);
+       console.log("clients:", Object.keys(require.cache).filter((file) => /ioredis|ajv|pg-protocol/.test(file)).length);
        while (!fs.existsSync("open")) await new Promise((resolve) => setTimeout(resolve, 20));
      });`,
-    `import "millrace/redis"; import "millrace/kafka";`,
+    `import "millrace/redis"; import "millrace/kafka"; import "millrace/postgres";`,
   );
   const sent = ["socket", "log"].map((name) => Array.from({ length: 20_000 }, (_, index) => `${name} ${index}`));
   const run = sandbox.spawn(["run", job, "--executors", "1"]);

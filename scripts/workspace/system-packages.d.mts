@@ -1,0 +1,1 @@
+export function ensureSystemPackages(more?: readonly string[]): Promise<void>;
