@@ -181,6 +181,21 @@ importers:
         specifier: workspace:*
         version: link:../store
 
+  packages/client:
+    dependencies:
+      '@millrace/api':
+        specifier: workspace:*
+        version: link:../api
+      '@millrace/codec':
+        specifier: workspace:*
+        version: link:../codec
+      '@millrace/runtime':
+        specifier: workspace:*
+        version: link:../runtime
+      '@millrace/shared':
+        specifier: workspace:*
+        version: link:../shared
+
   packages/codec:
     dependencies:
       '@millrace/shared':
@@ -255,6 +270,9 @@ importers:
       '@millrace/checkpoint':
         specifier: workspace:*
         version: link:../checkpoint
+      '@millrace/client':
+        specifier: workspace:*
+        version: link:../client
       '@millrace/codec':
         specifier: workspace:*
         version: link:../codec

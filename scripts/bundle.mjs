@@ -34,6 +34,7 @@ rmSync("dist", { recursive: true, force: true });
 await build({
   entryPoints: {
     index: "packages/millrace/src/index.ts",
+    client: "packages/millrace/src/client.ts",
     testing: "packages/millrace/src/testing.ts",
     redis: "packages/millrace/src/redis.ts",
     kafka: "packages/millrace/src/kafka.ts",

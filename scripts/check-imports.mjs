@@ -18,7 +18,8 @@ const MAY_IMPORT = {
   api: ["shared", "connectors"],
   driver: ["shared", "store", "codec", "checkpoint", "runtime"],
   executor: ["shared", "store", "codec", "state", "checkpoint", "runtime"],
-  millrace: ["shared", "store", "connectors", "api", "driver", "executor", "runtime"],
+  client: ["shared", "codec", "runtime", "api"],
+  millrace: ["shared", "codec", "client", "store", "connectors", "api", "driver", "executor", "runtime"],
   dashboard: ["runtime"],
   cli: ["shared", "store", "codec", "checkpoint", "runtime", "api", "driver", "executor", "millrace"],
 };

@@ -7,7 +7,7 @@ import protobuf from "protobufjs";
 
 const protos = join(import.meta.dirname, "../proto");
 const generated = join(import.meta.dirname, "../packages/runtime/src/rpc/generated");
-const files = ["control", "executor", "monitor", "shuffle"].map((name) => `millrace/${name}.proto`);
+const files = ["application", "control", "executor", "monitor", "shuffle"].map((name) => `millrace/${name}.proto`);
 files.push("grpc/health/v1/health.proto");
 
 rmSync(generated, { recursive: true, force: true });

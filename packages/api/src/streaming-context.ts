@@ -1,5 +1,6 @@
 import {
   csvSource,
+  inboxSource,
   jsonLinesSource,
   queueSource,
   socketSource,
@@ -19,7 +20,7 @@ import {
   type Source,
   type VariableCell,
 } from "@millrace/shared";
-import { checkFunction, checkIterable, checkName, originOf } from "./arguments.js";
+import { checkFunction, checkIterable, checkName, checkOptions, originOf } from "./arguments.js";
 import { declareSource, type SourceOptions } from "./connections.js";
 import { createStream, type DStream } from "./dstream.js";
 import { refuseExtraArguments } from "./extra-arguments.js";
@@ -32,6 +33,11 @@ import type { Inferred } from "./types.js";
 /** A value on the driver that is committed, and rolled back, with each batch. Use it inside `foreachRDD`. */
 export interface Variable<T> {
   value: T;
+}
+
+export interface InboxOptions<T> extends Pick<SourceOptions, "maxRate"> {
+  /** Any Standard Schema, such as one of zod, valibot or arktype. The stream has the records that it gives. */
+  readonly schema?: Schema<T>;
 }
 
 /** What a job's definition declares its inputs on. */
@@ -51,6 +57,8 @@ export interface StreamingContext {
   tailFile(path: string, options?: LiveTextOptions & SourceOptions): DStream<string>;
   /** The lines that a TCP server sends. */
   socketTextStream(host: string, port: number, options?: LiveTextOptions & SourceOptions): DStream<string>;
+  /** The records that applications send under this name. With a `schema`, a record that does not fit is refused. */
+  inbox<T = unknown>(name: string, options?: InboxOptions<T>): DStream<T>;
   /** One of `batches` for each batch, then empty batches. */
   queueStream<T extends Inferred>(batches: Iterable<readonly T[]>, options?: SourceOptions): DStream<T>;
   /** The records of any other source, such as `kafkaSource(…)` or one of your own. */
@@ -93,6 +101,12 @@ export function createContext(builder: GraphBuilder): StreamingContext {
     tailFile: (path, options = {}) => input("tailFile", options, ["encoding"], () => tailFileSource(path, options)),
     socketTextStream: (host, port, options = {}) =>
       input("socketTextStream", options, ["encoding"], () => socketSource(host, port, options)),
+    inbox<T>(name: string, options: InboxOptions<T> = {}) {
+      const origin = originOf("inbox");
+      checkOptions(origin, options, ["schema", "maxRate"]);
+      const named = { maxRate: options.maxRate, name: checkName(origin, name) };
+      return input("inbox", named, [], () => inboxSource(options.schema) as Source<T>);
+    },
     queueStream: (batches, options = {}) =>
       input("queueStream", options, [], (origin) =>
         queueSource(
@@ -116,7 +130,7 @@ export function createContext(builder: GraphBuilder): StreamingContext {
   };
   return refuseExtraArguments(context, {
     ...{ textFileStream: 2, jsonLines: 2, csv: 2, tailFile: 2, socketTextStream: 3, queueStream: 2, stream: 2 },
-    ...{ deadLetters: 0, parallelize: 1, variable: 2, registerClass: 2 },
+    ...{ inbox: 2, deadLetters: 0, parallelize: 1, variable: 2, registerClass: 2 },
   });
 }
 

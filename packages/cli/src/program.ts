@@ -22,6 +22,7 @@ const COMMANDS: readonly Listing[] = [
   ["rm <name>", "delete a stopped job, with its checkpoint", () => import("./commands/rm.js")],
   ["executors", "list the executors", () => import("./commands/executors.js")],
   ["drain <id>", "move an executor's shards away, and let it exit", () => import("./commands/drain.js")],
+  ["token <name>", "print a token that lets an application use one job", () => import("./commands/token.js")],
   ["init [folder]", "write a small project with a job and its test", () => import("./commands/init.js")],
   ["doctor", "check the driver, the token, the store and the executors", () => import("./commands/doctor.js")],
 ];

@@ -1,6 +1,7 @@
 export { parseAccessLog, type AccessLog } from "./access-log/parse-access-log.js";
 export { csvSource, type CsvOptions } from "./csv/csv-source.js";
 export { jsonLinesSink, textFilesSink } from "./file-sink/file-sink.js";
+export { inboxSource } from "./inbox/inbox-source.js";
 export type { LiveTextOptions } from "./journal/line-cleaner.js";
 export { jsonLinesSource, type JsonLinesOptions } from "./json-lines/json-lines-source.js";
 export { queueSource } from "./queue/queue-source.js";

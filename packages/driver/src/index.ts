@@ -6,5 +6,7 @@ export { fromJson, NotState, parseExactly } from "./state/from-json.js";
 export { getState, type KeyState } from "./state/get-state.js";
 export { importState, type ImportRequest } from "./state/import-state.js";
 export { readCheckpoint, readState, ABOUT_ITEM, type CheckpointIndex } from "./state/read-state.js";
+export { hashedKey, KeyReader } from "./state/key-reader.js";
+export { readEntries } from "./state/read-entries.js";
 export { toJson } from "./state/to-json.js";
 export type { AboutKeys } from "./state/about-keys.js";

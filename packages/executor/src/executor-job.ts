@@ -69,7 +69,7 @@ export class ExecutorJob {
         return this.host.report({
           kind: "found",
           request: command.request,
-          answer: this.resources.state.lookUp(command),
+          answers: command.lookUps.map((lookUp) => this.resources.state.lookUp(lookUp)),
         });
       case "query": {
         const { attempt } = this;

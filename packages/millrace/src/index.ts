@@ -13,6 +13,7 @@ export type {
   Variable,
   WindowResult,
 } from "@millrace/api";
+export type { JobHandle, SendOptions, StateHandle } from "@millrace/client";
 export { parseAccessLog, type AccessLog } from "@millrace/connectors";
 export { UnavailableError } from "@millrace/shared";
 export type { BatchInfo, DeadLetter, PartitionInfo, State } from "@millrace/shared";

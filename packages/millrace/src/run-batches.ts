@@ -3,10 +3,11 @@ import type { Clock, RunLimits } from "@millrace/driver";
 import { createLogger } from "@millrace/runtime";
 import { fromFault, MillraceError, preview } from "@millrace/shared";
 import { createMemoryStore } from "@millrace/store";
+import { InboxFeed, type InboxBatches } from "./inbox-feed.js";
 import { runInProcess } from "./in-process.js";
 
 export interface RunBatchesOptions {
-  /** How many batches to run. The default is the input's length. */
+  /** How many batches to run. The default is the length of the input, or of an inbox's if that is longer. */
   readonly batches?: number;
   /** The default is 1000, which gives the batch times 1000, 2000 and so on. */
   readonly batchInterval?: number;
@@ -16,6 +17,8 @@ export interface RunBatchesOptions {
   readonly restart?: boolean;
   /** Adds a last batch, which closes every window of event time that is still open and fires the timers that exist. */
   readonly flush?: boolean;
+  /** What is sent to each `ssc.inbox` before each batch, such as `{ clicks: [[first], [second, third]] }`. */
+  readonly inboxes?: InboxBatches;
 }
 
 /**
@@ -27,8 +30,10 @@ export async function runBatches<T extends Inferred, U>(
   build: (stream: DStream<T>, ssc: StreamingContext) => DStream<U>,
   options: RunBatchesOptions = {},
 ): Promise<U[][]> {
+  const feed = new InboxFeed(options.inboxes ?? {});
   const {
-    batches = input?.length,
+    batches = Math.max(input?.length, feed.batches),
+    inboxes: _,
     restart = false,
     flush = false,
     batchInterval,
@@ -41,7 +46,7 @@ export async function runBatches<T extends Inferred, U>(
     throw new MillraceError("usage", `runBatches: ${problem}, but got ${preview(input)}.`);
   }
   if (Object.keys(unknown).length > 0) {
-    const known = "batches, batchInterval, partitions, onRecordError, restart and flush";
+    const known = "batches, batchInterval, partitions, onRecordError, restart, flush and inboxes";
     throw new MillraceError("usage", `runBatches: the options are ${known}, but got ${preview(unknown)}.`);
   }
   if (!Number.isInteger(batches) || batches < 0) {
@@ -56,7 +61,13 @@ export async function runBatches<T extends Inferred, U>(
   });
 
   const spec = { name: job.name, params: {}, directory: process.cwd() };
-  const shared = { spec, store: createMemoryStore(), epoch: 1, clock: manualClock(), log: createLogger("error") };
+  const shared = {
+    spec,
+    store: createMemoryStore(),
+    epoch: 1,
+    clock: manualClock(() => feed.beforeBatch()),
+    log: createLogger("error"),
+  };
   const total = batches + Number(Boolean(flush));
   const perRun = restart ? 1 : total;
   for (let done = 0; done < total; done += perRun) {
@@ -66,23 +77,30 @@ export async function runBatches<T extends Inferred, U>(
       flush: flush && done + perRun === total ? "last-batch" : undefined,
     };
     // The manual clock starts in 1970, so no record's time can be called too far ahead of it.
-    const outcome = await (await runInProcess({ ...shared, graph: buildGraph(job, spec, Infinity), limits })).ended;
+    const graph = buildGraph(job, spec, Infinity);
+    const { run, ended } = await runInProcess({ ...shared, graph, limits });
+    feed.attach(run, graph);
+    const outcome = await ended;
+    if (feed.failure) throw feed.failure;
     if (outcome.kind === "failed") throw fromFault(outcome.fault);
   }
   return output;
 }
 
-/** Starts at 0, and jumps to each alarm. */
-function manualClock(): Clock {
+/** Starts at 0, and jumps to each alarm once `beforeAlarm` has resolved. */
+function manualClock(beforeAlarm: () => Promise<void>): Clock {
   let now = 0;
   return {
     now: () => now,
     setAlarm(time, ring) {
-      const immediate = setImmediate(() => {
+      let cancelled = false;
+      const jump = (): void => {
+        if (cancelled) return;
         now = time;
         ring();
-      });
-      return () => clearImmediate(immediate);
+      };
+      setImmediate(() => void (cancelled || beforeAlarm().then(jump)));
+      return () => void (cancelled = true);
     },
   };
 }

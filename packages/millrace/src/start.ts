@@ -1,10 +1,12 @@
 import { setTimeout } from "node:timers/promises";
 import { buildGraph, type Job } from "@millrace/api";
+import { createJobHandle, DEFAULT_TIMEOUT_MS, type JobHandle } from "@millrace/client";
 import { Lease, systemClock } from "@millrace/driver";
 import { createLogger, logLevels } from "@millrace/runtime";
 import { fromFault, isKind, MillraceError, preview, type JobSpec } from "@millrace/shared";
 import { openStore } from "@millrace/store";
 import { runInProcess, type InProcessRun } from "./in-process.js";
+import { linkToLocalJob } from "./local-job.js";
 
 export interface StartOptions<Params = object> {
   /** A folder or a `redis://` URL. The default is `.millrace`. */
@@ -14,7 +16,7 @@ export interface StartOptions<Params = object> {
   readonly logLevel?: "debug" | "info" | "warn" | "error" | "silent";
 }
 
-export interface RunningJob {
+export interface RunningJob extends JobHandle {
   /** Finishes the batch under way, commits all that was received, and lets go of the checkpoint. */
   stop(): Promise<void>;
   /** Resolves once the job has stopped, and rejects if it fails. */
@@ -58,6 +60,7 @@ export async function start<Params>(
   }
 
   let stopping = false;
+  let hasEnded = false;
   const supervise = async (): Promise<void> => {
     let outcome = await current.ended;
     while (outcome.kind === "rewound" && !stopping) {
@@ -76,8 +79,13 @@ export async function start<Params>(
       throw new MillraceError("refused", `Another process took over ${store.description}.`);
   };
   // A failure that nobody awaits is an unhandled rejection, on purpose: a program must not go on as if its job ran.
-  const ended = supervise().finally(letGo);
+  const ended = supervise().finally(() => {
+    hasEnded = true;
+    return letGo();
+  });
+  const link = linkToLocalJob(graph, store, () => (hasEnded ? undefined : current.run));
   return {
+    ...createJobHandle(link, DEFAULT_TIMEOUT_MS),
     stop() {
       stopping = true;
       current.run.stop();

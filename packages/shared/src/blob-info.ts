@@ -1,5 +1,5 @@
 /** What a blob holds. The manifest keeps this as JSON beside the blob's name. */
-export type BlobInfo = StateBlob | PaneBlob | JournalBlob | CodeBlob;
+export type BlobInfo = StateBlob | PaneBlob | JournalBlob | IdsBlob | CodeBlob;
 
 /** A job's bundle, or a piece of the files that were shipped with it. */
 export type CodeBlob = { readonly kind: "bundle" } | { readonly kind: "piece" };
@@ -30,6 +30,16 @@ export interface JournalBlob {
   readonly kind: "journal";
   readonly source: string;
   readonly sequence: number;
+  readonly bytes: number;
+}
+
+/** The ids of sends that an inbox has taken, each of which is kept for `keptMs`. */
+export interface IdsBlob {
+  readonly kind: "ids";
+  readonly source: string;
+  readonly keptMs: number;
+  /** When the last of them expires. */
+  readonly expiresAt: number;
   readonly bytes: number;
 }
 

@@ -33,6 +33,22 @@ export const limits = {
   windowsPerRecord: 10_000,
   /** Every partition costs a task and a blob in each batch. */
   partitions: 4096,
+  /** A send is checked and stored in one piece, while the job's batches wait for the driver's thread. */
+  sendBytes: 4 * MiB,
+  /** What an inbox holds that no commit has taken. Beyond it senders wait, so a slow job cannot fill the store. */
+  inboxBytes: 64 * MiB,
+  /** The same in writes, since each is a blob that the manifest names, however small. */
+  inboxBlocks: 50_000,
+  /** Room for a few joined UUIDs, and it still fits an HTTP header. */
+  idLength: 256,
+  /** Long enough for a queue or a person to repeat a request on the next day. */
+  idKeptMs: 24 * 60 * 60_000,
+  /** For the ids that a client makes up for its own repeats. It stops repeating well before this. */
+  automaticIdKeptMs: 30 * 60_000,
+  /** Each id of the last 24 hours takes 16 bytes of the driver's memory, and of the store. */
+  inboxIds: 100_000_000,
+  /** An executor looks all keys of one `getMany` up between two tasks, which wait meanwhile. */
+  keysPerRead: 10_000,
   /** A job's output waits in memory while nothing reads the process's standard streams. More than this is dropped. */
   unreadOutputBytes: 32 * MiB,
   /** What one executor passes on to the driver of one job's output in a second. Heartbeats share its way. */

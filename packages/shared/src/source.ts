@@ -164,4 +164,6 @@ export interface EngineReadContext extends ReadContext {
   readonly skip?: (input: BadInput) => void;
   /** Writes to the driver's log when the batch commits. */
   readonly warn?: (message: string) => void;
+  /** Decodes a value, with the job's classes. */
+  readonly decode?: (bytes: Uint8Array) => unknown;
 }

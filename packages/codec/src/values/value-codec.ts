@@ -5,7 +5,14 @@ import { FlatValues } from "./flat-values.js";
 import { ForeignInstance } from "./foreign-instance.js";
 import { prepare } from "./prepare.js";
 
-const packr = new Packr({ moreTypes: true, useBigIntExtension: true, copyBuffers: true, useToJSON: false });
+// Without `structuredClone: false`, a few bytes from an application could decode to objects that share parts without end.
+const packr = new Packr({
+  structuredClone: false,
+  moreTypes: true,
+  useBigIntExtension: true,
+  copyBuffers: true,
+  useToJSON: false,
+});
 
 /**
  * msgpackr's extensions are global, so each codec sets this before it decodes. That is safe because decoding is
@@ -52,7 +59,7 @@ export class ValueCodec {
 
   constructor(
     classes: readonly RegisteredClass[],
-    private readonly unknownClasses: "refuse" | "describe" = "refuse",
+    private readonly unknownClasses: "refuse" | "describe" | "plain" = "refuse",
   ) {
     this.byPrototype = new Map(classes.map((entry) => [entry.prototype, entry]));
     this.byName = new Map(classes.map((entry) => [entry.name, entry]));
@@ -69,6 +76,18 @@ export class ValueCodec {
     return packr.pack(prepare(values, this.byPrototype, -1));
   }
 
+  /** After `encodeList` has refused a list: the index of the item that it refused. */
+  firstUnstorable(values: readonly unknown[]): number {
+    return values.findIndex((value) => {
+      try {
+        prepare(value, this.byPrototype);
+        return false;
+      } catch {
+        return true;
+      }
+    });
+  }
+
   decode(bytes: Buffer, start = 0, end = bytes.length): unknown {
     revive = this.revive;
     return packr.unpack(bytes, { start, end });
@@ -79,6 +98,7 @@ export class ValueCodec {
     if (registered?.packed) return registered.packed.unpack(fields);
     if (registered) return Object.setPrototypeOf(fields, registered.prototype) as object;
     if (this.unknownClasses === "describe") return new ForeignInstance(className, fields);
+    if (this.unknownClasses === "plain") return fields as object;
     const name = JSON.stringify(className);
     throw new MillraceError(
       "job",

@@ -37,7 +37,7 @@ export class SignIn {
       `Max-Age=${SESSION_MS / 1000}`,
       "HttpOnly",
       // With Strict, the browser would not send the cookie after following a link from another site. Lax is safe,
-      // because no route changes anything.
+      // because no route that takes the cookie changes anything.
       "SameSite=Lax",
       ...((request.socket as Partial<TLSSocket>).encrypted ? ["Secure"] : []),
     ];

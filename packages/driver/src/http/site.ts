@@ -2,6 +2,7 @@ import type { ServerResponse } from "node:http";
 import { reply, TOKEN_NEEDED, type Site } from "@millrace/runtime/http";
 import { MillraceError, type ErrorKind } from "@millrace/shared";
 import type { Monitor } from "../monitoring/monitor.js";
+import { INBOX_ROUTE, serveInbox } from "./inbox-route.js";
 import { Pages } from "./pages.js";
 import type { Passes } from "./passes.js";
 import { SignIn } from "./sign-in.js";
@@ -18,7 +19,7 @@ export interface SiteOptions {
 const RECENT_OUTPUT = { lastBytes: 64 * 1024 };
 const STATUSES: Partial<Record<ErrorKind, number>> = { usage: 400, unavailable: 503 };
 
-/** What a driver serves over HTTP beside its probes. No route changes anything. */
+/** What a driver serves over HTTP beside its probes. Only the route of the inboxes changes anything. */
 export function driverSite({ tokens, passes, folder, monitor }: SiteOptions): Site {
   const signIn = new SignIn(tokens, passes);
   const pages = new Pages(folder);
@@ -32,6 +33,7 @@ export function driverSite({ tokens, passes, folder, monitor }: SiteOptions): Si
 
   return async (request, response, url) => {
     const path = url.pathname;
+    if (INBOX_ROUTE.test(path)) return serveInbox(request, response, path, tokens, () => monitor.leader());
     if (path === "/login")
       return (await signIn.accepts(request, url))
         ? signIn.welcome(request, response)

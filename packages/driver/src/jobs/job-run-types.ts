@@ -1,5 +1,5 @@
 import type { Logger } from "@millrace/runtime";
-import type { Command, Fault, Found, Graph, JobSpec, LookUp, PieceCache } from "@millrace/shared";
+import type { Command, Fault, Graph, JobSpec, PieceCache } from "@millrace/shared";
 import type { Store } from "@millrace/store";
 import type { Clock } from "../clock.js";
 import type { Attempt } from "./batch/attempt.js";
@@ -28,8 +28,6 @@ export interface DriverHost {
   /** Writes to the job's standard output. */
   print(text: string): void;
   publish(status: RunStatus): void;
-  /** Answers `JobRun.lookUp`. */
-  found?(found: Found): void;
   /** A draining executor holds nothing of this job any more. */
   release(executor: string): void;
   /** Starts the time limit on user code, or stops it. */
@@ -38,8 +36,6 @@ export interface DriverHost {
   committed?(summary: BatchSummary, attempt: Attempt): void;
   attemptFailed?(fault: Fault): void;
 }
-
-export type KeyQuestion = Omit<LookUp, "shard" | "lastCommitId" | "batch">;
 
 export interface RunLimits {
   /** Stop after this many batches. */

@@ -1,4 +1,3 @@
-import { shardOf } from "@millrace/codec";
 import { checkAgreement, toFault, type Fault, type Report } from "@millrace/shared";
 import type { Assignment, Effect, MemberEvent, SchedulerEvent } from "../scheduler/events.js";
 import { Scheduler } from "../scheduler/scheduler.js";
@@ -6,7 +5,9 @@ import type { Attempt } from "./batch/attempt.js";
 import type { BatchContext } from "./batch/context.js";
 import { BatchLifecycle } from "./batch/lifecycle.js";
 import { closeConnectors, endRun } from "./end-run.js";
-import type { KeyQuestion, Outcome, RunOptions } from "./job-run-types.js";
+import { JobInboxes } from "./inboxes/job-inboxes.js";
+import type { Outcome, RunOptions } from "./job-run-types.js";
+import { KeyLookups } from "./key-lookups.js";
 import { ManifestClosed } from "./manifest-writer.js";
 import { OrphanBlobs } from "./orphan-blobs.js";
 import { RunReporter } from "./run-reporter.js";
@@ -23,6 +24,8 @@ const NO_ATTEMPT = -1;
  */
 export class JobRun {
   readonly ended: Promise<Outcome>;
+  readonly keys: KeyLookups;
+  readonly inboxes: JobInboxes;
   private resolveEnded!: (outcome: Outcome) => void;
   private readonly scheduler: Scheduler;
   private readonly batches: BatchLifecycle;
@@ -44,6 +47,8 @@ export class JobRun {
   ) {
     this.ended = new Promise((resolve) => (this.resolveEnded = resolve));
     this.batches = new BatchLifecycle(context, options.log);
+    this.inboxes = new JobInboxes(context, options.clock);
+    this.keys = new KeyLookups(context, options.host, () => (this.ending ? [] : this.scheduler.owners));
     this.reporter = new RunReporter(options.host, options.log);
     this.orphans = new OrphanBlobs(context.manifest);
     this.scheduler = new Scheduler({
@@ -70,7 +75,7 @@ export class JobRun {
     const context = await claimJob(options);
     const run = new JobRun(options, context);
     try {
-      await openSources(context, options);
+      await openSources(context, options, () => run.inboxes.open(options.store));
     } catch (error) {
       await closeConnectors(context);
       throw error;
@@ -89,6 +94,7 @@ export class JobRun {
     if (event.kind === "lost" || event.kind === "crashed") {
       const lost: Fault = { kind: "unavailable", message: `Executor ${event.executor} was lost.` };
       this.attempt?.queries.executorGone(event.executor, event.kind === "lost" ? lost : event.fault);
+      this.keys.giveUp(event.executor);
     }
     this.reporter.memberChanged(event);
     this.feed(event);
@@ -119,23 +125,10 @@ export class JobRun {
       case "answer":
         return attempt?.queries.answered(report);
       case "found":
-        return this.options.host.found?.(report);
+        return this.keys.answered(report);
       default:
         return this.feed({ ...report, executor });
     }
-  }
-
-  /**
-   * Asks the executor that owns a key for its state. An executor gets its commands in order, so the last commit that it
-   * knows of when the question arrives is the one named here.
-   */
-  lookUp(question: KeyQuestion): void {
-    const { commit } = this.context.manifest;
-    const shard = shardOf(question.hash, this.context.shards);
-    const owner = this.scheduler.owners[shard];
-    if (owner && commit?.operators.includes(question.operator))
-      this.options.host.send([owner], { ...question, shard, lastCommitId: commit.token, batch: commit.batch });
-    else this.options.host.found?.({ kind: "found", request: question.request });
   }
 
   /**
@@ -155,7 +148,7 @@ export class JobRun {
   private async beginStop(status: "stopped" | "running"): Promise<void> {
     const { sources } = this.context;
     this.statusAfterStop ??= status;
-    await sources.stopReceiving();
+    await Promise.all([sources.stopReceiving(), this.inboxes.stopReceiving()]);
     this.feed({ kind: "stop", backlog: this.hasBatchesLeft });
   }
 
@@ -242,6 +235,7 @@ export class JobRun {
     const { clock, limits } = this.options;
     const summary = await this.batches.commit(attempt);
     this.reporter.committed(summary, attempt);
+    this.inboxes.committed();
     if (this.reporter.totals.batches === limits.batches) return this.end({ kind: "stopped" });
     if (attempt.plan.flush) this.flushIsOwed = false;
     else if (limits.untilIdle && summary.drained) {
@@ -275,6 +269,8 @@ export class JobRun {
     if (this.ending) return;
     this.ending = true;
     this.cancelAlarm();
+    this.inboxes.close();
+    this.keys.giveUp();
     this.reporter.end();
     this.publish();
     const { context, batches } = this;

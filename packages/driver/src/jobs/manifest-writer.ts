@@ -13,6 +13,11 @@ export interface ManifestChange {
   readonly contents?: ReadonlyMap<string, Uint8Array>;
 }
 
+/** A change whose maker follows it in memory only once it is in the store. Call `applied` then. */
+export interface PendingChange extends ManifestChange {
+  applied(): void;
+}
+
 /** The manifest can no longer be written: another driver has the job, or the store has lost what was written. */
 export class ManifestClosed extends Error {
   constructor(readonly reason: "fenced" | "diverged" | "halted") {

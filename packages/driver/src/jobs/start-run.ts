@@ -15,11 +15,15 @@ export async function claimJob(options: RunOptions): Promise<BatchContext> {
 }
 
 /** Opens the sources, and then records the job as running. That first write also stores what `claimJob` staged. */
-export function openSources({ sources, nodes, manifest }: BatchContext, { spec, log }: RunOptions): Promise<void> {
+export function openSources(
+  { sources, nodes, manifest }: BatchContext,
+  { spec, log }: RunOptions,
+  openInboxes: () => Promise<void>,
+): Promise<void> {
   return sources.open(
     nodes.filter((node) => node.kind === "source"),
     spec.directory,
     log,
-    () => manifest.write({ fields: [statusField({ state: "running" })] }),
+    () => openInboxes().then(() => manifest.write({ fields: [statusField({ state: "running" })] })),
   );
 }

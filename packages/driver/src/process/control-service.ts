@@ -1,8 +1,7 @@
 import { randomUUID } from "node:crypto";
-import { Readable, type Writable } from "node:stream";
-import type { handleServerStreamingCall } from "@grpc/grpc-js";
 import {
   Reassembler,
+  streaming,
   toPieces,
   toStatus,
   unary,
@@ -89,16 +88,5 @@ export function controlService(leader: () => Leader, store: Store): ControlHandl
         for (const piece of toPieces(bytes)) yield { shard, blob: name, ...piece };
       }
     }),
-  };
-}
-
-/** Makes a gRPC handler that streams what `handle` yields, no faster than the caller reads it. */
-function streaming<Request, Reply>(
-  handle: (request: Request) => AsyncIterable<Reply>,
-): handleServerStreamingCall<Request, Reply> {
-  return (call) => {
-    const replies = Readable.from(handle(call.request), { highWaterMark: 1 });
-    replies.on("error", (error) => call.emit("error", toStatus(error))).pipe(call as Writable);
-    call.on("cancelled", () => replies.destroy());
   };
 }

@@ -1,15 +1,16 @@
 import { randomBytes } from "node:crypto";
 import { OutputRelay } from "@millrace/runtime/output";
 import { JobThread, type ThreadOptions } from "@millrace/runtime/threads";
-import { fromFault, type Fault, type Found } from "@millrace/shared";
+import { checkSend, fromFault, limits, type Fault, type Send, type SendResult } from "@millrace/shared";
 import type { ExecutorBlame } from "../blame/executor-blame.js";
 import { killsProcess } from "../blame/suspicion.js";
 import type { Outcome, RunStatus } from "../jobs/job-run-types.js";
+import type { CommittedStates, HashedKey } from "../jobs/key-lookups.js";
 import type { Executors } from "../membership/executors.js";
 import type { JobWatch } from "../monitoring/job-watch.js";
 import type { MemberEvent } from "../scheduler/events.js";
-import { Lookups } from "./lookups.js";
 import { Outbox } from "./outbox.js";
+import { ThreadCalls } from "./thread-calls.js";
 import type { FromThread, ThreadData, ThreadSetup, ToThread } from "./thread-messages.js";
 
 /** If an executor cannot load the job because the store is unavailable, it is asked again after this long. */
@@ -32,7 +33,9 @@ export class HostedRun {
   /** The executors that were told to start a thread early, and do not take part yet. */
   private readonly expecting = new Set<string>();
   private readonly output = new OutputRelay();
-  private readonly lookups = new Lookups();
+  private readonly calls = new ThreadCalls();
+  /** The size of the sends that the thread has not answered yet. */
+  private sendingBytes = 0;
   private readonly outbox: Outbox;
   private live = false;
   private finish!: (outcome: Awaited<HostedRun["ended"]>) => void;
@@ -53,6 +56,7 @@ export class HostedRun {
     this.ended = new Promise<Awaited<HostedRun["ended"]>>((resolve) => (this.finish = resolve)).finally(() => {
       start.reject(fromFault({ kind: "unavailable", message: "The driver stepped down. Try again." }));
       this.live = false;
+      this.calls.failAll(this.betweenRuns());
       this.dismissExpecting();
       for (const executor of this.enlisted) this.release(executor);
       return this.thread.terminate().finally(() => this.outbox.close());
@@ -121,9 +125,22 @@ export class HostedRun {
     this.thread.post({ kind: "report", executor, bytes }, bytes.buffer);
   }
 
-  async lookUp(operator: string, key: Uint8Array, hash: number): Promise<Found["answer"]> {
+  async lookUp(operator: string, keys: readonly HashedKey[]): Promise<CommittedStates | undefined> {
     if (!this.live) return undefined;
-    return this.lookups.ask((request) => this.thread.post({ kind: "look-up", request, operator, key, hash }));
+    return this.calls
+      .call<CommittedStates | undefined>((request) => this.thread.post({ kind: "look-up", request, operator, keys }))
+      .catch(() => undefined);
+  }
+
+  async send(send: Send): Promise<SendResult> {
+    checkSend(send);
+    if (!this.live) throw fromFault(this.betweenRuns());
+    // While the job's code keeps the thread busy, sends would pile up in its queue, where no inbox counts them.
+    if (this.sendingBytes > 2 * limits.inboxBytes) return { outcome: "full" };
+    this.sendingBytes += send.body.length;
+    return this.calls
+      .call<SendResult>((request) => this.thread.post({ kind: "to-inbox", request, send }))
+      .finally(() => (this.sendingBytes -= send.body.length));
   }
 
   stop(as: "stopped" | "running"): void {
@@ -135,6 +152,10 @@ export class HostedRun {
    */
   halt(): void {
     this.finish({ kind: "deposed" });
+  }
+
+  private betweenRuns(): Fault {
+    return { kind: "unavailable", message: "The job is stopping or starting again." };
   }
 
   private begin(batch: number): number {
@@ -167,8 +188,8 @@ export class HostedRun {
         const entry = this.output.write(message);
         return this.watch?.log.add(entry);
       }
-      case "found":
-        return this.lookups.answered(message);
+      case "reply":
+        return this.calls.replied(message);
       case "release":
         return this.release(message.executor);
       case "ended":

@@ -1,13 +1,13 @@
 import { bundleName } from "@millrace/checkpoint";
-import type { EncodedKey } from "@millrace/codec";
 import { checkJobName, formatBytes, limits, MillraceError, toFault, type JobSpec } from "@millrace/shared";
 import type { Store } from "@millrace/store";
 import { checkpointGone, noSuchJob, recordOf } from "../jobs/job-record.js";
 import type { Outcome, RunLimits } from "../jobs/job-run-types.js";
+import type { CommittedStates, HashedKey } from "../jobs/key-lookups.js";
 import type { Executors } from "../membership/executors.js";
 import { JobWatch } from "../monitoring/job-watch.js";
-import type { CommittedState } from "../state/get-state.js";
 import { importState, type ImportRequest } from "../state/import-state.js";
+import { KeyReader } from "../state/key-reader.js";
 import type { Code, JobEntry } from "./job-entry.js";
 import { JobSupervisor } from "./job-supervisor.js";
 import { replaceCode } from "./replace-code.js";
@@ -26,6 +26,7 @@ export class Leader {
   readonly store: Store;
   readonly intake: TermOptions["intake"];
   private readonly term: Term;
+  private readonly keys: KeyReader;
   /** For each job that is being replaced, imported into or removed, which of these it is. */
   private readonly busy = new Map<string, string>();
   /** Resolves once every job that the previous leader left running is in `jobs`. */
@@ -36,6 +37,7 @@ export class Leader {
   constructor(options: TermOptions, epoch: number) {
     this.store = options.store;
     this.intake = options.intake;
+    this.keys = new KeyReader(options.store);
     this.term = new Term(options, epoch, {
       wasRunning: (name) => void this.failIfLost(name).catch(() => {}),
       output: (executor, output) => this.jobs.get(output.job)?.watch?.addOutput(executor, output),
@@ -73,8 +75,10 @@ export class Leader {
     return batch;
   }
 
-  async lookUp(name: string, operator: string, key: EncodedKey): Promise<CommittedState | undefined> {
-    return this.jobs.get(name)?.run?.lookUp(operator, Uint8Array.from(key.bytes.subarray(0, key.length)), key.hash);
+  /** The keys' states at the job's last commit, whether or not it runs. */
+  readKeys(name: string, operator: string, keys: readonly HashedKey[]): Promise<CommittedStates> {
+    const run = this.jobs.get(name)?.run;
+    return this.keys.readKeys(name, operator, keys, run && (() => run.lookUp(operator, keys)));
   }
 
   /** Starts a job with the code that the store has for it. `waitForStore` makes it wait out an outage of the store. */

@@ -1,5 +1,6 @@
 import {
   addHealthService,
+  Application,
   createServer,
   listen,
   services,
@@ -8,6 +9,7 @@ import {
   type DriverHandlers,
   type Security,
 } from "@millrace/runtime/rpc";
+import { applicationService } from "../application/application-service.js";
 import { openDashboard, type Dashboard, type DashboardOptions } from "../http/dashboard.js";
 import { Lease } from "../membership/lease.js";
 import { monitorService } from "../monitoring/monitor-service.js";
@@ -52,6 +54,7 @@ export class Driver {
       },
     };
     this.server.addService(services.Driver.service, sessions);
+    this.server.addService(Application.service, applicationService(leading, options.security.token));
     this.server.addService(services.Control.service, controlService(leading, options.store));
     this.server.addService(
       services.Monitor.service,

@@ -1,9 +1,11 @@
 import type { LogLevel } from "@millrace/runtime";
 import type { OutputCells, OutputChunk } from "@millrace/runtime/output";
-import type { Found, JobSpec } from "@millrace/shared";
-import type { KeyQuestion, Outcome, RunLimits, RunStatus } from "../jobs/job-run-types.js";
+import type { JobSpec, Send } from "@millrace/shared";
+import type { Outcome, RunLimits, RunStatus } from "../jobs/job-run-types.js";
+import type { HashedKey } from "../jobs/key-lookups.js";
 import type { Observation } from "../monitoring/job-watch.js";
 import type { MemberEvent } from "../scheduler/events.js";
+import type { Reply } from "./thread-calls.js";
 
 export interface ThreadData {
   readonly spec: JobSpec;
@@ -27,7 +29,13 @@ export interface ThreadSetup extends ThreadData {
 export type ToThread =
   | { readonly kind: "member"; readonly event: MemberEvent }
   | { readonly kind: "report"; readonly executor: string; readonly bytes: Uint8Array }
-  | KeyQuestion
+  | {
+      readonly kind: "look-up";
+      readonly request: number;
+      readonly operator: string;
+      readonly keys: readonly HashedKey[];
+    }
+  | { readonly kind: "to-inbox"; readonly request: number; readonly send: Send }
   | { readonly kind: "stop"; readonly as: "stopped" | "running" };
 
 export type FromThread =
@@ -41,6 +49,6 @@ export type FromThread =
   | { readonly kind: "status"; readonly status: RunStatus }
   | { readonly kind: "observed"; readonly observation: Observation }
   | OutputChunk
-  | Found
+  | Reply
   | { readonly kind: "release"; readonly executor: string }
   | { readonly kind: "ended"; readonly outcome: Outcome };

@@ -6,6 +6,7 @@ import {
   MillraceError,
   shardStorages,
   staticNodes,
+  toFault,
   type GraphLoader,
   type PieceCache,
   type Report,
@@ -71,7 +72,6 @@ async function serve(port: Port, loadGraph: GraphLoader, pieceCache: PieceCache)
     },
     print: (text) => void process.stdout.write(text),
     publish: (status) => port.post({ kind: "status", status }),
-    found: (found) => port.post(found),
     release: (executor) => port.post({ kind: "release", executor }),
     setBusy,
     committed(summary, attempt) {
@@ -108,10 +108,16 @@ async function serve(port: Port, loadGraph: GraphLoader, pieceCache: PieceCache)
     if (report.kind === "ready") port.post({ kind: "loaded", executor });
     run.report(executor, report);
   };
+  const reply = (request: number, work: Promise<unknown>): void =>
+    void work.then(
+      (result) => port.post({ kind: "reply", request, result }),
+      (error: unknown) => port.post({ kind: "reply", request, fault: toFault(error) }),
+    );
   port.listen((message) => {
     if (message.kind === "member") run.member(message.event);
     else if (message.kind === "report") receive(message.executor, decodeMessage<Report>(message.bytes));
-    else if (message.kind === "look-up") run.lookUp(message);
+    else if (message.kind === "look-up") reply(message.request, run.keys.find(message.operator, message.keys));
+    else if (message.kind === "to-inbox") reply(message.request, run.inboxes.send(message.send));
     else run.stop(message.as);
   });
 

@@ -3,6 +3,7 @@ import { blobsOfKind, checkFormat, commitOf, type CommitRecord } from "@millrace
 import { checkJobName, MillraceError, type Named, type StateBlob } from "@millrace/shared";
 import type { Manifest, Store } from "@millrace/store";
 import { noSuchJob } from "../jobs/job-record.js";
+import { recordedParts } from "../upgrade/parts.js";
 
 const PIN_MS = 60_000;
 
@@ -40,6 +41,17 @@ export class Snapshot {
       await unpin();
       throw error;
     }
+  }
+
+  get batch(): number {
+    return commitOf(this.manifest.fields)?.batch ?? 0;
+  }
+
+  /** Whether the job's code has such a state, and no commit has it yet. */
+  isYetToRun(operator: string): boolean {
+    const { fields } = this.manifest;
+    if (commitOf(fields)?.operators.includes(operator)) return false;
+    return recordedParts(fields).some(({ kind, name }) => kind === "state" && name === operator);
   }
 
   /** Throws unless the operator has run. */

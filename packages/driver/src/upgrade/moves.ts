@@ -42,7 +42,7 @@ export function changeFor(moves: Moves, { fields, blobs }: Stored): ManifestChan
     const info = JSON.parse(text) as BlobInfo;
     if (info.kind === "bundle" || info.kind === "piece") return [];
     const [space, from] =
-      info.kind === "journal" ? (["source", info.source] as const) : (["operator", info.operator] as const);
+      "source" in info ? (["source", info.source] as const) : (["operator", info.operator] as const);
     const to = nameOf(space, from);
     return to === from ? [] : [[blob, to === null ? null : { ...info, [space]: to }]];
   });

@@ -155,7 +155,8 @@ export function storedParts({ fields, blobs }: Stored): StoredPart[] {
   for (const { kind, name } of plan ? recorded : []) if (kind === "sink") note(kind, name, "data");
   for (const info of infos) {
     if (info.kind === "state") note("state", info.operator, "data");
-    else if (info.kind === "journal") note("source", info.source, "input");
+    else if (info.kind === "ids") note("source", info.source, "data");
   }
+  for (const info of infos) if (info.kind === "journal") note("source", info.source, "input");
   return [...parts.values()];
 }

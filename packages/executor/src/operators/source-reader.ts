@@ -1,5 +1,5 @@
 import { lostBlob } from "@millrace/checkpoint";
-import { openFrames } from "@millrace/codec";
+import { asBuffer, openFrames } from "@millrace/codec";
 import {
   operatorFailure,
   preview,
@@ -109,6 +109,7 @@ class SourceReader {
     return {
       directory,
       readBlocks: (ids) => this.readBlocks(ids),
+      decode: (bytes) => context.codec.decode(asBuffer(bytes)),
       skip: context.graph.onRecordError === "skip" ? skip : undefined,
       warn: (message) => void (reportsFlaws && context.warnOfInput(message)),
     };

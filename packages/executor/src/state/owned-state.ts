@@ -1,6 +1,6 @@
 import { committedView, blobsOfKind, chainOf, Shard } from "@millrace/checkpoint";
 import { wordsFor, type ValueCodec } from "@millrace/codec";
-import { type Found, type LookUp, type Named, type ShardStorage, type StateBlob } from "@millrace/shared";
+import { type KeyAnswer, type LookUp, type Named, type ShardStorage, type StateBlob } from "@millrace/shared";
 import type { Store } from "@millrace/store";
 import pLimit from "p-limit";
 import { committedBlobs } from "./committed-blobs.js";
@@ -40,7 +40,9 @@ export class OwnedState {
    * A key's state at the commit `lastCommitId`, ignoring later changes. `undefined` if this executor lacks the shard at
    * that commit.
    */
-  lookUp({ lastCommitId, batch, operator, shard, key, hash }: LookUp): Found["answer"] {
+  lookUp({ lastCommitId, batch, operator, shard, key, hash }: LookUp): KeyAnswer | undefined {
+    // The question can overtake the step that settles the attempt which made the commit.
+    if (this.pending === lastCommitId) this.settle(lastCommitId);
     const table =
       lastCommitId === this.lastCommitId && this.current.has(shard) && this.groups.get(shard)?.get(operator)?.table;
     if (!table) return undefined;

@@ -2,7 +2,7 @@ import { once } from "node:events";
 import { createServer, type IncomingMessage, type RequestListener, type Server, type ServerResponse } from "node:http";
 import type { AddressInfo } from "node:net";
 import type { TLSSocket } from "node:tls";
-import { codeOf, PROBE_PATHS, toFault } from "@millrace/shared";
+import { codeOf, limits, PROBE_PATHS, toFault } from "@millrace/shared";
 import type { Logger } from "../log.js";
 import { cannotListen, formatAddress, isWildcard, type Address, type Readiness, type Tls } from "../rpc/index.js";
 import { reply } from "./reply.js";
@@ -55,6 +55,11 @@ export async function serveHttp(options: HttpOptions): Promise<HttpServer> {
       if (codeOf(error) !== "ECONNRESET") log.warn(`An HTTP request failed. ${toFault(error).message}`);
       if (!response.headersSent) reply(response, 500, "The request failed. The process's log says why.\n");
     });
+  });
+  // A client that asks before it sends a body, as curl does, is not invited to send one that no route would take.
+  server.on("checkContinue", (request, response) => {
+    if (!(Number(request.headers["content-length"]) > limits.sendBytes)) response.writeContinue();
+    server.emit("request", request, response);
   });
   await listen(server, address);
   const { port } = server.address() as AddressInfo;

@@ -27,17 +27,26 @@ const NAME_FOR_ADDRESSES = "millrace.invalid";
 
 type ClientClass<Client> = new (address: string, credentials: ChannelCredentials, options?: ChannelOptions) => Client;
 
-export function dial<Client>(Service: ClientClass<Client>, address: string, { tls }: Security): Client {
+export function dial<Client>(
+  Service: ClientClass<Client>,
+  address: string,
+  { tls }: Security,
+  own: ChannelOptions = {},
+): Client {
   // Without the explicit scheme, the address `unix:7177` would be read as a Unix socket, not as a host and a port.
   const target = `dns:${address}`;
-  if (!tls) return new Service(target, credentials.createInsecure(), OPTIONS);
+  if (!tls) return new Service(target, credentials.createInsecure(), { ...OPTIONS, ...own });
   const host = address.replace(/:\d+$/, "").replace(/^\[|\]$/g, "");
   const expected = tls.serverName ?? host;
   const secured = credentials.createSsl(tls.ca, tls.identity?.key, tls.identity?.cert, {
     checkServerIdentity: (_, certificate) => checkServerIdentity(expected, certificate),
   });
   const sentName = isIP(expected) ? NAME_FOR_ADDRESSES : tls.serverName;
-  return new Service(target, secured, { ...OPTIONS, ...(sentName && { "grpc.ssl_target_name_override": sentName }) });
+  return new Service(target, secured, {
+    ...OPTIONS,
+    ...own,
+    ...(sentName && { "grpc.ssl_target_name_override": sentName }),
+  });
 }
 
 export function callMetadata({ token }: Security): Metadata {

@@ -1,5 +1,6 @@
 import { makeGenericClientConstructor, type MethodDefinition } from "@grpc/grpc-js";
 import protobuf, { type INamespace, type Method } from "protobufjs/light.js";
+import type { ProtoGrpcType as ApplicationProto } from "./generated/application.js";
 import type { ProtoGrpcType as ControlProto } from "./generated/control.js";
 import { descriptor } from "./generated/descriptor.js";
 import type { ProtoGrpcType as ExecutorProto } from "./generated/executor.js";
@@ -51,5 +52,10 @@ export const services = {
   Monitor: clientOf("millrace.Monitor"),
   Shuffle: clientOf("millrace.Shuffle"),
 } as Services;
+
+/** The service for applications, to which `PROTOCOL_VERSION` does not apply. */
+export const Application = clientOf(
+  "millrace.application.Application",
+) as ApplicationProto["millrace"]["application"]["Application"];
 
 export const Health = clientOf("grpc.health.v1.Health") as Packages["grpc"]["health"]["v1"]["Health"];

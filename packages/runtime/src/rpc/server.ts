@@ -11,7 +11,8 @@ import {
 } from "@grpc/grpc-js";
 import { limits, messageOf, MillraceError } from "@millrace/shared";
 import { formatAddress, type Address } from "./address.js";
-import { Health, PROTOCOL_VERSION } from "./contract.js";
+import { Application, Health, PROTOCOL_VERSION } from "./contract.js";
+import { grantOf } from "./scoped-token.js";
 import type { Security, Tls } from "./security.js";
 import { toStatus } from "./status.js";
 import { bearsToken } from "./token.js";
@@ -20,10 +21,12 @@ import { bearsToken } from "./token.js";
 if (process.env["GRPC_VERBOSITY"] === undefined) setLogVerbosity(logVerbosity.NONE);
 
 const PROBES = new Set(Object.values(Health.service).map(({ path }) => path));
+const FOR_APPLICATIONS = new Set(Object.values(Application.service).map(({ path }) => path));
 
 /**
  * Makes a server that checks the token and protocol version of every call, except health probes, before it reads the
- * call's body.
+ * call's body. A call from an application needs no protocol version, and may have a scoped token, whose scope its
+ * handler must check.
  */
 export function createServer({ token }: Security): Server {
   const guard: ServerInterceptor = ({ path }, call) =>
@@ -31,7 +34,7 @@ export function createServer({ token }: Security): Server {
       start: (proceed) =>
         proceed({
           onReceiveMetadata(metadata, accept) {
-            const refusal = PROBES.has(path) ? undefined : refusalOf(metadata, token);
+            const refusal = PROBES.has(path) ? undefined : refusalOf(path, metadata, token);
             if (refusal) call.sendStatus(refusal);
             else accept(metadata);
           },
@@ -45,7 +48,12 @@ export function createServer({ token }: Security): Server {
   });
 }
 
-function refusalOf(metadata: Metadata, token: string): StatusObject | undefined {
+function refusalOf(path: string, metadata: Metadata, token: string): StatusObject | undefined {
+  if (FOR_APPLICATIONS.has(path)) {
+    if (grantOf(metadata.get("authorization")[0], token)) return undefined;
+    const cure = "Make one for this cluster with `millrace token JOB --can send,read`.";
+    return toStatus(new MillraceError("refused", `The token was not accepted. ${cure}`), status.UNAUTHENTICATED);
+  }
   if (!bearsToken(metadata.get("authorization")[0], token)) {
     const cure = "Set MILLRACE_TOKEN, or --token-file, to the driver's token.";
     return toStatus(new MillraceError("refused", `The token was not accepted. ${cure}`), status.UNAUTHENTICATED);

@@ -9,13 +9,11 @@ export type Command =
   | { readonly kind: "settle"; readonly attempt: number; readonly lastCommitId: string }
   /** Load these shards in the background: they are about to move here. */
   | { readonly kind: "prepare"; readonly shards: readonly number[] }
-  | LookUp
+  | { readonly kind: "look-up"; readonly request: number; readonly lookUps: readonly LookUp[] }
   | { readonly kind: "query"; readonly attempt: number; readonly request: number; readonly query: Query };
 
 /** Asks for an encoded key's state at the commit `lastCommitId`, which is that of `batch`. */
 export interface LookUp {
-  readonly kind: "look-up";
-  readonly request: number;
   readonly operator: string;
   readonly key: Uint8Array;
   readonly hash: number;

@@ -52,11 +52,17 @@ export interface PartitionResult {
   readonly records?: Uint8Array;
 }
 
-/** There is no `answer` if the shard is not in memory at that commit. A state is a number, or an encoded value. */
+/** An answer is missing if its shard is not in memory at that commit. */
 export interface Found {
   readonly kind: "found";
   readonly request: number;
-  readonly answer?: { readonly batch: number; readonly state: number | Uint8Array | undefined };
+  readonly answers: readonly (KeyAnswer | undefined)[];
+}
+
+/** A state is a number, or an encoded value. */
+export interface KeyAnswer {
+  readonly batch: number;
+  readonly state: number | Uint8Array | undefined;
 }
 
 /** Where reading stopped when a quota was used up: `skip` records into the split with this index, after `taken` in all. */

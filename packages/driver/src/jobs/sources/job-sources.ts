@@ -4,6 +4,7 @@ import type { LanePacer } from "../event-time/lane-pacer.js";
 import { SourceTracker, type SourceChange } from "./source-tracker.js";
 import type { ManifestChange, ManifestWriter } from "../manifest-writer.js";
 import { RateCap, type PlannedRange } from "./rate-cap.js";
+import type { StoredJournal } from "./stored-journal.js";
 
 /** What each source gives to one batch, by the source's name. */
 export type Ranges = Readonly<Record<string, PlannedRange>>;
@@ -74,6 +75,10 @@ export class JobSources {
     } finally {
       release();
     }
+  }
+
+  journalOf(source: string): StoredJournal {
+    return this.trackers.find(({ node }) => node.name === source)!.journal;
   }
 
   /** Whether receivers hold input that no commit has taken. */

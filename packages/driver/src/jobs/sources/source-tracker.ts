@@ -38,7 +38,7 @@ export class SourceTracker {
   lagBytes = 0;
   private planner: (SourcePlanner & Partial<ReportingPlanner & PruningPlanner>) | undefined;
   private readonly context: EngineSourceContext;
-  private readonly journal: StoredJournal;
+  readonly journal: StoredJournal;
   private readonly positions: Map<string, Json>;
   private remainder: PlannedRange | undefined;
   private stopping = false;

@@ -1,12 +1,16 @@
 import { toFrame } from "@millrace/codec";
 import type { Journal, JournalBlob, JournalBlock, Named } from "@millrace/shared";
-import type { ManifestWriter } from "../manifest-writer.js";
+import type { ManifestWriter, PendingChange } from "../manifest-writer.js";
 
 /** Keeps what a receiver has taken in, such as a socket's lines, in the store until a batch has read it. */
 export class StoredJournal implements Journal {
   private static appended = 0;
+  /** The size of all blocks that no commit has consumed. */
+  bytes = 0;
+  /** The block that was stored last. It may have been consumed since. */
+  newest: string | undefined;
   /** The size of each block that no commit has consumed, by its blob's name, oldest first. */
-  private readonly blockBytes: Map<string, number>;
+  private readonly blockBytes = new Map<string, number>();
   private sequence: number;
   private gate: Promise<void> | undefined;
 
@@ -15,7 +19,7 @@ export class StoredJournal implements Journal {
     private readonly source: string,
     stored: readonly Named<JournalBlob>[],
   ) {
-    this.blockBytes = new Map(stored.map(({ name, bytes }) => [name, bytes]));
+    for (const { name, bytes } of stored) this.note(name, bytes);
     this.sequence = stored.at(-1)?.sequence ?? 0;
   }
 
@@ -28,13 +32,27 @@ export class StoredJournal implements Journal {
     this.gate = gate;
   }
 
+  has(id: string): boolean {
+    return this.blockBytes.has(id);
+  }
+
   async append(bytes: Uint8Array): Promise<void> {
-    const name = `${this.manifest.id}-in-${++StoredJournal.appended}`;
-    const info: JournalBlob = { kind: "journal", source: this.source, sequence: ++this.sequence, bytes: bytes.length };
-    const contents = new Map([[name, toFrame([bytes])]]);
+    const change = this.changeToAppend([bytes]);
     await this.gate;
-    await this.manifest.write({ blobs: [[name, info]], contents });
-    this.blockBytes.set(name, info.bytes);
+    await this.manifest.write(change);
+    change.applied();
+  }
+
+  /** Makes one block of `parts`, for a caller that writes it together with other changes. */
+  changeToAppend(parts: readonly Uint8Array[]): PendingChange {
+    const name = `${this.manifest.id}-in-${++StoredJournal.appended}`;
+    const bytes = parts.reduce((sum, part) => sum + part.length, 0);
+    const info: JournalBlob = { kind: "journal", source: this.source, sequence: ++this.sequence, bytes };
+    return {
+      blobs: [[name, info]],
+      contents: new Map([[name, toFrame(parts)]]),
+      applied: () => this.note(name, bytes),
+    };
   }
 
   blocks(): JournalBlock[] {
@@ -42,6 +60,15 @@ export class StoredJournal implements Journal {
   }
 
   forget(ids: readonly string[]): void {
-    for (const id of ids) this.blockBytes.delete(id);
+    for (const id of ids) {
+      this.bytes -= this.blockBytes.get(id) ?? 0;
+      this.blockBytes.delete(id);
+    }
+  }
+
+  private note(id: string, bytes: number): void {
+    this.blockBytes.set(id, bytes);
+    this.bytes += bytes;
+    this.newest = id;
   }
 }
