@@ -6,6 +6,7 @@ import {
   type Origin,
   type Sink,
   type Source,
+  type TransactionalSource,
 } from "@millrace/shared";
 import { checkOptions } from "./arguments.js";
 import { optionsOrNone } from "./extra-arguments.js";
@@ -33,6 +34,8 @@ export function declareSource(
     throw definitionError(origin, `maxRate is a number of records a second, above 0, but is ${preview(maxRate)}.`);
   }
   const source = build(origin, create, "source", ["open", "read"]);
+  if ((source as Partial<TransactionalSource>).hasTransactions && maxRate !== undefined && maxRate !== Infinity)
+    throw definitionError(origin, `${source.kind} takes no maxRate, since that would cut its transactions in two.`);
   const name = builder.name("source", origin, options.name, source.kind);
   return {
     ...origin,

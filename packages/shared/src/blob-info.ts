@@ -1,3 +1,5 @@
+import type { Json } from "./source.js";
+
 /** What a blob holds. The manifest keeps this as JSON beside the blob's name. */
 export type BlobInfo = StateBlob | PaneBlob | JournalBlob | IdsBlob | CodeBlob;
 
@@ -31,6 +33,8 @@ export interface JournalBlob {
   readonly source: string;
   readonly sequence: number;
   readonly bytes: number;
+  /** What the receiver must know of the block without reading it. */
+  readonly note?: Json;
 }
 
 /** The ids of sends that an inbox has taken, each of which is kept for `keptMs`. */

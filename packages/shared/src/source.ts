@@ -51,6 +51,11 @@ export interface RecognizingSource<Position extends Json = Json> {
   recognizes(positions: ReadonlyMap<string, Position>, directory: string): boolean;
 }
 
+/** Not public. For a source whose ranges hold whole transactions, and so must each be read in one batch. */
+export interface TransactionalSource {
+  readonly hasTransactions: true;
+}
+
 /** Not public. For a planner that tells another system how far the job has read. */
 export interface ReportingPlanner<Position extends Json = Json> {
   /** Called after each commit, the last one included. It must not throw or wait. */
@@ -147,7 +152,7 @@ export interface BadInput {
   readonly record?: string;
   /** What fails the job, unless it has `onRecordError: "skip"`. */
   readonly error: Error;
-  readonly file: string;
+  readonly file?: string;
   /** Counted from 1. Unset if the problem is not in one line. */
   readonly line?: number;
 }
@@ -156,6 +161,38 @@ export interface BadInput {
 export interface EngineSourceContext extends SourceContext {
   /** Whether the job has `onRecordError: "skip"`. A planner then leaves bad input for `read` to report. */
   readonly skipsBadInput?: boolean;
+  readonly ledger?: ReceiverLedger;
+}
+
+/**
+ * Not public. The journal of a receiver that confirms what it has stored to another system. Its positions say how far
+ * the journal reaches, so they change together with the journal, and not with commits.
+ */
+export interface ReceiverLedger {
+  readonly job: string;
+  readonly positions: ReadonlyMap<string, Json>;
+  blocks(): readonly (JournalBlock & { readonly note?: Json })[];
+  /** Makes the changes in one fenced update. It waits until the job has started, so `open` must not await it. */
+  record(change: LedgerChange): Promise<void>;
+}
+
+export interface LedgerChange {
+  readonly advance?: SourceRange["advance"];
+  readonly append?: { readonly bytes: Uint8Array; readonly note: Json };
+  /** Blocks that no range has covered. */
+  readonly drop?: readonly string[];
+}
+
+/**
+ * Not public. A source has a position under this key while it holds something in another system, such as a replication
+ * slot. The value is a text that tells a user what is held, and how to release it by hand.
+ */
+export const HELD_POSITION = "$held";
+
+/** Not public. For a source that sets `HELD_POSITION`. */
+export interface HoldingSource {
+  /** Called on the driver when the job is removed. It may be called again. */
+  release(positions: ReadonlyMap<string, Json>, directory: string): Promise<void>;
 }
 
 /** Not public. What the engine adds to the context of `read`. */

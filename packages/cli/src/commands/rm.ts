@@ -1,7 +1,7 @@
 import type { CommandSpec } from "../command.js";
 import { Control } from "../control-client.js";
 import { clientFlags, type ClientFlags } from "../flags.js";
-import { print } from "../terminal.js";
+import { print, say } from "../terminal.js";
 
 export const command: CommandSpec = {
   examples: ["rm word-count"],
@@ -11,6 +11,9 @@ export const command: CommandSpec = {
 
 async function rm(name: string, flags: ClientFlags): Promise<void> {
   const control = await Control.connect(flags);
-  await control.call((client, metadata, done) => client.removeJob({ name }, metadata, done));
+  const { warnings } = await control.call<{ warnings: string[] }>((client, metadata, done) =>
+    client.removeJob({ name }, metadata, done),
+  );
   await print(`Removed "${name}" and its checkpoint.\n`);
+  for (const warning of warnings) say(`Warning: ${warning}`);
 }

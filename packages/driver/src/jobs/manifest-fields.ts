@@ -1,8 +1,26 @@
 // The names of the manifest's fields that belong to a source, a variable or an operator. A source's name is quoted, because both it
 // and the key after it may contain a slash.
+import { HELD_POSITION, type Json } from "@millrace/shared";
 
 export function positionField(source: string, key: string): string {
   return `position/${JSON.stringify(source)}/${key}`;
+}
+
+export function storedPositions(fields: ReadonlyMap<string, string>, source: string): Map<string, Json> {
+  const prefix = positionField(source, "");
+  const own = [...fields].filter(([field]) => field.startsWith(prefix));
+  return new Map(own.map(([field, json]) => [field.slice(prefix.length), JSON.parse(json) as Json]));
+}
+
+/** For each source that holds something in another system, the text that says how to release it. */
+export function holdings(fields: ReadonlyMap<string, string>): Map<string, string> {
+  const held = new Map<string, string>();
+  for (const [field, json] of fields) {
+    const source = field.endsWith(HELD_POSITION) ? ownerOfField(field)?.name : undefined;
+    if (source !== undefined && field === positionField(source, HELD_POSITION))
+      held.set(source, String(JSON.parse(json)));
+  }
+  return held;
 }
 
 /** Holds the part of a planned range that a source with a `maxRate` has not read yet. */

@@ -62,7 +62,7 @@ export function controlService(leader: () => Leader, store: Store): ControlHandl
     RemoveJob: unary(({ name }) =>
       leader()
         .remove(name)
-        .then(() => ({})),
+        .then((warnings) => ({ warnings })),
     ),
     ListJobs: unary(async () => ({ jobs: await listJobs(leader().jobs, store) })),
     ListExecutors: unary(() => ({ executors: listExecutors(leader()) })),

@@ -10,6 +10,7 @@ import { importState, type ImportRequest } from "../state/import-state.js";
 import { KeyReader } from "../state/key-reader.js";
 import type { Code, JobEntry } from "./job-entry.js";
 import { JobSupervisor } from "./job-supervisor.js";
+import { releaseSources } from "./release-sources.js";
 import { replaceCode } from "./replace-code.js";
 import { Term, type TermOptions } from "./term.js";
 
@@ -116,17 +117,20 @@ export class Leader {
     await job.ended;
   }
 
-  async remove(name: string): Promise<void> {
+  /** Gives warnings of what the job leaves behind in other systems. */
+  async remove(name: string): Promise<string[]> {
     const { store } = this.term;
     checkJobName(name);
     if (!this.jobs.has(name)) await this.resumed;
     this.checkStopped(name);
-    await this.exclusively(name, "removed", async () => {
+    return this.exclusively(name, "removed", async () => {
       if (!this.jobs.has(name) && !(await store.listJobs()).includes(name)) throw noSuchJob(name, store.description);
+      const warnings = await releaseSources(this.term, name);
       if ((await store.remove(name, this.term.epoch)) === "fenced")
         throw new MillraceError("refused", `Job "${name}" was started again meanwhile, and so was not removed.`);
       this.jobs.delete(name);
       this.removed.add(name);
+      return warnings;
     });
   }
 

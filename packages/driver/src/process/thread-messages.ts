@@ -13,6 +13,8 @@ export interface ThreadData {
   readonly resuming: boolean;
   /** Only check that the code loads and fits the checkpoint. The job that it may replace keeps running meanwhile. */
   readonly trial?: boolean;
+  /** Only have the sources release what they hold, since the job is being removed. */
+  readonly releasing?: boolean;
   /** The open file in which the thread notes when the job's code runs. See `blame/work-note.ts`. */
   readonly workNote?: number;
   readonly store: string;

@@ -20,6 +20,7 @@ import { ManifestClosed } from "../jobs/manifest-writer.js";
 import { DetailSampler } from "../monitoring/detail.js";
 import type { Observation } from "../monitoring/job-watch.js";
 import { serveTrial } from "../upgrade/trial.js";
+import { releaseInThread } from "./release-sources.js";
 import type { FromThread, ThreadSetup, ToThread } from "./thread-messages.js";
 
 type Port = ThreadPort<ThreadSetup, ToThread, FromThread>;
@@ -58,6 +59,12 @@ async function serve(port: Port, loadGraph: GraphLoader, pieceCache: PieceCache)
     );
   }
   if (port.data.trial) return serveTrial(port, graph);
+  if (port.data.releasing) {
+    setBusy(true);
+    await releaseInThread(graph, spec, store);
+    await store.close();
+    return port.post({ kind: "ended", outcome: { kind: "stopped" } });
+  }
 
   const observe = (observation: Observation): void => {
     output.flush();

@@ -4,6 +4,7 @@ import type { CodeBlob, Graph, JobSpec, PieceCache } from "@millrace/shared";
 import type { Store } from "@millrace/store";
 import { recordOf, specField } from "../jobs/job-record.js";
 import type { DriverHost } from "../jobs/job-run-types.js";
+import { holdings } from "../jobs/manifest-fields.js";
 import type { ManifestChange, ManifestWriter } from "../jobs/manifest-writer.js";
 import { checkLayouts } from "./check-layouts.js";
 import { CODE_FIELD } from "./edits.js";
@@ -35,6 +36,7 @@ export async function adoptCheckpoint(
 ): Promise<void> {
   const { moves, parts, code } = await planMoves(graph, spec, manifest, store);
   const layouts = checkLayouts(graph, manifest, moves);
+  const held = holdings(manifest.fields);
   if (moves.size > 0) manifest.stage(changeFor(moves, manifest));
   manifest.stage(realign(graph.batchIntervalMs, manifest));
   manifest.stage(await migrateState(manifest, { graph, store, log, host, layouts }));
@@ -47,6 +49,10 @@ export async function adoptCheckpoint(
 
   for (const { kind, name } of parts.filter(({ kind, isGone }) => isGone && kind !== "source" && kind !== "sink"))
     log.warn(`The checkpoint holds the ${kind} "${name}", which the job no longer has. It is kept, and not used.`);
+  const stillHeld = holdings(manifest.fields);
+  const inUse = parts.flatMap(({ kind, name, isGone }) => (kind === "source" && !isGone ? stillHeld.get(name) : []));
+  for (const [name, advice] of held)
+    if (!inUse.includes(advice)) log.warn(`The job no longer has the source "${name}". ${advice}`);
   manifest.stage({
     fields: [
       ["parts", JSON.stringify(parts)],

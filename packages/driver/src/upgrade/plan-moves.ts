@@ -2,7 +2,7 @@ import { staticNodes, type Graph, type JobSpec, type Json, type RecognizingSourc
 import type { Store } from "@millrace/store";
 import { recordedPlan } from "../jobs/batch/plan.js";
 import { recordOf } from "../jobs/job-record.js";
-import { positionField } from "../jobs/manifest-fields.js";
+import { storedPositions } from "../jobs/manifest-fields.js";
 import { rangeOf } from "../jobs/sources/job-sources.js";
 import { CODE_FIELD, editOf } from "./edits.js";
 import { doubtsAboutSinks, sinksNamedBy } from "./format-1-sinks.js";
@@ -54,10 +54,7 @@ function sourceNamed(graph: Graph, name: string): Partial<RecognizingSource> {
 }
 
 function positionsOf(source: string, { fields }: Stored): Map<string, Json> {
-  const prefix = positionField(source, "");
-  const own = [...fields].filter(([field]) => field.startsWith(prefix));
-  const positions = own.map(([field, json]) => [field.slice(prefix.length), JSON.parse(json) as Json] as const);
   // A source whose first batch is not committed has positions only in the plan.
   const planned = rangeOf(recordedPlan(fields)?.ranges ?? {}, source)?.advance ?? [];
-  return new Map([...planned.filter(([, position]) => position !== null), ...positions]);
+  return new Map([...planned.filter(([, position]) => position !== null), ...storedPositions(fields, source)]);
 }

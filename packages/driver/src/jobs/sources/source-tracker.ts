@@ -8,15 +8,17 @@ import {
   type Cursor,
   type EngineSourceContext,
   type Json,
+  type LedgerChange,
   type NodeOf,
   type PacedRequest,
   type PruningPlanner,
+  type ReceiverLedger,
   type ReportingPlanner,
   type SourcePlanner,
   type SourceRange,
 } from "@millrace/shared";
 import type { LanePacer } from "../event-time/lane-pacer.js";
-import { positionField, remainderField } from "../manifest-fields.js";
+import { positionField, remainderField, storedPositions } from "../manifest-fields.js";
 import { recordOf } from "../job-record.js";
 import { StoredJournal } from "./stored-journal.js";
 import type { ManifestWriter } from "../manifest-writer.js";
@@ -42,19 +44,18 @@ export class SourceTracker {
   private readonly positions: Map<string, Json>;
   private remainder: PlannedRange | undefined;
   private stopping = false;
+  private started: Promise<void> | undefined;
   /** The job's last run failed because input that it had planned could no longer be read. */
   private readonly failedOnInput: boolean;
 
   constructor(
     readonly node: NodeOf<"source">,
     private readonly cap: RateCap | undefined,
-    manifest: ManifestWriter,
+    private readonly manifest: ManifestWriter,
     job: Pick<EngineSourceContext, "directory" | "skipsBadInput">,
     log: Logger,
   ) {
-    const prefix = positionField(node.name, "");
-    const stored = [...manifest.fields].filter(([field]) => field.startsWith(prefix));
-    this.positions = new Map(stored.map(([field, json]) => [field.slice(prefix.length), JSON.parse(json) as Json]));
+    this.positions = storedPositions(manifest.fields, node.name);
     const remainder = manifest.fields.get(remainderField(node.name));
     this.remainder = remainder === undefined ? undefined : (JSON.parse(remainder) as PlannedRange);
     const status = recordOf(manifest.fields)?.status;
@@ -65,7 +66,14 @@ export class SourceTracker {
       node.name,
       received.sort((a, b) => a.sequence - b.sequence),
     );
-    this.context = { ...job, journal: this.journal, warn: (message) => log.warn({ source: node.name }, message) };
+    const ledger: ReceiverLedger = {
+      job: manifest.job,
+      positions: this.positions,
+      blocks: () => this.journal.blocks(),
+      record: (change) => this.record(change),
+    };
+    const warn = (message: string): void => log.warn({ source: node.name }, message);
+    this.context = { ...job, journal: this.journal, ledger, warn };
   }
 
   get hasBacklog(): boolean {
@@ -74,6 +82,7 @@ export class SourceTracker {
 
   /** A source that is away is opened by a later `plan`, so that the job waits for it instead of failing to start. */
   async open(started: Promise<void>): Promise<void> {
+    this.started = started;
     try {
       this.planner = await this.node.source.open(this.context);
     } catch (thrown) {
@@ -105,17 +114,13 @@ export class SourceTracker {
   }
 
   fieldsOf({ advance, remainder }: SourceChange): (readonly [string, string | null])[] {
-    const { name } = this.node;
-    const text = (value: unknown): string | null => (value === null ? null : JSON.stringify(value));
-    const fields = advance.map(([key, position]) => [positionField(name, key), text(position)] as const);
-    return remainder || this.remainder ? [...fields, [remainderField(name), text(remainder ?? null)]] : fields;
+    const fields = this.positionFields(advance);
+    if (remainder || this.remainder) fields.push([remainderField(this.node.name), fieldText(remainder ?? null)]);
+    return fields;
   }
 
   committed(range: PlannedRange, { advance, consumes, remainder, records }: SourceChange): void {
-    for (const [key, position] of advance) {
-      if (position === null) this.positions.delete(key);
-      else this.positions.set(key, position);
-    }
+    this.movePositions(advance);
     this.planner?.positionsCommitted?.(this.positions);
     this.journal.forget(consumes);
     this.remainder = remainder;
@@ -130,6 +135,27 @@ export class SourceTracker {
 
   async close(): Promise<void> {
     await this.planner?.close?.();
+  }
+
+  private async record({ advance = [], append, drop = [] }: LedgerChange): Promise<void> {
+    await this.started;
+    const added = append && this.journal.changeToAppend([append.bytes], append.note);
+    const blobs = drop.map((id) => [id, null] as const);
+    await this.manifest.write({ fields: this.positionFields(advance), blobs }, added ?? {});
+    added?.applied();
+    this.journal.forget(drop);
+    this.movePositions(advance);
+  }
+
+  private positionFields(advance: SourceRange["advance"]): [string, string | null][] {
+    return advance.map(([key, position]) => [positionField(this.node.name, key), fieldText(position)]);
+  }
+
+  private movePositions(advance: SourceRange["advance"]): void {
+    for (const [key, position] of advance) {
+      if (position === null) this.positions.delete(key);
+      else this.positions.set(key, position);
+    }
   }
 
   private async askForRange(time: number, budgetBytes: number, pacer: LanePacer): Promise<PlannedRange> {
@@ -152,6 +178,10 @@ export class SourceTracker {
       throw operatorFailure(this.node, thrown);
     }
   }
+}
+
+function fieldText(value: unknown): string | null {
+  return value === null ? null : JSON.stringify(value);
 }
 
 /** Users write sources too, perhaps without types. A malformed range must be refused before it is stored in a plan. */

@@ -1,6 +1,8 @@
 import { toFrame } from "@millrace/codec";
-import type { Journal, JournalBlob, JournalBlock, Named } from "@millrace/shared";
+import type { Journal, JournalBlob, JournalBlock, Json, Named } from "@millrace/shared";
 import type { ManifestWriter, PendingChange } from "../manifest-writer.js";
+
+type NotedBlock = JournalBlock & { readonly note?: Json };
 
 /** Keeps what a receiver has taken in, such as a socket's lines, in the store until a batch has read it. */
 export class StoredJournal implements Journal {
@@ -9,8 +11,8 @@ export class StoredJournal implements Journal {
   bytes = 0;
   /** The block that was stored last. It may have been consumed since. */
   newest: string | undefined;
-  /** The size of each block that no commit has consumed, by its blob's name, oldest first. */
-  private readonly blockBytes = new Map<string, number>();
+  /** Each block that no commit has consumed, by its blob's name, oldest first. */
+  private readonly unread = new Map<string, NotedBlock>();
   private sequence: number;
   private gate: Promise<void> | undefined;
 
@@ -19,12 +21,12 @@ export class StoredJournal implements Journal {
     private readonly source: string,
     stored: readonly Named<JournalBlob>[],
   ) {
-    for (const { name, bytes } of stored) this.note(name, bytes);
+    for (const { name, ...info } of stored) this.add(name, info);
     this.sequence = stored.at(-1)?.sequence ?? 0;
   }
 
   get size(): number {
-    return this.blockBytes.size;
+    return this.unread.size;
   }
 
   /** Makes appends wait, in their order, until `gate` resolves. */
@@ -33,7 +35,7 @@ export class StoredJournal implements Journal {
   }
 
   has(id: string): boolean {
-    return this.blockBytes.has(id);
+    return this.unread.has(id);
   }
 
   async append(bytes: Uint8Array): Promise<void> {
@@ -44,30 +46,30 @@ export class StoredJournal implements Journal {
   }
 
   /** Makes one block of `parts`, for a caller that writes it together with other changes. */
-  changeToAppend(parts: readonly Uint8Array[]): PendingChange {
+  changeToAppend(parts: readonly Uint8Array[], note?: Json): PendingChange {
     const name = `${this.manifest.id}-in-${++StoredJournal.appended}`;
     const bytes = parts.reduce((sum, part) => sum + part.length, 0);
-    const info: JournalBlob = { kind: "journal", source: this.source, sequence: ++this.sequence, bytes };
+    const info: JournalBlob = { kind: "journal", source: this.source, sequence: ++this.sequence, bytes, note };
     return {
       blobs: [[name, info]],
       contents: new Map([[name, toFrame(parts)]]),
-      applied: () => this.note(name, bytes),
+      applied: () => this.add(name, info),
     };
   }
 
-  blocks(): JournalBlock[] {
-    return [...this.blockBytes].map(([id, bytes]) => ({ id, bytes }));
+  blocks(): NotedBlock[] {
+    return [...this.unread.values()];
   }
 
   forget(ids: readonly string[]): void {
     for (const id of ids) {
-      this.bytes -= this.blockBytes.get(id) ?? 0;
-      this.blockBytes.delete(id);
+      this.bytes -= this.unread.get(id)?.bytes ?? 0;
+      this.unread.delete(id);
     }
   }
 
-  private note(id: string, bytes: number): void {
-    this.blockBytes.set(id, bytes);
+  private add(id: string, { bytes, note }: JournalBlob): void {
+    this.unread.set(id, note === undefined ? { id, bytes } : { id, bytes, note });
     this.bytes += bytes;
     this.newest = id;
   }
