@@ -29,8 +29,12 @@ export const tuning = {
   searchedFolderBytes: 256 * KiB,
   /** The largest text of a compressed log that `tailFile` reads. It is held in the driver's memory. */
   tailInflatedBytes: 256 * MiB,
-  /** How much uncommitted input a socket or `tailFile` source may hold before it stops reading. */
+  /** How much uncommitted input a source with a journal may hold before it stops reading. */
   receiverBytes: 64 * MiB,
+  /** How much of a database's changes may wait in the driver for the store: enough to keep the store busy. */
+  unstoredBytes: 8 * MiB,
+  /** A snapshot of tables up to this size is read in one batch, so that the job never sees a part of it. */
+  snapshotBatchBytes: 64 * MiB,
   /** How much more a graceful stop may read. This exceeds what the kernels at both ends of a connection can buffer. */
   gracefulStopBytes: 16 * MiB,
   /** Received lines gather for this long, so that a trickle does not cost a store request for each line. */

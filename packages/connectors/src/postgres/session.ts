@@ -1,11 +1,20 @@
-import { messageOf } from "@millrace/shared";
-import type { Client } from "pg";
+import { messageOf, UnavailableError } from "@millrace/shared";
+import type { Client, Connection } from "pg";
 import { tuning } from "../tuning.js";
 import type { PostgresAddress } from "./address.js";
 import { explain, isReply, refusal } from "./failures.js";
 
 /** A value in PostgreSQL's text form, or `null` for NULL. */
 export type Text = string | null;
+
+/** A statement during which both sides send data. */
+export interface CopyBoth {
+  readonly ended: Promise<never>;
+  /** Ends it with this error. */
+  readonly fail: (error: unknown) => void;
+  send(data: Buffer): void;
+  setPaused(paused: boolean): void;
+}
 
 /** The client's parsers depend on the time zone, and an application can replace them for its whole process. */
 const asText = { getTypeParser: () => (text: string) => text };
@@ -74,6 +83,45 @@ export class Session {
         this.client.query(streams.from(statement)).on("error", reject).on("finish", resolve).end(lines);
       }),
     );
+  }
+
+  /** Runs a `COPY … TO STDOUT`. The chunks are cut anywhere. */
+  async *copyOut(statement: string): AsyncGenerator<Buffer> {
+    const { default: streams } = await import("pg-copy-streams");
+    const output = this.client.query(streams.to(statement));
+    const cut = (): void => void output.destroy(new Error("the connection ended"));
+    this.client.connection.stream.once("close", cut);
+    try {
+      yield* output as AsyncIterable<Buffer>;
+    } catch (error) {
+      throw isReply(error) ? error : explain(error, this.where);
+    } finally {
+      this.client.connection.stream.off("close", cut);
+    }
+  }
+
+  /** Runs a `START_REPLICATION`, which uses the session up. `take` must copy what it keeps of the data. */
+  copyBoth(statement: string, take: (data: Buffer) => void): CopyBoth {
+    const connection = this.client.connection as Connection & { sendCopyFromChunk(data: Buffer): void };
+    let hasStarted = false;
+    let fail!: CopyBoth["fail"];
+    const ended = new Promise<never>((_, reject) => (fail = reject)).finally(() => this.close());
+    connection.once("replicationStart", () => (hasStarted = true));
+    connection.on("copyData", ({ chunk }: { chunk: Buffer }) => {
+      try {
+        if (this.isOpen) take(chunk);
+      } catch (error) {
+        this.close();
+        fail(error);
+      }
+    });
+    this.rows(statement).then(() => fail(new UnavailableError(`${this.where} is shutting down.`)), fail);
+    return {
+      ended,
+      fail,
+      send: (data) => void (hasStarted && this.isOpen && connection.sendCopyFromChunk(data)),
+      setPaused: (paused) => void (paused ? connection.stream.pause() : connection.stream.resume()),
+    };
   }
 
   /** The server rolls back whatever is open. This does not wait for it, since it may never answer. */

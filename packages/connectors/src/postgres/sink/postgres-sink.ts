@@ -34,10 +34,10 @@ export function postgresSink(
 export function postgresSink(options: PostgresSinkOptions): Sink<object>;
 export function postgresSink(options: PostgresSinkOptions): Sink<object> {
   const checks = new OptionChecks("postgresSink", options, ["url", "table", "key"]);
-  const link = new PostgresLink(new PostgresAddress(checks));
+  const database = new PostgresAddress(checks);
   const table = tableNameOf(checks.text("table"), checks);
-  if (options.key === undefined) return new PostgresSink(link, table, []);
-  return new PostgresSink(link, table, typeof options.key === "string" ? checks.text("key") : checks.list("key"));
+  if (options.key === undefined) return new PostgresSink(database, table, []);
+  return new PostgresSink(database, table, typeof options.key === "string" ? checks.text("key") : checks.list("key"));
 }
 
 /**
@@ -46,14 +46,19 @@ export function postgresSink(options: PostgresSinkOptions): Sink<object> {
  */
 class PostgresSink implements Sink<object, Receipt> {
   readonly kind = "postgresSink";
+  readonly address: string;
+  private readonly link: PostgresLink;
   private readonly types = new Types();
   private described: { readonly time: number; readonly target: Target } | undefined;
 
   constructor(
-    private readonly link: PostgresLink,
+    database: PostgresAddress,
     private readonly table: TableName,
     private readonly key: KeyOption,
-  ) {}
+  ) {
+    this.address = `${database.description}/${table.given}`;
+    this.link = new PostgresLink(database);
+  }
 
   write(records: readonly object[], partition: SinkPartition): Promise<Receipt> {
     return this.withTarget(partition, async (_, target, ledger) => {
