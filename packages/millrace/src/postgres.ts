@@ -1,3 +1,3 @@
 // All that is exported here is kept for good.
-export { postgresSink } from "@millrace/connectors/postgres";
-export type { PostgresSinkOptions } from "@millrace/connectors/postgres";
+export { postgresSink, postgresSource } from "@millrace/connectors/postgres";
+export type { PostgresChange, PostgresSinkOptions, PostgresSourceOptions } from "@millrace/connectors/postgres";
