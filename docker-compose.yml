@@ -1,5 +1,6 @@
 # docker compose up -d --wait                   Redis, a driver and two executors
 # docker compose --profile demo up              the same, with made-up traffic and the log analyzer
+# docker compose --profile shop up              the same, with PostgreSQL and the shop of examples/shop
 # docker compose up -d --scale executor=5       more executors
 # docker compose run --rm cli submit JOB        a job file in ./data
 # docker compose exec driver millrace dashboard a link that signs in to http://127.0.0.1:7180
@@ -124,8 +125,87 @@ services:
     depends_on: *after-driver
     restart: on-failure
 
+  # Makes the password of the shop's database on the first start, and ends.
+  shop-password:
+    <<: *millrace
+    profiles: [shop]
+    entrypoint: [node, -e]
+    command:
+      - |
+        if (!fs.existsSync("/secrets/password")) {
+          fs.writeFileSync("/secrets/draft", require("node:crypto").randomBytes(32).toString("hex"), { flush: true });
+          fs.renameSync("/secrets/draft", "/secrets/password");
+        }
+    network_mode: none
+    volumes:
+      - shop-secrets:/secrets
+
+  postgres:
+    image: postgres:17-alpine
+    profiles: [shop]
+    command: [postgres, -c, wal_level=logical, -c, max_slot_wal_keep_size=4GB]
+    environment:
+      POSTGRES_PASSWORD_FILE: /secrets/password
+    volumes:
+      - postgres:/var/lib/postgresql/data
+      - shop-secrets:/secrets:ro
+    depends_on:
+      shop-password:
+        condition: service_completed_successfully
+    healthcheck:
+      # While the image sets a new database up, the server listens only on a Unix socket.
+      test: [CMD, pg_isready, -h, 127.0.0.1]
+      interval: 2s
+      start_period: 1m
+    restart: unless-stopped
+
+  shop:
+    <<: *millrace
+    profiles: [shop]
+    entrypoint:
+      - sh
+      - -c
+      - >-
+        MILLRACE_TOKEN="$$(millrace token shop --can send)" HOST=0.0.0.0
+        DATABASE_URL="postgres://postgres:$$(cat /secrets/password)@postgres/postgres"
+        exec node /opt/millrace/examples/shop/server.ts
+      - sh
+    volumes: &shop-volumes
+      - shop-secrets:/secrets:ro
+      - token:/var/lib/millrace:ro
+    ports:
+      - "127.0.0.1:3000:3000"
+    depends_on:
+      <<: *after-driver
+      postgres:
+        condition: service_healthy
+    healthcheck:
+      test:
+        [CMD, node, -e, "http.get('http://127.0.0.1:3000/revenue', (r) => process.exit(r.statusCode === 200 ? 0 : 1))"]
+      interval: 5s
+      start_period: 1m
+    restart: unless-stopped
+
+  # Submits the job once the server has made the tables, and shows its output.
+  shop-job:
+    <<: *millrace
+    profiles: [shop]
+    entrypoint:
+      - sh
+      - -c
+      - MILLRACE_PARAM="url=postgres://postgres:$$(cat /secrets/password)@postgres/postgres" exec millrace "$$@"
+      - sh
+    command: [submit, /opt/millrace/examples/shop/job.ts, --replace, --follow]
+    volumes: *shop-volumes
+    depends_on:
+      shop:
+        condition: service_healthy
+    restart: on-failure
+
 volumes:
   demo:
+  postgres:
   redis:
   secrets:
+  shop-secrets:
   token:

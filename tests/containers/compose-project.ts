@@ -64,7 +64,7 @@ export class ComposeProject {
 
   private create(name: string, command: string[] | null): Instance {
     const service = this.services[name];
-    const image = inject("images")[service.build ? "millrace" : "redis"];
+    const image = inject("images")[service.build ? "millrace" : (name as "redis" | "postgres")];
     const mounts = service.volumes.map(({ type, source, target, read_only: readOnly }: any) => {
       if (type === "volume") return { source: this.hosts.volume(source, image, target), target, readOnly };
       if (statSync(source, { throwIfNoEntry: false })?.isFile()) return { source, target, readOnly };

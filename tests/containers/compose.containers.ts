@@ -1,6 +1,7 @@
 import { readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, inject, test } from "vitest";
+import { visitShop } from "../examples/shop-visit.js";
 import { example, publish, useSandbox } from "../support/fixtures.js";
 import { ADD_ON_JOB, CRC_OF_HELLO, installAddOn } from "../support/job-project.js";
 import { root, until } from "../support/processes.js";
@@ -25,8 +26,12 @@ test("Compose accepts the file, and would refuse a wrong one", () => {
 test("only loopback ports are published, and every server is watched and restarted", () => {
   const services = loadServices();
   const ports = Object.values(services).flatMap((service) => service.ports ?? []);
-  expect(ports.map((port) => `${port.host_ip}:${port.published}`)).toEqual(["127.0.0.1:7177", "127.0.0.1:7180"]);
-  for (const name of ["redis", "driver", "executor"])
+  expect(ports.map((port) => `${port.host_ip}:${port.published}`)).toEqual([
+    "127.0.0.1:7177",
+    "127.0.0.1:7180",
+    "127.0.0.1:3000",
+  ]);
+  for (const name of ["redis", "driver", "executor", "postgres", "shop"])
     expect(services[name]).toMatchObject({ restart: "unless-stopped", healthcheck: { test: expect.any(Array) } });
 });
 
@@ -131,5 +136,21 @@ test("the demo profile shows figures that grow, also when it is started again", 
   expect(await project.instances.driver![0]!.exec(["millrace", "dashboard"]).exited).toMatchObject({
     code: 0,
     stdout: expect.stringContaining("http://127.0.0.1:7180/"),
+  });
+});
+
+test("the shop profile counts each order once, also when the driver and an executor are killed", async () => {
+  const project = new ComposeProject();
+  await project.up("shop");
+  const [shop, driver, executor] = ["shop", "driver", "executor"].map((name) => project.instances[name]![0]!);
+  await project.instances["shop-job"]![0]!.main.prints(/Submitted|is running/);
+  const ask = async (path: string, body?: object) => {
+    const options = JSON.stringify(body ? { method: "POST", body: JSON.stringify(body) } : {});
+    const script = `fetch("http://shop:3000${path}", ${options}).then((r) => r.text()).then(console.log)`;
+    return JSON.parse((await shop!.exec(["node", "-e", script]).exited).stdout);
+  };
+  await visitShop(ask, async () => {
+    for (const { main } of [driver!, executor!]) await main.kill();
+    driver!.restart();
   });
 });

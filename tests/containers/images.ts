@@ -1,7 +1,8 @@
 // No image is pulled. The real Dockerfile is built on a base that is put together from this machine's own programs
 // and the version of Node that the Dockerfile names.
-import { chownSync, cpSync, mkdirSync, realpathSync, symlinkSync } from "node:fs";
+import { chownSync, cpSync, mkdirSync, realpathSync, symlinkSync, writeFileSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
+import { programPath } from "../support/postgres-server.js";
 import { root } from "../support/processes.js";
 import { run } from "./programs.js";
 
@@ -65,4 +66,24 @@ export function redisStandIn(files: string): Image {
   mkdirSync(join(files, "data"));
   chownSync(join(files, "data"), 999, 999);
   return { files, user: "999:999", workingDir: "/data", entrypoint: [], env: [PATH] };
+}
+
+/** Like the official image, it makes a database on its first start, with the password in POSTGRES_PASSWORD_FILE. */
+export function postgresStandIn(files: string): Image {
+  const [programs, data] = [dirname(find(programPath("postgres"))), "/var/lib/postgresql/data"];
+  copyPrograms(files, ["sh", "env", ...["postgres", "initdb", "pg_isready"].map((name) => join(programs, name))]);
+  // The server finds its other files from where it is installed.
+  for (const folder of [dirname(programs), "/usr/share/postgresql", "/usr/share/zoneinfo"])
+    cpSync(folder, join(files, folder), { recursive: true, verbatimSymlinks: true });
+  writeFileSync(join(files, "etc/passwd"), "postgres:x:70:70::/tmp:/bin/sh\n");
+  mkdirSync(join(files, data), { recursive: true });
+  chownSync(join(files, data), 70, 70);
+  const start = `
+    if [ ! -e "$PGDATA/PG_VERSION" ]; then
+      initdb --no-sync --encoding=UTF8 --auth=scram-sha-256 --pwfile="$POSTGRES_PASSWORD_FILE" || exit
+      echo "host all all all scram-sha-256" >> "$PGDATA/pg_hba.conf"
+    fi
+    exec "$@" -c "listen_addresses=*" -c unix_socket_directories= -c jit=off`;
+  const env = [`PATH=${programs}:/usr/bin`, `PGDATA=${data}`];
+  return { files, user: "70:70", workingDir: "/", entrypoint: ["sh", "-c", start, "sh"], env };
 }

@@ -5,12 +5,12 @@ import type { TestProject } from "vitest/node";
 import { installNode } from "../../scripts/workspace/node-versions.mjs";
 import { ensureSystemPackages } from "../../scripts/workspace/system-packages.mjs";
 import { root } from "../support/processes.js";
-import { buildMillraceImage, redisStandIn, type Image } from "./images.js";
+import { buildMillraceImage, postgresStandIn, redisStandIn, type Image } from "./images.js";
 import { run } from "./programs.js";
 
 declare module "vitest" {
   interface ProvidedContext {
-    images: { millrace: Image; redis: Image };
+    images: { millrace: Image; redis: Image; postgres: Image };
     tools: { compose: string; validate: string };
   }
 }
@@ -21,7 +21,7 @@ const TOOLS = ["compose-go==2.40.3", "kubernetes-validate==1.37.0"];
 export default async function setUp(project: TestProject): Promise<() => void> {
   if (process.platform !== "linux" || process.getuid!() !== 0)
     throw new Error("These tests make network namespaces and mounts. Run them as root, on Linux.");
-  await ensureSystemPackages(["buildah", "ip", "python3"]);
+  await ensureSystemPackages(["buildah", "ip", "postgres", "python3"]);
   const folder = mkdtempSync(join(tmpdir(), "millrace-images-"));
   const remove = () => rmSync(folder, { recursive: true, force: true });
   try {
@@ -36,6 +36,7 @@ export default async function setUp(project: TestProject): Promise<() => void> {
     project.provide("images", {
       millrace: buildMillraceImage(folder, node),
       redis: redisStandIn(join(folder, "redis")),
+      postgres: postgresStandIn(join(folder, "postgres")),
     });
     return remove;
   } catch (error) {

@@ -27,7 +27,7 @@ const running = new Set<ChildProcess>();
 process.once("exit", () => running.forEach((child) => child.kill("SIGQUIT")));
 
 /** Debian keeps the server's programs off the PATH, in a folder for each version. */
-function programPath(name: string): string {
+export function programPath(name: string): string {
   const versions = existsSync("/usr/lib/postgresql") ? readdirSync("/usr/lib/postgresql") : [];
   const paths = versions.sort((a, b) => Number(b) - Number(a)).map((one) => `/usr/lib/postgresql/${one}/bin/${name}`);
   return paths.find((path) => existsSync(path)) ?? name;

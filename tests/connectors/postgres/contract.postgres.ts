@@ -1,4 +1,4 @@
-import { expect, it } from "vitest";
+import { expect, it, onTestFinished } from "vitest";
 import { until } from "../../support/processes.js";
 import { publish, useCluster } from "../../support/fixtures.js";
 import { freePort } from "../../support/redis-server.js";
@@ -35,37 +35,46 @@ it("loses and doubles no row under killed and frozen processes", { timeout: 300_
 
   const held = "SELECT slot_name::text FROM pg_replication_slots UNION ALL SELECT pubname FROM pg_publication";
   expect(await db.column(held)).toHaveLength(2);
-  await db.server.shutDown();
-  await expect(cluster.millrace("rm", "source")).rejects.toThrow(/Cannot reach PostgreSQL[^]*pg_drop_replication_slot/);
-  await db.server.restart();
   await cluster.millrace("rm", "source");
   expect(await db.column(held)).toEqual([]);
 });
 
-it("takes the slot from a frozen driver, which cannot take it back", { timeout: 120_000 }, async () => {
-  const cluster = await useCluster({ executors: 0 });
-  await db.sql("CREATE TABLE fed (id int); CREATE TABLE copied (id int); INSERT INTO fed VALUES (1)");
-  const second = `127.0.0.1:${await freePort()}`;
-  cluster.startDriver(second);
-  await cluster.addExecutor("--driver", `${cluster.address},${second}`);
-  publish(
-    cluster.path("copy.mjs"),
-    `import { defineJob } from "millrace";
+it(
+  "takes the slot from a frozen driver, and says what is left if rm cannot drop it",
+  { timeout: 120_000 },
+  async () => {
+    const cluster = await useCluster({ executors: 0 });
+    await db.sql("CREATE TABLE fed (id int); CREATE TABLE copied (id int); INSERT INTO fed VALUES (1)");
+    const second = `127.0.0.1:${await freePort()}`;
+    cluster.startDriver(second);
+    await cluster.addExecutor("--driver", `${cluster.address},${second}`);
+    publish(
+      cluster.path("copy.mjs"),
+      `import { defineJob } from "millrace";
     import { postgresSink, postgresSource } from "millrace/postgres";
     const url = "${db.url}";
     export default defineJob({ name: "copy", batchInterval: 200 }, (ssc) => {
       ssc.stream(postgresSource({ url, tables: "fed" })).map(({ row }) => row).writeTo(postgresSink({ url, table: "copied" }));
     });`,
-  );
-  await cluster.millrace("submit", "copy.mjs");
-  const copied = () => db.column("SELECT id FROM copied ORDER BY id");
-  const copies = (id: number) => until(`row ${id} is copied`, async () => (await copied()).includes(id));
-  await copies(1);
-  cluster.driver.signal("SIGSTOP");
-  await db.sql("INSERT INTO fed VALUES (2)");
-  await copies(2);
-  cluster.driver.signal("SIGCONT");
-  await db.sql("INSERT INTO fed VALUES (3)");
-  await copies(3);
-  expect(await copied()).toEqual([1, 2, 3]);
-});
+    );
+    await cluster.millrace("submit", "copy.mjs");
+    const copied = () => db.column("SELECT id FROM copied ORDER BY id");
+    const copies = (id: number) => until(`row ${id} is copied`, async () => (await copied()).includes(id));
+    await copies(1);
+    cluster.driver.signal("SIGSTOP");
+    await db.sql("INSERT INTO fed VALUES (2)");
+    await copies(2);
+    cluster.driver.signal("SIGCONT");
+    await db.sql("INSERT INTO fed VALUES (3)");
+    await copies(3);
+    expect(await copied()).toEqual([1, 2, 3]);
+
+    await cluster.millrace("stop", "copy", "--driver", second);
+    await db.server.shutDown();
+    onTestFinished(() => db.server.restart());
+    expect(await cluster.spawn(["rm", "copy", "--driver", second]).exited).toMatchObject({
+      code: 0,
+      stderr: expect.stringMatching(/Cannot reach PostgreSQL[^]*pg_drop_replication_slot\('millrace_copy_/),
+    });
+  },
+);
