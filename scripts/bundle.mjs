@@ -2,6 +2,7 @@
 import { readFileSync, rmSync } from "node:fs";
 import { createRequire } from "node:module";
 import { build } from "esbuild";
+import { buildCommonJs } from "./commonjs.mjs";
 import { buildDashboard } from "./dashboard.mjs";
 import { buildDeclarations } from "./declarations.mjs";
 
@@ -31,7 +32,21 @@ function exportsOf(name) {
 
 rmSync("dist", { recursive: true, force: true });
 
+const options = {
+  bundle: true,
+  // Bundling turns constants into variables, which V8 cannot fold. This inlines them, and keeps names and lines.
+  minifySyntax: true,
+  platform: "node",
+  target: "node20",
+  external: Object.keys(dependencies),
+  loader: { ".lua": "text" },
+  // A job's `import()` is passed on to Node as it is, with its options.
+  logOverride: { "unsupported-dynamic-import": "silent" },
+  logLevel: "warning",
+};
+
 await build({
+  ...options,
   entryPoints: {
     index: "packages/millrace/src/index.ts",
     client: "packages/millrace/src/client.ts",
@@ -45,21 +60,12 @@ await build({
     "inspect-thread": "packages/cli/src/threads/inspect-thread.ts",
   },
   outdir: "dist",
-  bundle: true,
   // The entry points must share one copy of each class.
   splitting: true,
-  // Bundling turns constants into variables, which V8 cannot fold. This inlines them, and keeps names and lines.
-  minifySyntax: true,
   format: "esm",
-  platform: "node",
-  target: "node20",
-  external: Object.keys(dependencies),
   plugins: [byRequire],
-  loader: { ".lua": "text" },
-  // A job's `import()` is passed on to Node as it is, with its options.
-  logOverride: { "unsupported-dynamic-import": "silent" },
-  logLevel: "warning",
 });
 
 await buildDashboard();
 await buildDeclarations();
+await buildCommonJs(options);

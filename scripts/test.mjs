@@ -11,6 +11,9 @@ await setUp();
 await ensureSystemPackages(isOtherSuite ? [] : ["chromium", "postgres", "logrotate"]);
 
 const config = isOtherSuite ? [] : ["--config", "tests/vitest.config.ts"];
+// These take minutes, and have commands of their own: `test:faults` and `test:spark`. They also run when they are named.
+const LONG_SUITES = ["tests/faults/**", "tests/api/conformance-spark.test.ts"];
+const leftOut = args.length === 0 ? LONG_SUITES.map((files) => `--exclude=${files}`) : [];
 const reporters = args.some((arg) => arg.startsWith("--reporter")) ? [] : ["--reporter=default"];
 const tally = "--reporter=./scripts/tally-reporter.mjs";
-process.exit(await run("node_modules/.bin/vitest", ["run", ...config, ...args, ...reporters, tally]));
+process.exit(await run("node_modules/.bin/vitest", ["run", ...config, ...leftOut, ...args, ...reporters, tally]));

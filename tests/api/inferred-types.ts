@@ -203,4 +203,4 @@ typeOf(membersOf<State<1>>()).is<
 >();
 typeOf(membersOf<StateSpec<1, 1, 1, 1>>()).is<"timeout" | "initialState" | "name" | "version" | "migrate">();
 typeOf(membersOf<typeof job>()).is<"name">();
-typeOf(membersOf<RunningJob>()).is<"stop" | "awaitTermination">();
+typeOf(membersOf<RunningJob>()).is<"stop" | "awaitTermination" | "send" | "state">();

@@ -208,13 +208,20 @@ test("status and the metrics agree with the input", async () => {
   expect(await statusOf(`${origins.executor}/readyz`)).toBe(200);
   expect(await health(job.executors[0]!.address, "millrace.Shuffle")).toBe("SERVING");
 
-  const manual = readFileSync(new URL("../../docs/monitoring.md", import.meta.url), "utf8");
-  const names = Object.keys({ ...found, ...ofExecutor }).map((name) =>
-    name.replace(/(_bucket|_sum|_count)?(\{.*)?$/, ""),
-  );
-  const documented = [...manual.matchAll(/^\| `(millrace_\w+)`/gm)].map(([, name]) => name);
-  expect(new Set(documented)).toEqual(new Set(names.filter((name) => name.startsWith("millrace_"))));
+  expect(namesOf({ ...found, ...ofExecutor })).toEqual(documentedMetrics(false));
 });
+
+function namesOf(samples: object): Set<string> {
+  const names = Object.keys(samples).map((name) => name.replace(/(_bucket|_sum|_count)?(\{.*)?$/, ""));
+  return new Set(names.filter((name) => name.startsWith("millrace_")));
+}
+
+/** Only a job with event time has the metrics that are labelled by operator. */
+function documentedMetrics(byOperator: boolean): Set<string> {
+  const manual = readFileSync(new URL("../../docs/monitoring.md", import.meta.url), "utf8");
+  const rows = [...manual.matchAll(/^\| `(millrace_\w+)` *\| (`operator`)?/gm)];
+  return new Set(rows.filter(([, , label]) => Boolean(label) === byOperator).map(([, name]) => name!));
+}
 
 test("the dashboard shows the job, with keys, output and errors as text", async () => {
   await shows("State size", "4 keys");
@@ -276,6 +283,8 @@ export default defineJob({ name: "timed", batchInterval: 100, partitions: 2 }, (
     [`millrace_timers{${labels}}`]: 0,
     [`millrace_late_records_total{${labels}}`]: 1,
   });
+  const byOperator = Object.entries(await metrics(origins.driver)).filter(([name]) => name.includes("operator="));
+  expect(namesOf(Object.fromEntries(byOperator))).toEqual(documentedMetrics(true));
   expect(JSON.parse(await cluster.millrace("state", "get", "timed", "minutes", "all")).slices).toEqual([
     [Date.parse("2020-01-01T10:02Z"), 1],
     [Date.parse("2020-01-01T10:05Z"), 1],

@@ -101,7 +101,7 @@ describe.each(Object.entries(sources))("installed with npm from %s", (name, sour
   test("holds the build and the gRPC contract, and no source", () => {
     const files = readdirSync(join(project, "node_modules/millrace"), { recursive: true }) as string[];
     const expected =
-      /^(package\.json|README\.md|LICENSE|dist(\/[^/]+\.(js|d\.ts)|\/dashboard.*)?|proto\b.*|node_modules\b.*)$/;
+      /^(package\.json|README\.md|LICENSE|dist(\/[^/]+\.(js|d\.ts)|\/(commonjs|dashboard).*)?|proto\b.*|node_modules\b.*)$/;
     const contract = ["proto/millrace/control.proto", "proto/grpc/health/v1/health.proto"];
     for (const file of ["LICENSE", "dist/dashboard/index.html", "dist/dashboard/app.js", ...contract])
       expect(files).toContain(file);

@@ -29,19 +29,24 @@ export interface Fault {
   readonly message: string;
 }
 
+/** Under Jest, the errors that Node itself makes are not instances of the program's own `Error`. */
+export function isError(value: unknown): value is Error {
+  return value instanceof Error || Object.prototype.toString.call(value) === "[object Error]";
+}
+
 export function messageOf(error: unknown): string {
-  return error instanceof Error ? error.message : String(error);
+  return isError(error) ? error.message : String(error);
 }
 
 /** The `code` of a system error, such as `ENOENT`. */
 export function codeOf(error: unknown): unknown {
-  return error instanceof Error && "code" in error ? error.code : undefined;
+  return isError(error) && "code" in error ? error.code : undefined;
 }
 
 /** Anything that is not a `MillraceError` was not foreseen, so it keeps its stack. */
 export function toFault(error: unknown): Fault {
   if (error instanceof MillraceError) return { kind: error.kind, message: error.message };
-  return { kind: "job", message: (error instanceof Error ? error.stack : undefined) ?? String(error) };
+  return { kind: "job", message: (isError(error) ? error.stack : undefined) ?? String(error) };
 }
 
 export function fromFault(fault: Fault): MillraceError {

@@ -35,6 +35,8 @@ export const limits = {
   partitions: 4096,
   /** A send is checked and stored in one piece, while the job's batches wait for the driver's thread. */
   sendBytes: 4 * MiB,
+  /** Of a whole number in a request. One that fills a whole send would hold the driver's thread for over a second. */
+  sentDigits: 1_000,
   /** What an inbox holds that no commit has taken. Beyond it senders wait, so a slow job cannot fill the store. */
   inboxBytes: 64 * MiB,
   /** The same in writes, since each is a blob that the manifest names, however small. */

@@ -1,4 +1,4 @@
-import { MillraceError } from "./errors.js";
+import { isError, MillraceError } from "./errors.js";
 import { preview } from "./user-code.js";
 
 /** A schema of any library that follows Standard Schema, version 1: zod, valibot, arktype and others. */
@@ -53,7 +53,7 @@ function fitOf(result: SchemaResult): Fit {
 }
 
 function fitOfThrown(thrown: unknown): Fit {
-  return { problem: `the schema threw ${thrown instanceof Error ? String(thrown) : preview(thrown)}` };
+  return { problem: `the schema threw ${isError(thrown) ? String(thrown) : preview(thrown)}` };
 }
 
 function describeIssue({ message, path = [] }: SchemaIssue): string {

@@ -1,6 +1,6 @@
 import { fileURLToPath } from "node:url";
 import { inspect } from "node:util";
-import { MillraceError } from "./errors.js";
+import { isError, MillraceError } from "./errors.js";
 import { UnstorableError } from "./unstorable.js";
 
 /** Which API call made an operator, so that an error can point at the user's code. */
@@ -42,14 +42,14 @@ function placeOf({ site }: Origin): string | undefined {
 
 /** What user code threw, with the frames that are its own. */
 export function describeThrown(thrown: unknown): string {
-  if (!(thrown instanceof Error)) return preview(thrown);
+  if (!isError(thrown)) return preview(thrown);
   const lines = [`${thrown.name}: ${thrown.message}`, ...userFrames(thrown)];
   if (thrown.cause !== undefined) lines.push(`Caused by ${describeCause(thrown.cause)}`);
   return lines.join("\n");
 }
 
 function describeCause(cause: unknown): string {
-  return cause instanceof Error ? `${cause.name}: ${cause.message}` : preview(cause);
+  return isError(cause) ? `${cause.name}: ${cause.message}` : preview(cause);
 }
 
 /** A short rendering of a record or key for a message. */

@@ -1,9 +1,8 @@
-import { messageOf } from "@millrace/shared";
+import { hasLongDigits, mayBeRounded, messageOf, parseWithBigints } from "@millrace/shared";
 import { splitLines } from "../text/decode-lines.js";
 import type { Encoding } from "../text/encoding.js";
 import { eachLine } from "../text/line-breaks.js";
 import type { ParsedChunk, RecordText, Rejected } from "../text-file/parsed-chunk.js";
-import { hasLongDigits, mayBeRounded, parseWithBigints } from "./large-integers.js";
 import { parseTogether } from "./parse-together.js";
 
 export interface JsonChunk extends ParsedChunk {

@@ -1,4 +1,4 @@
-import { MillraceError, UnavailableError } from "@millrace/shared";
+import { isError, MillraceError, UnavailableError } from "@millrace/shared";
 
 interface Cause extends Error {
   readonly code?: string;
@@ -51,7 +51,7 @@ function describe(causes: readonly Cause[], where: string, topic: string): Error
   const unsupported = has(/UNSUPPORTED/);
   if (unsupported) return refused(`The topic "${topic}" of ${where} cannot be used: ${unsupported.message}`);
   const last = causes.at(-1);
-  if (last instanceof TypeError || last instanceof RangeError) return last;
+  if (last?.name === "TypeError" || last?.name === "RangeError") return last;
   if (reply) {
     return new UnavailableError(`${where} cannot serve the topic "${topic}" now: ${reply.message} (${reply.apiId})`);
   }
@@ -62,6 +62,6 @@ function describe(causes: readonly Cause[], where: string, topic: string): Error
 }
 
 function causesOf(error: unknown): Cause[] {
-  if (!(error instanceof Error)) return [];
+  if (!isError(error)) return [];
   return [error, ...[error.cause, ...((error as Cause).errors ?? [])].flatMap(causesOf)];
 }

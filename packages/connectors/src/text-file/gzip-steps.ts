@@ -1,3 +1,4 @@
+import { isError } from "@millrace/shared";
 import type { OpenFile } from "../files/open-file.js";
 import { Inflater } from "./inflater.js";
 
@@ -58,5 +59,5 @@ export class GzipSteps {
 }
 
 function isZlibError(error: unknown): boolean {
-  return error instanceof Error && "code" in error && String(error.code).startsWith("Z_");
+  return isError(error) && "code" in error && String(error.code).startsWith("Z_");
 }

@@ -1,11 +1,11 @@
-import { codeOf, messageOf, MillraceError } from "@millrace/shared";
+import { isError, codeOf, messageOf, MillraceError } from "@millrace/shared";
 import { damagedJob } from "../format.js";
 import { DamageError } from "./journal-codec.js";
 
 /** Turns a file system error into one that states the cause and the cure. Any other error is returned as it is. */
 export function explain(error: unknown, location: string, job: string | undefined): unknown {
   if (error instanceof DamageError && job !== undefined) return damagedJob(job, location, error.message);
-  if (!(error instanceof Error && "syscall" in error)) return error;
+  if (!(isError(error) && "syscall" in error)) return error;
   const unavailable = (message: string): MillraceError => new MillraceError("unavailable", message, { cause: error });
   switch (codeOf(error)) {
     case "ENOSPC":

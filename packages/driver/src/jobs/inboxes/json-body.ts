@@ -1,5 +1,5 @@
 import { isUtf8 } from "node:buffer";
-import { messageOf, MillraceError, parseJson, preview } from "@millrace/shared";
+import { limits, messageOf, MillraceError, parseJson, preview } from "@millrace/shared";
 
 /**
  * The records of an HTTP request: one JSON value, an array of them, or a value on each line. With `asLines`, a single
@@ -11,7 +11,7 @@ export function recordsOfJson(body: Uint8Array, asLines: boolean): unknown[] {
   if (text.trim() === "") throw refusal("The body is empty");
   if (asLines) return parseLines(text, undefined);
   try {
-    const value = parseJson(text);
+    const value = parseJson(text, limits.sentDigits);
     return Array.isArray(value) ? value : [value];
   } catch (error) {
     return parseLines(text, error);
@@ -23,7 +23,7 @@ function parseLines(text: string, asWhole: unknown): unknown[] {
   const records: unknown[] = [];
   for (const [index, line] of text.split("\n").entries()) {
     try {
-      if (line.trim() !== "") records.push(parseJson(line));
+      if (line.trim() !== "") records.push(parseJson(line, limits.sentDigits));
     } catch (error) {
       if (asWhole !== undefined && records.length === 0) throw refusal(`The body is not JSON (${messageOf(asWhole)})`);
       throw refusal(`Line ${index + 1}, ${preview(line)}, is not JSON (${messageOf(error)})`);
