@@ -73,7 +73,7 @@ const JEST_TEST = `
   test("Kafka's client loads", async () => {
     const source = kafkaSource({ brokers: servers.closed, topics: "t" });
     const opening = (async () => (await source.open({ directory: ".", warn() {} })).plan({ time: 0, positions: new Map(), budgetBytes: 1 }))();
-    await expect(opening).rejects.toMatchObject({ name: "UnavailableError" });
+    await expect(opening).rejects.toThrow(/Cannot reach Kafka.*ECONNREFUSED/);
   });`;
 
 const project = scratchFolder();

@@ -60,5 +60,8 @@ test("every HTTP route", async () => {
       if (status !== 404) served.push(`${role} GET ${path}`);
     }
   }
+  const inbox = "/api/jobs/NAME/inboxes/INBOX";
+  const { headers: allowed } = await fetch(`http://${ui.driver}${inbox}`, { headers });
+  served.push(`driver ${allowed.get("allow")} ${inbox}`);
   await expectRecorded("routes.txt", served);
 });

@@ -1,4 +1,3 @@
-import { createRequire } from "node:module";
 import type { CalendarUnit, WindowGeometry } from "@millrace/shared";
 import type * as Polyfill from "temporal-polyfill";
 import { modulo, type Grid } from "./grid.js";
@@ -57,7 +56,8 @@ class CalendarGrid implements Grid {
 }
 
 function localTime(time: number, timeZone: string): LocalTime {
-  // Loaded here, so that only jobs with calendar windows pay for it.
+  // Loaded here, so that only jobs with calendar windows pay for it. It is an ES module, which Jest's `require` refuses.
+  const { createRequire } = process.getBuiltinModule("node:module");
   const { Temporal } = createRequire(import.meta.url)("temporal-polyfill") as typeof Polyfill;
   return Temporal.Instant.fromEpochMilliseconds(time).toZonedDateTimeISO(timeZone);
 }
