@@ -9,6 +9,7 @@ import { connect } from "../../packages/millrace/src/client.js";
 import { Application, PROTOCOL_VERSION, services } from "../../packages/runtime/src/rpc/index.js";
 import { limits } from "../../packages/shared/src/index.js";
 import { Cluster } from "../support/cluster.js";
+import { publish } from "../support/fixtures.js";
 import { until } from "../support/processes.js";
 import { freePort } from "../support/redis-server.js";
 
@@ -206,6 +207,20 @@ test("every other gRPC method and route refuses a scoped token", async () => {
       expect([response.status, response.headers.has("set-cookie")], path).toEqual([401, false]);
     }
   }
+});
+
+test.each([
+  [{}, { status: 500, retryAfter: null }],
+  [{ "idempotency-key": "a" }, { status: 503, retryAfter: "1" }],
+])("HTTP invites a repeat of a send that is in doubt only if it has an id: %o", async (headers, expected) => {
+  const job = `import { defineJob } from "millrace";
+    const schema = { "~standard": { version: 1, vendor: "test", validate: () => process.exit(1) } };
+    export default defineJob({ name: "dies" }, (ssc) => ssc.inbox("in", { schema }).print(0));`;
+  await cluster.millrace("submit", publish(cluster.path("dies.mjs"), job));
+  const answer = await post("1", { path: "dies/inboxes/in", token: cluster.token, ...headers });
+  expect(answer).toMatchObject({ ...expected, error: expect.stringContaining("may have been stored") });
+  await cluster.jobReaches("dies", ({ state }) => state === "failed");
+  await until("it is removed", async () => (await cluster.spawn(["rm", "dies"]).exited).code === 0);
 });
 
 test("a stopped job can be read, and takes no records", async () => {

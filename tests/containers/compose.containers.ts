@@ -143,7 +143,7 @@ test("the shop profile counts each order once, also when the driver and an execu
   const project = new ComposeProject();
   await project.up("shop");
   const [shop, driver, executor] = ["shop", "driver", "executor"].map((name) => project.instances[name]![0]!);
-  await project.instances["shop-job"]![0]!.main.prints(/Submitted|is running/);
+  await project.instances["shop-job"]![0]!.main.prints(/Started "shop"/);
   const ask = async (path: string, body?: object) => {
     const options = JSON.stringify(body ? { method: "POST", body: JSON.stringify(body) } : {});
     const script = `fetch("http://shop:3000${path}", ${options}).then((r) => r.text()).then(console.log)`;

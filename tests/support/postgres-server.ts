@@ -59,6 +59,7 @@ export async function startPostgres(
     wal_level: "logical",
     fsync: "off",
     lc_messages: "C",
+    password_encryption: "scram-sha-256",
     ...settings,
   };
   const flags = Object.entries(all).flatMap(([name, value]) => ["-c", `${name}=${value}`]);

@@ -32,11 +32,14 @@ async function started(job, checkpoint = useSandbox().path("state")) {
 }
 
 /** A run whose batches happen only at `tick`, on a store that outlives it. */
-async function paused(store = createMemoryStore(), now = 0, job = shop({ batchInterval: 1000 })) {
+async function paused(store = createMemoryStore(), now = 0, job = shop({ batchInterval: 1000 }), extraMs = () => 0) {
   const spec = { name: job.name, params: {}, directory: "." };
   const graph = buildGraph(job, spec);
   let alarm;
-  const clock = { now: () => now, setAlarm: (time, ring) => ((alarm = { time, ring }), () => (alarm = undefined)) };
+  const clock = {
+    now: () => now + extraMs(),
+    setAlarm: (time, ring) => ((alarm = { time, ring }), () => (alarm = undefined)),
+  };
   const { run, ended } = await runInProcess({
     ...{ graph, spec, store, clock },
     ...{ epoch: 1, log: createLogger("silent"), limits: {} },
@@ -249,4 +252,16 @@ test.each([false, true])("runBatches feeds inboxes through their schemas (restar
 
 test("a schema must be a Standard Schema", async () => {
   await expect(runBatches([[]], (_, ssc) => ssc.inbox("a", { schema: {} }))).rejects.toThrow(/Standard Schema/);
+});
+
+test("a repeat that waits behind its first attempt adds nothing, however long the store takes", async () => {
+  const store = createMemoryStore();
+  let outageMs = 0;
+  const { run } = await paused(store, 0, undefined, () => outageMs);
+  const update = store.update.bind(store);
+  store.update = (...parts) => ((outageMs = 100 * limits.idKeptMs), update(...parts));
+  const body = Buffer.from('{"user": "u1"}');
+  const send = { inbox: "clicks", form: "json", body, id: "a", idIsAutomatic: true } as const;
+  const results = await Promise.all([run.inboxes.send(send), run.inboxes.send(send)]);
+  expect(results).toEqual([{ outcome: "stored" }, { outcome: "repeated" }]);
 });

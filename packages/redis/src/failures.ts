@@ -2,7 +2,12 @@ import { codeOf, messageOf, MillraceError, type ErrorKind } from "@millrace/shar
 import type { RedisAddress } from "./address.js";
 
 const known: readonly (readonly [pattern: RegExp, kind: ErrorKind, problem: string, cure: string])[] = [
-  [/\bOOM /, "unavailable", "is full", "Raise its maxmemory, or remove a job"],
+  [
+    /\bOOM /,
+    "unavailable",
+    "is full",
+    "Raise its maxmemory, or remove a job: `millrace rm` works once `millrace stop` has begun",
+  ],
   [/MISCONF/, "unavailable", "cannot write to its disk", "Free some space there, and see its log"],
   [/READONLY|MASTERDOWN/, "unavailable", "is a read-only replica", "Wait for the failover, or name the master"],
   [/NOREPLICAS/, "unavailable", "has too few replicas to accept writes", "Bring its replicas back"],

@@ -51,3 +51,6 @@ export function sendTooLarge(): MillraceError {
   const most = formatBytes(limits.sendBytes);
   return new MillraceError("usage", `One send holds at most ${most} of records. Divide them among several.`);
 }
+
+/** Ends the message of a send that was cut off where its records may have reached the store. Only an id makes a repeat safe. */
+export const SEND_IN_DOUBT = "The records may have been stored.";

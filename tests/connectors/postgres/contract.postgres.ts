@@ -1,3 +1,4 @@
+import { Redis } from "ioredis";
 import { expect, it, onTestFinished } from "vitest";
 import { until } from "../../support/processes.js";
 import { publish, useCluster } from "../../support/fixtures.js";
@@ -78,3 +79,25 @@ it(
     });
   },
 );
+
+it("lets a job be removed whose snapshot has filled the store", { timeout: 120_000 }, async () => {
+  const cluster = await useCluster({ executors: 1 });
+  await db.sql("CREATE TABLE large AS SELECT md5(n::text) FROM generate_series(1, 1000000) n");
+  const redis = new Redis(cluster.checkpoint);
+  onTestFinished(() => redis.disconnect());
+  await redis.config("SET", "maxmemory", "12mb");
+  publish(
+    cluster.path("large.mjs"),
+    `import { defineJob } from "millrace";
+    import { postgresSource } from "millrace/postgres";
+    export default defineJob({ name: "large" }, (ssc) => ssc.stream(postgresSource({ url: "${db.url}", tables: "large" })).print());`,
+  );
+  await cluster.millrace("submit", "large.mjs");
+  await cluster.jobReaches("large", ({ reason }) => reason.includes("is full"));
+  await expect(cluster.millrace("rm", "large")).rejects.toThrow("Stop it first");
+  const stop = cluster.spawn(["stop", "large"]);
+  await until("it is removed", async () => (await cluster.spawn(["rm", "large"]).exited).code === 0);
+  await stop.exited;
+  expect(await cluster.job("large")).toBeUndefined();
+  expect(await db.sql("SELECT FROM pg_replication_slots WHERE database = current_database()")).toEqual([]);
+});

@@ -25,6 +25,11 @@ export class FollowingJob {
     return [...this.emitted.values()].filter((batch) => batch.length > 0);
   }
 
+  /** With the empty ones. */
+  get batchCount(): number {
+    return this.emitted.size;
+  }
+
   get changes(): any[] {
     return this.batches.flat();
   }
@@ -35,7 +40,7 @@ export class FollowingJob {
   }
 
   /** Resolves once a batch has run, or the job has failed or is waiting. */
-  async start(options: PostgresSourceOptions): Promise<this> {
+  async start(options: PostgresSourceOptions, { stopsAtOnce = false } = {}): Promise<this> {
     this.failure = this.obstacle = undefined;
     let hasRun = false;
     const job = defineJob({ name: "My-job", batchInterval: 50, ...this.jobOptions }, (ssc) => {
@@ -56,7 +61,8 @@ export class FollowingJob {
       return this;
     }
     void this.running.ended.then((outcome) => outcome.kind === "failed" && (this.failure = outcome.fault.message));
-    await until("the job runs", () => hasRun || this.failure || this.obstacle);
+    if (stopsAtOnce) await this.stop();
+    else await until("the job runs", () => hasRun || this.failure || this.obstacle);
     return this;
   }
 

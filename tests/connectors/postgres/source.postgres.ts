@@ -211,6 +211,8 @@ describe("the slot", () => {
     const job = await follow();
     expect(job.obstacle).toMatch(/waits for the transactions that were open/);
     await job.stop();
+    await job.start(on(), { stopsAtOnce: true });
+    expect(job.batchCount).toBe(0);
     await job.start(on());
     await writer.query("COMMIT");
     await job.receives(1);
@@ -234,6 +236,11 @@ describe("the slot", () => {
       "is ahead of the job's checkpoint",
       `SELECT pg_replication_slot_advance(slot_name, pg_current_wal_lsn()) FROM ${SLOTS}`,
     ],
+    [
+      "left the publication",
+      `DO $$ DECLARE name text := (SELECT pubname FROM pg_publication);
+      BEGIN EXECUTE format('ALTER PUBLICATION %s DROP TABLE t; ALTER PUBLICATION %1$s ADD TABLE t', name); END $$`,
+    ],
     ["was replaced by another", "DROP TABLE t; CREATE TABLE t (id int)"],
     [
       "is no longer in the publication",
@@ -248,6 +255,18 @@ describe("the slot", () => {
     await db.sql(sql);
     await job.start(on());
     expect(await job.fails()).toMatch(new RegExp(`${cause}.*are lost.*millrace rm My-job`));
+  });
+
+  it("refuses a table that comes back after the job has run without it", async () => {
+    await db.sql("CREATE TABLE t (id int); CREATE TABLE u (id int); INSERT INTO u VALUES (1)");
+    const job = await follow(["t", "u"]);
+    await job.stop();
+    await job.start(on("t"));
+    await db.sql("INSERT INTO u VALUES (2); INSERT INTO t VALUES (3)");
+    await job.receives(2);
+    await job.stop();
+    expect((await job.start(on(["t", "u"]))).failure).toContain("was left out of tables");
+    expect(job.summary).toEqual(["snapshot 1", "insert 3"]);
   });
 
   it("fails a running job whose table is replaced", async () => {

@@ -9,7 +9,7 @@ import { META, type Compiled, type LeftOut, type SourceModule } from "./compile.
 const USES_LOCATION = [
   META,
   String.raw`(?<!typeof )\b__require\b(?!\("[^"]*"\)|\.main\b)`,
-  String.raw`(?<![.\w])import\((?!"[^"]*"[,)])`,
+  String.raw`(?<![.\w])import\((?!"[^"]*"[,)]|\))`,
   String.raw`\bglob(?:Require|Import)\w*\(`,
   String.raw`\bmodule\d*\.(?:filename|paths?)\b`,
 ];

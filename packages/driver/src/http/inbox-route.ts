@@ -2,7 +2,7 @@ import { isUtf8 } from "node:buffer";
 import type { IncomingMessage, OutgoingHttpHeaders, ServerResponse } from "node:http";
 import { reply } from "@millrace/runtime/http";
 import { denialOf, grantOf } from "@millrace/runtime/rpc";
-import { limits, MillraceError, sendTooLarge, type ErrorKind, type Send } from "@millrace/shared";
+import { limits, MillraceError, SEND_IN_DOUBT, sendTooLarge, type ErrorKind, type Send } from "@millrace/shared";
 import { sendToJob } from "../application/send-to-job.js";
 import type { Leader } from "../process/leader.js";
 
@@ -27,6 +27,8 @@ export async function serveInbox(
 ): Promise<void> {
   const { status, body, headers } = await answer(request, path, tokens, leader).catch((error: unknown) => {
     if (!(error instanceof MillraceError)) throw error;
+    if (error.message.endsWith(SEND_IN_DOUBT) && request.headers["idempotency-key"] === undefined)
+      return failure(500, `${error.message} A request with an Idempotency-Key can be repeated safely.`);
     return failure(STATUSES[error.kind] ?? 500, error.message);
   });
   reply(response, status, `${JSON.stringify(body)}\n`, {

@@ -1,7 +1,7 @@
 import { randomBytes } from "node:crypto";
 import { OutputRelay } from "@millrace/runtime/output";
 import { JobThread, type ThreadOptions } from "@millrace/runtime/threads";
-import { checkSend, fromFault, limits, type Fault, type Send, type SendResult } from "@millrace/shared";
+import { checkSend, fromFault, limits, SEND_IN_DOUBT, type Fault, type Send, type SendResult } from "@millrace/shared";
 import type { ExecutorBlame } from "../blame/executor-blame.js";
 import { killsProcess } from "../blame/suspicion.js";
 import type { Outcome, RunStatus } from "../jobs/job-run-types.js";
@@ -56,7 +56,7 @@ export class HostedRun {
     this.ended = new Promise<Awaited<HostedRun["ended"]>>((resolve) => (this.finish = resolve)).finally(() => {
       start.reject(fromFault({ kind: "unavailable", message: "The driver stepped down. Try again." }));
       this.live = false;
-      this.calls.failAll(this.betweenRuns());
+      this.calls.failAll(this.betweenRuns(SEND_IN_DOUBT));
       this.dismissExpecting();
       for (const executor of this.enlisted) this.release(executor);
       return this.thread.terminate().finally(() => this.outbox.close());
@@ -154,8 +154,8 @@ export class HostedRun {
     this.finish({ kind: "deposed" });
   }
 
-  private betweenRuns(): Fault {
-    return { kind: "unavailable", message: "The job is stopping or starting again." };
+  private betweenRuns(doubt = ""): Fault {
+    return { kind: "unavailable", message: `The job is stopping or starting again. ${doubt}`.trim() };
   }
 
   private begin(batch: number): number {

@@ -13,6 +13,8 @@ export interface JobEntry {
   ended: Promise<Outcome> | undefined;
   /** Set once the job was asked to stop: the status to record. With `running`, the next leader resumes the job. */
   stopAs: "stopped" | "running" | undefined;
+  /** Set when the job is removed without having finished its stop. It must not start again. */
+  isAbandoned?: boolean;
   status?: RunStatus;
   /** Why it cannot start yet. */
   obstacle?: string;

@@ -55,6 +55,7 @@ export class JobSupervisor {
     this.isTakeover = false;
     try {
       if (isSuspect(note.suspicion)) await this.holdSuspect(note);
+      if (job.isAbandoned) throw new MillraceError("refused", `Job "${this.name}" is being removed.`);
       job.run = this.term.startRun({ ...code, resuming, limits, workNote: note.file }, job.watch);
     } catch (error) {
       note.discard();
@@ -117,7 +118,8 @@ export class JobSupervisor {
       await this.recordFailure(outcome.fault);
       outcome = { kind: "failed", fault: outcome.fault };
     }
-    if (outcome.kind !== "failed") log.info(outcome.kind === "stopped" ? "Stopped" : "Left to the next leader");
+    if (outcome.kind !== "failed")
+      log.info(outcome.kind === "stopped" || job.isAbandoned ? "Stopped" : "Left to the next leader");
     else if (!term.showsFailures) log.error(`Failed. ${outcome.fault.message}`);
     return outcome;
   }

@@ -122,6 +122,7 @@ export class Leader {
     const { store } = this.term;
     checkJobName(name);
     if (!this.jobs.has(name)) await this.resumed;
+    await this.abandonStop(name);
     this.checkStopped(name);
     return this.exclusively(name, "removed", async () => {
       if (!this.jobs.has(name) && !(await store.listJobs()).includes(name)) throw noSuchJob(name, store.description);
@@ -180,6 +181,15 @@ export class Leader {
     const fault = toFault(checkpointGone(name, store.description));
     this.jobs.set(name, { run: undefined, ended: undefined, stopAs: undefined, fault });
     log.error({ job: name }, `Failed. ${fault.message}`);
+  }
+
+  /** A stop must write to the store, so a job that has filled the store could otherwise never be removed. */
+  private async abandonStop(name: string): Promise<void> {
+    const job = this.jobs.get(name);
+    if (!job?.ended || job.stopAs !== "stopped") return;
+    job.isAbandoned = true;
+    job.run?.halt();
+    await job.ended;
   }
 
   private checkStopped(name: string): void {

@@ -47,7 +47,8 @@ export class ChangeStream {
       (data) => this.take(data),
     );
     const timer = setInterval(() => {
-      if (Date.now() - this.heardAt > SILENCE_MS) this.copy.fail(new UnavailableError(`${session.where} does not answer.`));
+      if (Date.now() - this.heardAt > SILENCE_MS)
+        this.copy.fail(new UnavailableError(`${session.where} does not answer.`));
       this.storeSoon();
       this.confirm(true);
       this.regulate();
@@ -81,11 +82,16 @@ export class ChangeStream {
 
   private takeMessage(message: Buffer): void {
     const letter = String.fromCharCode(message[0]!);
-    if (letter === "I" || letter === "U" || letter === "D") this.add(letter, message.readUInt32BE(1), message.subarray(5));
-    else if (letter === "T") for (let at = 6; at < message.length; at += 4) this.add(letter, message.readUInt32BE(at), NOTHING);
+    if (letter === "I" || letter === "U" || letter === "D")
+      this.add(letter, message.readUInt32BE(1), message.subarray(5));
+    else if (letter === "T")
+      for (let at = 6; at < message.length; at += 4) this.add(letter, message.readUInt32BE(at), NOTHING);
     else if (letter === "R") this.learnRelation(message);
     else if (letter === "B")
-      this.transaction = { lsn: message.readBigUInt64BE(1), time: EPOCH_MS + Number(message.readBigInt64BE(9) / 1000n) };
+      this.transaction = {
+        lsn: message.readBigUInt64BE(1),
+        time: EPOCH_MS + Number(message.readBigInt64BE(9) / 1000n),
+      };
     else if (letter === "C") {
       this.transaction = undefined;
       this.reach(message.readBigUInt64BE(10));
@@ -97,7 +103,7 @@ export class ChangeStream {
   private learnRelation(message: Buffer): void {
     const id = message.readUInt32BE(1);
     const table = this.tables.get(id);
-    if (!table) return;
+    if (!table || table.isLeftOut) return;
     const afterNames = message.indexOf(0, message.indexOf(0, 5) + 1) + 1;
     const columns: Shape["columns"][number][] = [];
     for (let at = afterNames + 3; at < message.length;) {

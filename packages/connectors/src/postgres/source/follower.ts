@@ -1,16 +1,17 @@
 // One attempt to follow the database: from connecting until something fails.
 import { setTimeout as delay } from "node:timers/promises";
-import type { Json, ReceiverLedger } from "@millrace/shared";
+import type { ReceiverLedger } from "@millrace/shared";
 import type { PostgresAddress } from "../address.js";
 import { explain, isReply } from "../failures.js";
 import type { TableName } from "../names.js";
 import type { Session } from "../session.js";
 import { ChangeJournal, dropIncomplete } from "./change-journal.js";
 import { ChangeStream } from "./change-stream.js";
-import { checkServer, checkTables, Sessions, type FollowedTable, type Server } from "./checks.js";
-import { storedIn, tableKey, tablesIn, type Lsn, type Names } from "./positions.js";
-import { checkPublication, findPublication, preparePublication } from "./publication.js";
-import { changesLost, chooseNames, claimSlot, createSlot, endOfLog, leftSlots, recordNames } from "./slot.js";
+import { checkServer, checkTables, Sessions, type FollowedTable } from "./checks.js";
+import { checkNoGap, positionsOf, type Catalog } from "./known-tables.js";
+import { storedIn, tablesIn, type Lsn, type Names } from "./positions.js";
+import { checkPublication, preparePublication } from "./publication.js";
+import { chooseNames, claimSlot, createSlot, endOfLog, leftSlots, recordNames } from "./slot.js";
 import { takeSnapshot } from "./snapshot.js";
 
 export interface Settings {
@@ -49,36 +50,36 @@ export class Follower {
 
   /** Whether the journal has all that the server had waiting. */
   get hasCaughtUp(): boolean {
-    return this.backlogEnd !== undefined && !this.stream!.isHeldBack && storedIn(this.ledger.positions)! >= this.backlogEnd;
+    return (
+      this.backlogEnd !== undefined && !this.stream!.isHeldBack && storedIn(this.ledger.positions)! >= this.backlogEnd
+    );
   }
 
   /** Throws for the mistakes that show without a change to the database or to the checkpoint. */
   check(): Promise<void> {
-    return this.closed(async () => {
-      const { catalog, server, names } = await this.connect();
-      await checkPublication(catalog, names.publication, await checkTables(catalog, this.settings.tables, server), server);
-    });
+    return this.closed(async () => void (await this.inspect((await this.connect()).catalog)));
   }
 
   follow(): Promise<never> {
     return this.closed(async () => {
       await dropIncomplete(this.ledger);
-      const { catalog, replication, server, names } = await this.connect();
-      const journal = (this.journal = new ChangeJournal(this.ledger, catalog));
+      const { catalog, replication, names } = await this.connect();
+      const { session } = catalog;
+      const journal = (this.journal = new ChangeJournal(this.ledger, session));
       const isNew = storedIn(this.ledger.positions) === undefined;
-      if (isNew) await recordNames(catalog, this.ledger, names);
-      const slot = await claimSlot(catalog, this.ledger, names.slot);
-      const tables = await this.prepareTables(catalog, server, names);
+      if (isNew) await recordNames(session, this.ledger, names);
+      const slot = await claimSlot(session, this.ledger, names.slot);
+      const tables = await this.prepareTables(catalog);
       this.preparing = "waits for the transactions that were open when it started";
       if (isNew) {
-        await this.warnOfLeftSlots(catalog, names);
+        await this.warnOfLeftSlots(session, names);
         await createSlot(replication, this.ledger, names.slot, slot);
       }
-      await this.startTables(server, tables, journal);
-      const backlogEnd = await endOfLog(catalog);
+      await this.startTables(catalog, tables, journal);
+      const backlogEnd = await endOfLog(catalog.session);
       const stream = (this.stream = new ChangeStream(this.ledger, journal));
       [this.preparing, this.backlogEnd] = [undefined, backlogEnd];
-      return Promise.race([stream.run(replication, names), this.watch(catalog, server, names)]);
+      return Promise.race([stream.run(replication, names), this.watch(catalog)]);
     });
   }
 
@@ -101,54 +102,54 @@ export class Follower {
     }
   }
 
-  private async connect(): Promise<{ catalog: Session; replication: Session; server: Server; names: Names }> {
-    const catalog = await this.sessions.open();
-    const server = await checkServer(catalog);
+  private async connect(): Promise<{ catalog: Catalog; replication: Session; names: Names }> {
+    const session = await this.sessions.open();
+    const server = await checkServer(session);
     const replication = await this.sessions.openForReplication(server);
-    return { catalog, replication, server, names: await chooseNames(catalog, this.ledger) };
+    const names = await chooseNames(session, this.ledger);
+    return { catalog: { session, server, publication: names.publication }, replication, names };
   }
 
-  /** Makes the server send the tables' changes. It throws if there was a time when it did not, for a known table. */
-  private async prepareTables(catalog: Session, server: Server, names: Names): Promise<FollowedTable[]> {
-    const tables = await checkTables(catalog, this.settings.tables, server);
-    const known = tablesIn(this.ledger.positions);
-    const published = (await findPublication(catalog, names.publication))?.tableIds ?? [];
-    for (const { id, given, sql } of tables) {
-      const table = `The table ${sql} in ${catalog.where}`;
-      if (!known.has(id) && [...known.values()].some(({ name }) => name === given))
-        throw changesLost(`${table} was replaced by another of the same name`, this.ledger.job);
-      if (known.has(id) && !published.includes(id))
-        throw changesLost(`${table} is no longer in the publication ${names.publication}`, this.ledger.job);
-    }
-    await preparePublication(catalog, await checkPublication(catalog, names.publication, tables, server));
+  /** The tables, and the statements that are still needed for the server to send their changes. */
+  private async inspect(catalog: Catalog): Promise<{ tables: FollowedTable[]; statements: string[] }> {
+    const { session, server, publication } = catalog;
+    const tables = await checkTables(session, this.settings.tables, server);
+    await checkNoGap(catalog, this.ledger, tables);
+    return { tables, statements: await checkPublication(session, publication, tables, server) };
+  }
+
+  private async prepareTables(catalog: Catalog): Promise<FollowedTable[]> {
+    const { tables, statements } = await this.inspect(catalog);
+    await preparePublication(catalog.session, statements);
     return tables;
   }
 
   /** Brings the positions in line with `tables`, with a snapshot of those that are new to the job. */
-  private async startTables(server: Server, tables: readonly FollowedTable[], journal: ChangeJournal): Promise<void> {
+  private async startTables(catalog: Catalog, tables: readonly FollowedTable[], journal: ChangeJournal): Promise<void> {
     const known = tablesIn(this.ledger.positions);
     const added = tables.filter(({ id }) => !known.has(id));
-    const report = (bytes: number): void => void (this.preparing = `has read ${Math.floor(bytes / MB)} MB of its snapshot`);
-    const start =
-      added.length > 0 && this.settings.takesSnapshot ? await takeSnapshot(this.sessions, server, added, journal, report) : "0/0";
-    const advance = new Map<string, Json>([...known.keys()].map((id) => [tableKey(id), null]));
-    for (const { id, given } of tables) advance.set(tableKey(id), { name: given, from: known.get(id)?.from ?? start });
-    journal.cut("end", [...advance]);
+    const report = (bytes: number): void =>
+      void (this.preparing = `has read ${Math.floor(bytes / MB)} MB of its snapshot`);
+    const start = async (): Promise<string> =>
+      added.length > 0 && this.settings.takesSnapshot
+        ? takeSnapshot(this.sessions, catalog.server, added, journal, report)
+        : "0/0";
+    journal.cut("end", await positionsOf(catalog, this.ledger, tables, start));
     await journal.stored;
   }
 
-  private async watch(catalog: Session, server: Server, names: Names): Promise<never> {
+  private async watch(catalog: Catalog): Promise<never> {
     for (;;) {
       await delay(WATCH_MS, undefined, { signal: this.closing.signal });
-      if (this.stream!.isHeldBack) this.backlogEnd = await endOfLog(catalog);
-      await this.prepareTables(catalog, server, names);
+      if (this.stream!.isHeldBack) this.backlogEnd = await endOfLog(catalog.session);
+      await this.prepareTables(catalog);
     }
   }
 
-  private async warnOfLeftSlots(catalog: Session, { slot }: Names): Promise<void> {
-    for (const left of await leftSlots(catalog, this.ledger.job, slot)) {
+  private async warnOfLeftSlots(session: Session, { slot }: Names): Promise<void> {
+    for (const left of await leftSlots(session, this.ledger.job, slot)) {
       this.warn(
-        `${catalog.where} keeps its log for the replication slot ${left}, which nothing reads. If its job is gone, run: ` +
+        `${session.where} keeps its log for the replication slot ${left}, which nothing reads. If its job is gone, run: ` +
           `SELECT pg_drop_replication_slot('${left}'); DROP PUBLICATION IF EXISTS ${left};`,
       );
     }

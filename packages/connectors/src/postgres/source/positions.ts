@@ -17,7 +17,14 @@ export function formatLsn(lsn: Lsn): string {
 export type Names = { readonly slot: string; readonly publication: string };
 
 /** A table whose snapshot is stored, or is not wanted. Its changes count from the transactions that commit at `from`. */
-export type KnownTable = { readonly name: string; readonly from: string };
+export type KnownTable = {
+  readonly name: string;
+  readonly from: string;
+  /** What puts it in the publication. See `membershipOf`. */
+  readonly membership: string;
+  /** Set once the job has run without it, and so has passed over its changes. */
+  readonly isLeftOut?: boolean;
+};
 
 type Positions = ReadonlyMap<string, Json>;
 

@@ -13,6 +13,7 @@ import { splitsOf, totalBytes, withinBudget, type JournalSplit } from "../../jou
 import { tuning } from "../../tuning.js";
 import { blocksIn, dropIncomplete, type ChangeBlock } from "./change-journal.js";
 import { Follower, type Settings } from "./follower.js";
+import { tablesIn } from "./positions.js";
 
 /** How long a plan waits for a connection or a snapshot before the job says that it is waiting. */
 const PATIENCE = { totalMs: 2_000, stepMs: 20 };
@@ -72,14 +73,20 @@ export class PostgresPlanner implements SourcePlanner<JournalSplit> {
     this.follower.close();
   }
 
+  private get owesSnapshot(): boolean {
+    const known = [...tablesIn(this.ledger.positions).values()].map(({ name }) => name);
+    return this.settings.takesSnapshot && this.settings.tables.some(({ given }) => !known.includes(given));
+  }
+
   /** Batches wait for the snapshot, so that no other input meets tables that only seem empty. */
   private async awaitBlocks(): Promise<ChangeBlock[]> {
     for (let waitedMs = 0; ; waitedMs += PATIENCE.stepMs) {
       const { complete } = blocksIn(this.ledger);
       const { preparing } = this.follower;
-      if (complete.length > 0 || preparing === undefined || this.stopping.signal.aborted) return complete;
+      const isStopping = this.stopping.signal.aborted;
+      if (preparing === undefined || ((complete.length > 0 || isStopping) && !this.owesSnapshot)) return complete;
       if (this.failure && !(this.failure instanceof UnavailableError)) throw this.failure;
-      if (waitedMs >= PATIENCE.totalMs) {
+      if (isStopping || waitedMs >= PATIENCE.totalMs) {
         if (this.failure && this.follower.isConnecting) throw this.failure;
         throw new UnavailableError(`The source for ${this.settings.address.description} ${preparing}.`);
       }

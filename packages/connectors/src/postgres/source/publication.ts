@@ -27,11 +27,32 @@ const PUBLICATION = `
       WHERE prpubid = p.oid AND coalesce(to_jsonb(r) ->> 'prqual', to_jsonb(r) ->> 'prattrs') IS NOT NULL) AS "filteredIds"
   FROM pg_publication p WHERE pubname = $1`;
 
+/** From this version on, a publication can hold a whole schema. */
+const SCHEMAS_VERSION = 150000;
 /** A change of a table waits for its lock, and every later query of the application waits behind that. */
 const LOCK_TIMEOUT = "500ms";
 
 export async function findPublication(session: Session, name: string): Promise<Publication | undefined> {
   return (await session.objects<Publication>(PUBLICATION, [name]))[0];
+}
+
+/**
+ * The server's major version, and the id of the catalog's row that puts a table in a publication. A table that leaves
+ * and comes back gets another id. So does every table in an upgrade to another major version.
+ */
+export async function membershipOf(
+  session: Session,
+  name: string,
+  tableId: number,
+  { version }: Server,
+): Promise<string> {
+  const bySchema =
+    version < SCHEMAS_VERSION
+      ? "NULL"
+      : `SELECT n.oid FROM pg_publication_namespace n JOIN pg_class c ON relnamespace = pnnspid WHERE pnpubid = p.oid AND c.oid = $2`;
+  const byTable = "SELECT oid FROM pg_publication_rel WHERE prpubid = p.oid AND prrelid = $2";
+  const query = `SELECT coalesce((${byTable}), (${bySchema})::oid, oid) FROM pg_publication p WHERE pubname = $1`;
+  return `${Math.floor(version / 10_000)}/${(await session.rows(query, [name, tableId]))[0]?.[0]}`;
 }
 
 /** The statements that make a publication send all of the tables' changes, and whether this user may run each. */
@@ -50,7 +71,11 @@ function stepsFor(
   const hasOption = server.version >= GENERATED_COLUMNS_VERSION;
   const option = "(publish_generated_columns = stored)";
   const publication = `PUBLICATION ${quoteName(name)}`;
-  if (!found) return [...steps, { sql: `CREATE ${publication} FOR TABLE ${list}${hasOption ? ` WITH ${option}` : ""}`, isAllowed }];
+  if (!found)
+    return [
+      ...steps,
+      { sql: `CREATE ${publication} FOR TABLE ${list}${hasOption ? ` WITH ${option}` : ""}`, isAllowed },
+    ];
   if (hasOption && !found.sendsGeneratedColumns && tables.some(({ hasGeneratedColumns }) => hasGeneratedColumns))
     steps.unshift({ sql: `ALTER ${publication} SET ${option}`, isAllowed: found.isOwned });
   if (missing.length > 0) steps.push({ sql: `ALTER ${publication} ADD TABLE ${list}`, isAllowed });
@@ -81,5 +106,6 @@ export async function checkPublication(
 
 /** Runs what `checkPublication` gave, all or nothing. */
 export async function preparePublication(session: Session, statements: readonly string[]): Promise<void> {
-  if (statements.length > 0) await session.rows([`SET LOCAL lock_timeout = '${LOCK_TIMEOUT}'`, ...statements].join("; "));
+  if (statements.length > 0)
+    await session.rows([`SET LOCAL lock_timeout = '${LOCK_TIMEOUT}'`, ...statements].join("; "));
 }

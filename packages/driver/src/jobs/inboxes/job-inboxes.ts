@@ -1,6 +1,6 @@
 import { setImmediate } from "node:timers/promises";
 import { blobsOfKind } from "@millrace/checkpoint";
-import { checkSend, isInbox, MillraceError, type Send, type SendResult } from "@millrace/shared";
+import { checkSend, isInbox, MillraceError, SEND_IN_DOUBT, type Send, type SendResult } from "@millrace/shared";
 import type { Store } from "@millrace/store";
 import type { Clock } from "../../clock.js";
 import type { BatchContext } from "../batch/context.js";
@@ -56,10 +56,16 @@ export class JobInboxes {
     const id = send.id === undefined ? undefined : { entry: entryOf(send.id), automatic: send.idIsAutomatic === true };
     const key = id ? JSON.stringify([send.inbox, send.id, id.automatic]) : Symbol();
     // The first send of an id may still be refused, and then this one counts.
-    while (this.underWay.has(key)) await this.underWay.get(key)!.catch(() => {});
+    let wasStored = false;
+    while (!wasStored && this.underWay.has(key))
+      wasStored = await this.underWay.get(key)!.then(
+        () => true,
+        () => false,
+      );
     if (this.phase !== "open") throw this.interrupted();
 
-    const repeated = id !== undefined && inbox.hasSeen(id, this.clock.now());
+    // If the store was away for long, the id has expired by the time that the first send is stored.
+    const repeated = wasStored || (id !== undefined && inbox.hasSeen(id, this.clock.now()));
     if (!repeated) {
       if (inbox.isFull) return { outcome: "full" };
       const stored = this.store(inbox, send, id).finally(() => this.underWay.delete(key));
@@ -101,7 +107,7 @@ export class JobInboxes {
       inbox.accept({ records, id });
       await this.write();
     } catch (error) {
-      throw error instanceof ManifestClosed ? this.interrupted() : error;
+      throw error instanceof ManifestClosed ? this.interrupted(SEND_IN_DOUBT) : error;
     } finally {
       inbox.unstoredBytes -= send.body.length;
     }
@@ -133,8 +139,11 @@ export class JobInboxes {
   }
 
   /** The sender tries again, and then finds the job's next run, or learns that it has stopped. */
-  private interrupted(): MillraceError {
-    return new MillraceError("unavailable", `Job "${this.context.graph.name}" is stopping or starting again.`);
+  private interrupted(doubt = ""): MillraceError {
+    return new MillraceError(
+      "unavailable",
+      `Job "${this.context.graph.name}" is stopping or starting again. ${doubt}`.trim(),
+    );
   }
 
   private describeUnknown(inbox: string): string {
