@@ -103,7 +103,7 @@ test("a full Redis refuses writes whole, and still leads, reads, collects and re
   await command(server, "config", "set", "maxmemory", 1);
   await command(server, "script", "flush");
 
-  const full = `unavailable: Redis at ${server.url} is full. Raise its maxmemory, or remove a job.`;
+  const full = `unavailable: Redis at ${server.url} is full. Raise its maxmemory, or remove a job: \`millrace rm\` works once \`millrace stop\` has begun.`;
   expect(await failureOf(store.update("job", step("r1", "r2", { x: null, y: "2" }, { a: null })))).toBe(full);
   expect(await failureOf(store.putBlobs("job", blobsNamed("b")))).toBe(full);
   expect(await (await open(server.url)).read("job")).toEqual(manifest);
