@@ -1,6 +1,7 @@
 // Turns a partition's records into pieces, each of which one statement can apply.
 import { preview } from "@millrace/shared";
 import type { Text } from "../session.js";
+import { RowText } from "./row-text.js";
 import type { Target, TargetColumn } from "./target.js";
 
 /** What a statement does. `copy` has lines for `COPY`, and the others have JSON objects, each followed by a comma. */
@@ -23,7 +24,7 @@ export const PIECE_CHARACTERS = 1024 * 1024;
 /** Gathers the rows of one shape. */
 class Gatherer {
   private readonly shape: Shape;
-  private data = "";
+  private readonly text = new RowText();
 
   constructor(
     action: Shape["action"],
@@ -35,32 +36,21 @@ class Gatherer {
 
   /** `texts` has a value at the index of each column. Gives whether a piece is full. */
   add(texts: readonly (Text | undefined)[]): boolean {
-    const { columns } = this;
-    let row = "";
+    const { columns, text } = this;
     if (this.shape.action === "copy") {
-      for (let at = 0; at < columns.length; at++) row += (at === 0 ? "" : "\t") + copyText(texts[columns[at]!.index]);
-      this.data += `${row}\n`;
+      for (let at = 0; at < columns.length; at++) text.addField(texts[columns[at]!.index], at === columns.length - 1);
     } else {
+      let row = "";
       for (let at = 0; at < columns.length; at++)
         row += `${at === 0 ? "" : ","}"${at}":${JSON.stringify(texts[columns[at]!.index] ?? null)}`;
-      this.data += `{${row}},`;
+      text.add(`{${row}},`);
     }
-    return this.data.length >= PIECE_CHARACTERS;
+    return text.bytes >= PIECE_CHARACTERS;
   }
 
   *take(): Generator<Piece> {
-    const { shape, data } = this;
-    this.data = "";
-    if (data !== "") yield { shape, data };
+    if (this.text.bytes > 0) yield { shape: this.shape, data: this.text.take() };
   }
-}
-
-const NEEDS_ESCAPE = /[\\\t\n\r]/;
-const ESCAPES: Readonly<Record<string, string>> = { "\\": "\\\\", "\t": "\\t", "\n": "\\n", "\r": "\\r" };
-
-function copyText(text: Text | undefined): string {
-  if (text === null || text === undefined) return "\\N";
-  return NEEDS_ESCAPE.test(text) ? text.replace(/[\\\t\n\r]/g, (character) => ESCAPES[character]!) : text;
 }
 
 /** Rows go together if they give the same ones of the columns that have defaults. The rest are NULL where left out. */

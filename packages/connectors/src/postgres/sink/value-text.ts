@@ -34,8 +34,25 @@ function plainText(value: unknown): string {
   return typeof plain === "object" ? exactJson(plain) : plainText(plain);
 }
 
-/** In UTC. PostgreSQL has no year 0, and takes no sign before a year. */
+const MINUTE_MS = 60_000;
+/** `toISOString` costs as much as the rest of a row, and neighbouring rows are often of the same minute. */
+const lastMinute = { start: NaN, text: "" };
+
 function dateText(date: Date): string {
+  const time = date.getTime();
+  const within = time - lastMinute.start;
+  if (within >= 0 && within < MINUTE_MS) {
+    const digits = String(100_000 + within);
+    return `${lastMinute.text}${digits[1]}${digits[2]}.${digits.slice(3)}Z`;
+  }
+  const text = wholeDateText(date);
+  if (text.endsWith("Z"))
+    [lastMinute.start, lastMinute.text] = [Math.floor(time / MINUTE_MS) * MINUTE_MS, text.slice(0, -7)];
+  return text;
+}
+
+/** In UTC. PostgreSQL has no year 0, and takes no sign before a year. */
+function wholeDateText(date: Date): string {
   const year = date.getUTCFullYear();
   if (Number.isNaN(year)) throw new UnfitValueError("is not a valid date");
   const text = date.toISOString();
