@@ -96,7 +96,7 @@ export class Results {
           await action.run(records, { ...dispatch.batch, partition });
         } else {
           const place = { ...sinkBatchOf(action.name, dispatch), partition };
-          const chunks = relayOf(action.sink)?.encode(records, place);
+          const chunks = await relayOf(action.sink)?.encode(records, place);
           if (chunks) this.chunks.set(`${output}/${partition}`, chunks);
           receipts.push({ partition, receipt: chunks ? chunks.length : await action.sink.write(records, place) });
         }

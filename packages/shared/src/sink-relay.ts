@@ -2,11 +2,11 @@ import type { Sink, SinkBatch, SinkPartition } from "./sink.js";
 
 /**
  * Not public. For a sink whose system makes a batch atomic only if one process sends all of it. The engine then calls
- * these two methods in place of `write` and `commit`.
+ * these two methods in place of `write` and `commit`, for each batch that has records.
  */
 export interface SinkRelay<T> {
   /** Called on an executor for each partition that has records. The chunks stay there until the driver reads them. */
-  encode(records: readonly T[], partition: SinkPartition): Uint8Array[];
+  encode(records: readonly T[], partition: SinkPartition): Uint8Array[] | Promise<Uint8Array[]>;
   /** Called on the driver for each batch that has records, with the chunks in the order of the partitions. */
   send(chunks: AsyncIterable<Uint8Array>, batch: SinkBatch, warn: (message: string) => void): Promise<void>;
 }

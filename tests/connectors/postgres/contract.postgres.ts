@@ -18,7 +18,6 @@ it("loses and doubles no row under killed and frozen processes", { timeout: 300_
       imports: `import { postgresSink } from "millrace/postgres";`,
       source: `ssc.textFileStream("in")`,
       feed: (records, round) => publish(cluster.path("in", `${round}.txt`), asText(records)),
-      // The padding makes partitions too large for their receipts.
       sink: `counts.map(([record, count]) => ({ record, count, padding: "x".repeat(500) }))
         .writeTo(postgresSink({ url: "${db.url}", table: "written" }))`,
       written: async () => (await db.sql("TABLE written")).map(({ record, count }) => [record, count]),

@@ -56,7 +56,6 @@ describe("a batch", () => {
     )();
     expect(await db.column("SELECT n FROM t ORDER BY id")).toEqual([...many.map(({ n }) => n), -1, -2]);
     expect(await db.column("SELECT count(DISTINCT xmin::text) FROM t")).toEqual(["2"]);
-    expect(await db.sql("TABLE millrace_staged")).toEqual([]);
   });
 
   it("is kept apart for each sink and each job, which may all start at once", async () => {
@@ -67,20 +66,34 @@ describe("a batch", () => {
     expect(await db.column("SELECT sum(n) FROM t")).toEqual(["18"]);
   });
 
-  it("runs again if a crash of the database takes what was staged, and survives one without synchronous_commit", async () => {
+  it("waits while the database is away, and survives a crash without synchronous_commit", async () => {
     await db.sql(`CREATE TABLE t (n int, text text); ALTER DATABASE ${db.name} SET synchronous_commit = off`);
     const sink = sinkTo("t");
     const complete = await stage(sink, 1, [{ n: -1 }], numbered(1000));
     await db.server.kill();
     expect(await failureOf(complete())).toMatchObject({ kind: "unavailable" });
     await db.server.restart();
-    expect(await failureOf(complete())).toMatchObject({ kind: "unavailable" });
     expect(await db.sql("TABLE t")).toEqual([]);
-    await (
-      await stage(sink, 1, [{ n: -1 }], numbered(1000))
-    )();
+    await complete();
     await db.server.restart();
     expect(await db.column("SELECT count(*) FROM t")).toEqual(["1001"]);
+  });
+
+  it("keeps the times of neighbouring rows apart", async () => {
+    await db.sql("CREATE TABLE t (n serial, at timestamptz)");
+    const times = [-60_001, -60_000, -1, 0, 7, 59_999, 60_000, 59_999, 1_774_746_123_004, 1_774_746_179_040];
+    await deliver(
+      sinkTo("t"),
+      times.map((time) => ({ at: new Date(time) })),
+    );
+    expect(await db.column("SELECT (extract(epoch FROM at) * 1000)::int8 FROM t ORDER BY n")).toEqual(
+      times.map(String),
+    );
+  });
+
+  it("fails the job at once if the table is missing, though the batch is empty", async () => {
+    const run = new Rig().run(1, (ssc) => ssc.queueStream<object>([]).writeTo(sinkTo("t")));
+    await expect(run).rejects.toThrow('has no table "t"');
   });
 
   it("takes over from a driver that is stuck in its transaction", async () => {

@@ -76,7 +76,7 @@ export class Session {
   }
 
   /** Runs a `COPY … FROM STDIN`. */
-  async copy(statement: string, lines: string): Promise<void> {
+  async copy(statement: string, lines: Buffer): Promise<void> {
     const { default: streams } = await import("pg-copy-streams");
     await this.answer(
       new Promise((resolve, reject) => {

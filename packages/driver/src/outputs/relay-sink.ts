@@ -13,7 +13,6 @@ export async function relaySink(
   answers: readonly Uint8Array[],
   { dispatch, queries, log }: { readonly dispatch: Dispatch; readonly queries: Queries; readonly log: Logger },
 ): Promise<void> {
-  if (partitions.length === 0) return;
   const receipts = answers.flatMap((answer) => JSON.parse(asBuffer(answer).toString()) as Receipts);
   const counts = new Map(receipts.map(({ partition, receipt }) => [partition, receipt as number]));
   try {

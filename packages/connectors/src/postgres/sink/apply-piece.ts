@@ -28,7 +28,7 @@ export function rejection(target: Target, error: DatabaseError, column?: string)
   return refusal(`${target.description} refuses a batch${place}: ${wordsOf(error)}. None of it was written. ${cure}.`);
 }
 
-const asArray = (data: string): string => `[${data.slice(0, -1)}]`;
+const asArray = (data: Buffer): string => `[${data.toString("utf8", 0, data.length - 1)}]`;
 
 /**
  * The rows in `$1`, with a column for each of `places`, named by it. Unlike a cast, which cuts text that is too long,

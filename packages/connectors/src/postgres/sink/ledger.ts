@@ -1,58 +1,44 @@
-// The sink's two tables of its own, which lie in the schema of the table that it writes to.
-import { createHash, randomUUID } from "node:crypto";
-import { UnavailableError, type SinkBatch } from "@millrace/shared";
+// The sink's own table, which lies in the schema of the table that it writes to.
+import { createHash } from "node:crypto";
+import type { SinkBatch } from "@millrace/shared";
 import { INSUFFICIENT_PRIVILEGE, isRefusal, refusal } from "../failures.js";
 import type { Session } from "../session.js";
 
 /** A driver that hangs in mid-transaction must not keep the application's rows locked for longer. */
 const IDLE_LIMIT = "60s";
-/** Pieces of a job that never came back. A batch that took this long would only run again. */
-const ABANDONED_AFTER = "1 day";
 /** The job's commit follows the database's, so a crash of the server must not take that back. */
 const MAKE_DURABLE =
   "SELECT set_config('synchronous_commit', 'on', true) WHERE current_setting('synchronous_commit') = 'off'";
 
-/**
- * `millrace_batches` has the time of each writer's last batch, which changes in the transaction that shows the batch.
- * `millrace_staged` has the pieces on their way from the executors to that transaction. It is unlogged and holds long,
- * uncompressed values, so staging costs the server little beside loading the rows.
- */
+/** `millrace_batches` has the time of each writer's last batch, which changes in the transaction that shows the batch. */
 export class Ledger {
   private readonly batches: string;
-  private readonly staged: string;
 
   constructor(
     private readonly session: Session,
     private readonly schemaSql: string,
   ) {
     this.batches = `${schemaSql}.millrace_batches`;
-    this.staged = `${schemaSql}.millrace_staged`;
   }
 
-  /** Creates the tables if they are missing, and checks that this role may use them. */
+  /** Creates the table if it is missing, and checks that this role may use it. */
   async prepare(): Promise<void> {
-    const { session, batches, staged } = this;
-    const [state] = await session.objects<{ role: string; tables: number; usable: boolean }>(
-      `SELECT quote_ident(current_user) AS role, count(DISTINCT to_regclass(name)) AS tables,
-         bool_and(has_table_privilege(to_regclass(name), action)) AS usable
-       FROM unnest($1::text[]) name, unnest('{SELECT,INSERT,UPDATE,DELETE}'::text[]) action`,
-      [[batches, staged]],
+    const { session, batches } = this;
+    const [state] = await session.objects<{ role: string; usable: boolean | null }>(
+      `SELECT quote_ident(current_user) AS role, bool_and(has_table_privilege(to_regclass($1), action)) AS usable
+       FROM unnest('{SELECT,INSERT,UPDATE}'::text[]) action`,
+      [batches],
     );
-    const { role, tables, usable } = state!;
-    const grant = `GRANT SELECT, INSERT, UPDATE, DELETE ON ${batches}, ${staged} TO ${role};`;
+    const { role, usable } = state!;
+    const grant = `GRANT SELECT, INSERT, UPDATE ON ${batches} TO ${role};`;
     const denied = (verb: string, cure: string): Error =>
       refusal(
-        `In ${session.where}, the role ${role} may not ${verb} the two tables by which postgresSink writes each batch ` +
+        `In ${session.where}, the role ${role} may not ${verb} the table by which postgresSink writes each batch ` +
           `exactly once. Have an administrator run:\n${cure}`,
       );
-    if (tables === 2 && usable) return;
-    if (tables === 2) throw denied("use", grant);
-    const create = [
-      `CREATE TABLE IF NOT EXISTS ${batches} (writer text PRIMARY KEY, batch_time bigint NOT NULL);`,
-      `CREATE UNLOGGED TABLE IF NOT EXISTS ${staged} (id uuid PRIMARY KEY, writer text NOT NULL, ` +
-        `batch_time bigint NOT NULL, staged_at timestamptz NOT NULL DEFAULT now(), data text NOT NULL);`,
-      `ALTER TABLE ${staged} ALTER data SET STORAGE EXTERNAL;`,
-    ].join("\n");
+    if (usable) return;
+    if (usable === false) throw denied("use", grant);
+    const create = `CREATE TABLE IF NOT EXISTS ${batches} (writer text PRIMARY KEY, batch_time bigint NOT NULL);`;
     // IF NOT EXISTS fails when two sessions create a table at once.
     const alone = `SELECT pg_advisory_xact_lock(${lockOf(this.schemaSql)})`;
     await session.rows(`${alone}; ${MAKE_DURABLE}; ${create}`).catch((error: unknown) => {
@@ -60,23 +46,9 @@ export class Ledger {
     });
   }
 
-  /** Gives an id that no other attempt uses, so an executor that was taken for dead can spoil nothing. */
-  async stage({ writer, time }: SinkBatch, data: string): Promise<string> {
-    const id = randomUUID();
-    const statement = `INSERT INTO ${this.staged} (id, writer, batch_time, data) VALUES ($1, $2, $3, $4)`;
-    await this.session.rows(statement, [id, writer, time, data]);
-    return id;
-  }
-
-  async fetch(id: string): Promise<string> {
-    const [row] = await this.session.rows(`SELECT data FROM ${this.staged} WHERE id = $1`, [id]);
-    if (row) return row[0]!;
-    throw new UnavailableError(`${this.session.where} lost rows that were staged for a batch, as it does in a crash.`);
-  }
-
   /** Runs `apply` in a transaction, unless that batch or a later one of its writer has been applied. */
   async applyOnce(batch: SinkBatch, apply: () => Promise<void>): Promise<void> {
-    const { session, batches, staged } = this;
+    const { session, batches } = this;
     const values = [batch.writer, batch.time];
     // Settings and the lock are local to the transaction, for PgBouncer.
     const [locked] = await session.rows(`
@@ -91,12 +63,6 @@ export class Ledger {
         values,
       );
       if (marked.length > 0) await apply();
-      await session.rows(
-        `DELETE FROM ${staged} WHERE id IN (
-           SELECT id FROM ${staged} WHERE writer = $1 AND batch_time <= $2 OR staged_at < now() - interval '${ABANDONED_AFTER}'
-           FOR UPDATE SKIP LOCKED)`,
-        values,
-      );
     }
     await session.rows("COMMIT");
   }

@@ -15,11 +15,11 @@ export type Shape = {
 
 export interface Piece {
   readonly shape: Shape;
-  readonly data: string;
+  readonly data: Buffer;
 }
 
 /** Large enough to hide the cost of a statement, and small enough for the driver to hold. */
-export const PIECE_CHARACTERS = 1024 * 1024;
+export const PIECE_BYTES = 1024 * 1024;
 
 /** Gathers the rows of one shape. */
 class Gatherer {
@@ -45,7 +45,7 @@ class Gatherer {
         row += `${at === 0 ? "" : ","}"${at}":${JSON.stringify(texts[columns[at]!.index] ?? null)}`;
       text.add(`{${row}},`);
     }
-    return text.bytes >= PIECE_CHARACTERS;
+    return text.bytes >= PIECE_BYTES;
   }
 
   *take(): Generator<Piece> {

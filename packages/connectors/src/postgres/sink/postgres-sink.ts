@@ -1,4 +1,4 @@
-import type { Sink, SinkBatch, SinkPartition } from "@millrace/shared";
+import { withRelay, type Sink, type SinkBatch, type SinkPartition, type SinkRelay } from "@millrace/shared";
 import { OptionChecks } from "../../option-checks.js";
 import { PostgresAddress } from "../address.js";
 import { Types } from "../catalog.js";
@@ -7,8 +7,9 @@ import { PostgresLink } from "../link.js";
 import { tableNameOf, type TableName } from "../names.js";
 import type { Session } from "../session.js";
 import { applyPiece, rejection } from "./apply-piece.js";
+import { chunkOf, piecesOf } from "./chunks.js";
 import { Ledger } from "./ledger.js";
-import { insertPieces, PIECE_CHARACTERS, upsertPieces, type Piece, type Shape } from "./pieces.js";
+import { insertPieces, upsertPieces } from "./pieces.js";
 import { Target, type KeyOption } from "./target.js";
 
 export interface PostgresSinkOptions {
@@ -20,12 +21,6 @@ export interface PostgresSinkOptions {
   readonly key?: string | readonly string[];
 }
 
-/** A partition's pieces, in order. Each is there itself, or is staged in the database under an id. */
-type Receipt = readonly ({ readonly shape: Shape } & ({ readonly data: string } | { readonly staged: string }))[];
-
-/** How much of a partition may go in its receipt. That spares a small batch a round trip for each partition. */
-const RECEIPT_CHARACTERS = 16 * 1024;
-
 /** Takes `[key, row]`, and upserts the row by its key, or deletes it if it is `undefined`. Each batch applies exactly once. */
 export function postgresSink(
   options: PostgresSinkOptions & { readonly key: string | readonly string[] },
@@ -36,55 +31,61 @@ export function postgresSink(options: PostgresSinkOptions): Sink<object> {
   const checks = new OptionChecks("postgresSink", options, ["url", "table", "key"]);
   const database = new PostgresAddress(checks);
   const table = tableNameOf(checks.text("table"), checks);
-  if (options.key === undefined) return new PostgresSink(database, table, []);
-  return new PostgresSink(database, table, typeof options.key === "string" ? checks.text("key") : checks.list("key"));
+  const key =
+    options.key === undefined ? [] : typeof options.key === "string" ? checks.text("key") : checks.list("key");
+  const writer = new TableWriter(new PostgresLink(database), table, key);
+  // A sink of the user's that wraps this one calls `write` and `commit`, and its rows then travel in the receipts.
+  const sink: Sink<object, string[]> = {
+    kind: "postgresSink",
+    address: `${database.description}/${table.given}`,
+    write: async (records, partition) => (await writer.encode(records, partition)).map(String),
+    commit: (receipts, batch) =>
+      receipts.length === 0
+        ? writer.check(batch)
+        : writer.send(
+            receipts.flat().map((text) => Buffer.from(text)),
+            batch,
+          ),
+    close: () => writer.close(),
+  };
+  return withRelay(sink as Sink<object>, writer);
 }
 
 /**
  * A transaction belongs to one connection, so the driver must load the whole batch. The executors do the work on each
  * record, and the driver only hands their finished pieces to the server.
  */
-class PostgresSink implements Sink<object, Receipt> {
-  readonly kind = "postgresSink";
-  readonly address: string;
-  private readonly link: PostgresLink;
+class TableWriter implements SinkRelay<object> {
   private readonly types = new Types();
   private described: { readonly time: number; readonly target: Target } | undefined;
 
   constructor(
-    database: PostgresAddress,
+    private readonly link: PostgresLink,
     private readonly table: TableName,
     private readonly key: KeyOption,
-  ) {
-    this.address = `${database.description}/${table.given}`;
-    this.link = new PostgresLink(database);
+  ) {}
+
+  encode(records: readonly object[], partition: SinkPartition): Promise<Buffer[]> {
+    return this.withTarget(partition, async (_, target) =>
+      Array.from((target.key.length > 0 ? upsertPieces : insertPieces)(records, target), chunkOf),
+    );
   }
 
-  write(records: readonly object[], partition: SinkPartition): Promise<Receipt> {
-    return this.withTarget(partition, async (_, target, ledger) => {
-      const receipt: Receipt[number][] = [];
-      let room = RECEIPT_CHARACTERS;
-      for (const { shape, data } of (target.key.length > 0 ? upsertPieces : insertPieces)(records, target)) {
-        room -= data.length;
-        receipt.push(room >= 0 ? { shape, data } : { shape, staged: await ledger.stage(partition, data) });
-      }
-      return receipt;
-    });
-  }
-
-  async commit(receipts: readonly Receipt[], batch: SinkBatch): Promise<void> {
-    // The first batch looks at the table even if it is empty, so that a mistake shows at once.
-    if (receipts.length === 0 && this.described) return;
-    await this.withTarget(batch, async (session, target, ledger) => {
-      if (receipts.length === 0) return;
+  send(chunks: AsyncIterable<Uint8Array> | Iterable<Uint8Array>, batch: SinkBatch): Promise<void> {
+    return this.withTarget(batch, async (session, target, ledger) => {
       const apply = async (): Promise<void> => {
-        for await (const piece of joinedPieces(receipts, ledger)) await applyPiece(session, target, piece);
+        for await (const piece of piecesOf(chunks)) await applyPiece(session, target, piece);
       };
       // A deferred constraint fails at the transaction's end.
       await ledger.applyOnce(batch, apply).catch((error: unknown) => {
         throw isRefusal(error) && error.code?.startsWith("23") ? rejection(target, error) : error;
       });
     });
+  }
+
+  /** The first batch looks at the table even if it is empty, so that a mistake shows at once. */
+  async check(batch: SinkBatch): Promise<void> {
+    if (!this.described) await this.withTarget(batch, async () => {});
   }
 
   close(): void {
@@ -109,19 +110,4 @@ class PostgresSink implements Sink<object, Receipt> {
       return result;
     });
   }
-}
-
-/** Neighbours of the same shape become one piece, so a batch of many small partitions takes one statement. */
-async function* joinedPieces(receipts: readonly Receipt[], ledger: Ledger): AsyncGenerator<Piece> {
-  let held: Piece | undefined;
-  for (const piece of receipts.flat()) {
-    const data = "data" in piece ? piece.data : await ledger.fetch(piece.staged);
-    if (held && held.data.length < PIECE_CHARACTERS && JSON.stringify(held.shape) === JSON.stringify(piece.shape)) {
-      held = { shape: held.shape, data: held.data + data };
-      continue;
-    }
-    if (held) yield held;
-    held = { shape: piece.shape, data };
-  }
-  if (held) yield held;
 }

@@ -21,8 +21,8 @@ export class RowText {
     this.buffer[this.bytes++] = isLast ? NEWLINE : TAB;
   }
 
-  take(): string {
-    const text = this.buffer.toString("utf8", 0, this.bytes);
+  take(): Buffer {
+    const text = Buffer.from(this.buffer.subarray(0, this.bytes));
     this.bytes = 0;
     return text;
   }
