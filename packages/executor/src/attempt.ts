@@ -130,7 +130,7 @@ export class Attempt {
 
   async answer(query: Query): Promise<Uint8Array | undefined> {
     if (query.kind === "run") return this.results.run(query.output, this.dispatch, () => this.pause());
-    if (query.kind === "chunk") return this.results.chunk(query.output, query.partition, query.index);
+    if (query.kind === "chunks") return this.results.nextChunks(query.output, query.partition);
     try {
       return this.job.codec.encodeList(this.results.read(query.output, query.partition, query.from, query.count));
     } catch (error) {

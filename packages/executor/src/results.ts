@@ -1,6 +1,7 @@
 import type { ValueCodec } from "@millrace/codec";
 import {
   formatRecord,
+  nextGroup,
   operatorFailure,
   relayOf,
   SENT_AHEAD,
@@ -15,8 +16,8 @@ import { ListCollector, PairCollector, type Collector, type Records } from "./co
 /** What an attempt computed for the job's outputs. It stays on the executor unless the driver wants it. */
 export class Results {
   private readonly partitions: Map<number, Records>[];
-  /** What the relays of sinks have encoded, by `OUTPUT/PARTITION`. */
-  private readonly chunks = new Map<string, Uint8Array[]>();
+  /** What the relays of sinks have yet to give, by `OUTPUT/PARTITION`. */
+  private readonly chunks = new Map<string, Iterator<Uint8Array>>();
 
   constructor(private readonly outputs: readonly Output[]) {
     this.partitions = outputs.map(() => new Map());
@@ -40,8 +41,12 @@ export class Results {
     return this.partitions[output]!.get(partition)!.read(from, count);
   }
 
-  chunk(output: number, partition: number, index: number): Uint8Array {
-    return this.chunks.get(`${output}/${partition}`)![index]!;
+  nextChunks(output: number, partition: number): Uint8Array {
+    try {
+      return nextGroup(this.chunks.get(`${output}/${partition}`)!);
+    } catch (thrown) {
+      throw operatorFailure(this.outputs[output]!, thrown, `partition ${partition}`);
+    }
   }
 
   /** Counts each partition's records. For `print(n)`, it also formats this executor's first `n`, since no others can show. */
@@ -97,8 +102,8 @@ export class Results {
         } else {
           const place = { ...sinkBatchOf(action.name, dispatch), partition };
           const chunks = await relayOf(action.sink)?.encode(records, place);
-          if (chunks) this.chunks.set(`${output}/${partition}`, chunks);
-          receipts.push({ partition, receipt: chunks ? chunks.length : await action.sink.write(records, place) });
+          if (chunks) this.chunks.set(`${output}/${partition}`, chunks[Symbol.iterator]());
+          else receipts.push({ partition, receipt: await action.sink.write(records, place) });
         }
       } catch (thrown) {
         throw operatorFailure(action, thrown, `partition ${partition}`);

@@ -91,6 +91,16 @@ describe("a batch", () => {
     );
   });
 
+  it("of a job arrives whole and in order if it is large, and not at all if a late row is bad", async () => {
+    await db.sql("CREATE TABLE t (id serial, n int, text text)");
+    const many = numbered(60_000);
+    const run = (rows: object[]) => new Rig().run(1, (ssc) => ssc.queueStream([rows]).writeTo(sinkTo("t")));
+    await expect(run([...many, { wrong: 1 }])).rejects.toThrow('has no column "wrong"');
+    expect(await db.sql("TABLE t")).toEqual([]);
+    await run(many);
+    expect(await db.column("SELECT n FROM t ORDER BY id")).toEqual(many.map(({ n }) => n));
+  });
+
   it("fails the job at once if the table is missing, though the batch is empty", async () => {
     const run = new Rig().run(1, (ssc) => ssc.queueStream<object>([]).writeTo(sinkTo("t")));
     await expect(run).rejects.toThrow('has no table "t"');

@@ -1,25 +1,19 @@
-import { asBuffer } from "@millrace/codec";
 import type { Logger } from "@millrace/runtime";
-import { operatorFailure, relayOf, sinkBatchOf, type Dispatch, type Output, type Receipts } from "@millrace/shared";
+import { openGroup, operatorFailure, relayOf, sinkBatchOf, type Dispatch, type Output } from "@millrace/shared";
 import type { Queries } from "./queries.js";
 import type { HeldPartition } from "./remote-dataset.js";
 
-/** How many chunks are requested ahead of the sink: enough to hide round trips, and few enough to bound memory. */
-const CHUNKS_AHEAD = 32;
+/** How many partitions are requested ahead of the sink: enough to hide round trips, and few enough to bound memory. */
+const PARTITIONS_AHEAD = 16;
 
-/** Passes what the executors have encoded to a sink's relay. `answers` say how many chunks each partition has. */
+/** Passes what the executors encode to a sink's relay. */
 export async function relaySink(
   { output, partitions }: { readonly output: Output & { kind: "sink" }; readonly partitions: readonly HeldPartition[] },
-  answers: readonly Uint8Array[],
   { dispatch, queries, log }: { readonly dispatch: Dispatch; readonly queries: Queries; readonly log: Logger },
 ): Promise<void> {
-  const receipts = answers.flatMap((answer) => JSON.parse(asBuffer(answer).toString()) as Receipts);
-  const counts = new Map(receipts.map(({ partition, receipt }) => [partition, receipt as number]));
   try {
-    await relayOf(output.sink)!.send(
-      fetchChunks(partitions, counts, queries),
-      sinkBatchOf(output.name, dispatch),
-      (message) => log.warn({ sink: output.name }, message),
+    await relayOf(output.sink)!.send(fetchChunks(partitions, queries), sinkBatchOf(output.name, dispatch), (message) =>
+      log.warn({ sink: output.name }, message),
     );
   } catch (thrown) {
     // A lost executor is not the sink's failure. The caller reports it.
@@ -27,19 +21,21 @@ export async function relaySink(
   }
 }
 
-async function* fetchChunks(
-  partitions: readonly HeldPartition[],
-  counts: ReadonlyMap<number, number>,
-  queries: Queries,
-): AsyncGenerator<Uint8Array> {
-  const ahead: Promise<Uint8Array | undefined>[] = [];
-  for (const { executor, output, partition } of partitions) {
-    for (let index = 0; index < counts.get(partition)!; index++) {
-      const chunk = queries.ask(executor, { kind: "chunk", output, partition, index });
-      // If the sink stops early, nothing awaits this chunk, and its failure must not be an unhandled rejection.
-      chunk.catch(() => {});
-      if (ahead.push(chunk) === CHUNKS_AHEAD) yield (await ahead.shift())!;
+async function* fetchChunks(partitions: readonly HeldPartition[], queries: Queries): AsyncGenerator<Uint8Array> {
+  const ask = ({ executor, output, partition }: HeldPartition): Promise<Uint8Array | undefined> => {
+    const group = queries.ask(executor, { kind: "chunks", output, partition });
+    // If the sink stops early, nothing awaits this group, and its failure must not be an unhandled rejection.
+    group.catch(() => {});
+    return group;
+  };
+  const ahead = partitions.slice(0, PARTITIONS_AHEAD).map(ask);
+  for (const [index, partition] of partitions.entries()) {
+    for (let next = ahead.shift(); next;) {
+      const { chunks, hasMore } = openGroup((await next)!);
+      next = hasMore ? ask(partition) : undefined;
+      yield* chunks;
     }
+    const later = partitions[index + PARTITIONS_AHEAD];
+    if (later) ahead.push(ask(later));
   }
-  while (ahead.length > 0) yield (await ahead.shift())!;
 }

@@ -29,9 +29,10 @@ export async function runOutputs(
   for (const { output, partitions } of due) {
     if (output.kind === "print") printed += formatBatch(batch.time, output.count, partitions);
     else if (output.kind === "partitions") await runOnExecutors(partitions, queries);
-    else if (output.kind === "sink" && relayOf(output.sink) && partitions.length > 0)
-      await relaySink({ output, partitions }, await runOnExecutors(partitions, queries), { dispatch, queries, log });
-    else if (output.kind === "sink") await commitSink(output, await runOnExecutors(partitions, queries), dispatch);
+    else if (output.kind === "sink" && relayOf(output.sink) && partitions.length > 0) {
+      await runOnExecutors(partitions, queries);
+      await relaySink({ output, partitions }, { dispatch, queries, log });
+    } else if (output.kind === "sink") await commitSink(output, await runOnExecutors(partitions, queries), dispatch);
     else await runOnDriver(output, partitions, batch, queries, codec);
     if (queries.failure) throw fromFault(queries.failure);
   }

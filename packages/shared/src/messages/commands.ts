@@ -66,7 +66,7 @@ export type Query =
       readonly from: number;
       readonly count: number;
     }
-  /** Fetches a chunk that a sink's relay encoded in `run`. */
-  | { readonly kind: "chunk"; readonly output: number; readonly partition: number; readonly index: number }
+  /** Fetches the next group of a partition's chunks, from a sink's relay. It follows `run`. */
+  | { readonly kind: "chunks"; readonly output: number; readonly partition: number }
   /** Runs an output that works on partitions where they are. */
   | { readonly kind: "run"; readonly output: number };

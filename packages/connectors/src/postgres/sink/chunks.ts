@@ -1,8 +1,8 @@
 // A piece on its way from an executor to the driver: its shape as a line of JSON, and then its data.
 import { PIECE_BYTES, type Piece, type Shape } from "./pieces.js";
 
-export function chunkOf({ shape, data }: Piece): Buffer {
-  return Buffer.concat([Buffer.from(`${JSON.stringify(shape)}\n`), data]);
+export function* chunksOf(pieces: Iterable<Piece>): Generator<Buffer> {
+  for (const { shape, data } of pieces) yield Buffer.concat([Buffer.from(`${JSON.stringify(shape)}\n`), data]);
 }
 
 /** Neighbours of the same shape become one piece, so a batch of many small partitions takes one statement. */

@@ -7,7 +7,7 @@ import { PostgresLink } from "../link.js";
 import { tableNameOf, type TableName } from "../names.js";
 import type { Session } from "../session.js";
 import { applyPiece, rejection } from "./apply-piece.js";
-import { chunkOf, piecesOf } from "./chunks.js";
+import { chunksOf, piecesOf } from "./chunks.js";
 import { Ledger } from "./ledger.js";
 import { insertPieces, upsertPieces } from "./pieces.js";
 import { Target, type KeyOption } from "./target.js";
@@ -38,7 +38,7 @@ export function postgresSink(options: PostgresSinkOptions): Sink<object> {
   const sink: Sink<object, string[]> = {
     kind: "postgresSink",
     address: `${database.description}/${table.given}`,
-    write: async (records, partition) => (await writer.encode(records, partition)).map(String),
+    write: async (records, partition) => Array.from(await writer.encode(records, partition), String),
     commit: (receipts, batch) =>
       receipts.length === 0
         ? writer.check(batch)
@@ -65,9 +65,9 @@ class TableWriter implements SinkRelay<object> {
     private readonly key: KeyOption,
   ) {}
 
-  encode(records: readonly object[], partition: SinkPartition): Promise<Buffer[]> {
+  encode(records: readonly object[], partition: SinkPartition): Promise<Iterable<Buffer>> {
     return this.withTarget(partition, async (_, target) =>
-      Array.from((target.key.length > 0 ? upsertPieces : insertPieces)(records, target), chunkOf),
+      chunksOf((target.key.length > 0 ? upsertPieces : insertPieces)(records, target)),
     );
   }
 
