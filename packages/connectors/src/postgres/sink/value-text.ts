@@ -14,14 +14,17 @@ export function writerFor({ name, element }: ValueType): ValueWriter {
   if (name === "bytea") return bytesText;
   if (name !== "timestamptz" && name !== "timestamp" && name !== "date") return plainText;
   // The bounds of windows and the times of batches are milliseconds.
-  return (value) => plainText(typeof value === "number" && Number.isFinite(value) ? new Date(value) : value);
+  return (value) =>
+    value instanceof Date
+      ? dateText(value)
+      : plainText(typeof value === "number" && Number.isFinite(value) ? new Date(value) : value);
 }
 
 export const isJson = (typeName: string): boolean => typeName === "json" || typeName === "jsonb";
 
 function plainText(value: unknown): string {
   if (typeof value === "string") {
-    if (!value.includes("\0")) return value.toWellFormed();
+    if (!value.includes("\0")) return value.isWellFormed() ? value : value.toWellFormed();
     throw new UnfitValueError("has the character U+0000, which PostgreSQL's text cannot hold");
   }
   if (typeof value === "number") return Object.is(value, -0) ? "-0" : String(value);
@@ -35,6 +38,8 @@ function plainText(value: unknown): string {
 }
 
 const MINUTE_MS = 60_000;
+const SECONDS = Array.from({ length: 60 }, (_, second) => `${String(second).padStart(2, "0")}.`);
+const MILLISECONDS = Array.from({ length: 1000 }, (_, ms) => `${String(ms).padStart(3, "0")}Z`);
 /** `toISOString` costs as much as the rest of a row, and neighbouring rows are often of the same minute. */
 const lastMinute = { start: NaN, text: "" };
 
@@ -42,8 +47,7 @@ function dateText(date: Date): string {
   const time = date.getTime();
   const within = time - lastMinute.start;
   if (within >= 0 && within < MINUTE_MS) {
-    const digits = String(100_000 + within);
-    return `${lastMinute.text}${digits[1]}${digits[2]}.${digits.slice(3)}Z`;
+    return lastMinute.text + SECONDS[Math.floor(within / 1000)]! + MILLISECONDS[within % 1000]!;
   }
   const text = wholeDateText(date);
   if (text.endsWith("Z"))
