@@ -96,9 +96,22 @@ describe("a batch", () => {
     const many = numbered(60_000);
     const run = (rows: object[]) => new Rig().run(1, (ssc) => ssc.queueStream([rows]).writeTo(sinkTo("t")));
     await expect(run([...many, { wrong: 1 }])).rejects.toThrow('has no column "wrong"');
+    await expect(run([{ n: "early" }, ...many])).rejects.toThrow(/refuses a batch.*"early"/);
     expect(await db.sql("TABLE t")).toEqual([]);
     await run(many);
     expect(await db.column("SELECT n FROM t ORDER BY id")).toEqual(many.map(({ n }) => n));
+  });
+
+  it("runs again if its connection ends in the middle of loading", async () => {
+    await db.sql(`CREATE TABLE t (n int, text text);
+      CREATE FUNCTION cut() RETURNS trigger LANGUAGE plpgsql AS
+        'BEGIN PERFORM pg_terminate_backend(pg_backend_pid()); RETURN NEW; END';
+      CREATE TRIGGER cut BEFORE INSERT ON t FOR EACH ROW WHEN (NEW.n = 100) EXECUTE FUNCTION cut()`);
+    const complete = await stage(sinkTo("t"), 1, numbered(100_000));
+    expect(await failureOf(complete())).toMatchObject({ kind: "unavailable" });
+    await db.sql("DROP TRIGGER cut ON t");
+    await complete();
+    expect(await db.column("SELECT count(*) FROM t")).toEqual(["100000"]);
   });
 
   it("fails the job at once if the table is missing, though the batch is empty", async () => {
