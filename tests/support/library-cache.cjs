@@ -3,15 +3,15 @@
 // The first to load a file stores V8's code for it, and where its `require` calls led. Millrace's own code is not cached.
 const { mkdirSync, readFileSync, renameSync, statSync, writeFileSync } = require("node:fs");
 const Module = require("node:module");
-const { dirname, join } = require("node:path");
+const paths = require("node:path");
 const { cachedDataVersionTag } = require("node:v8");
 const { Script } = require("node:vm");
 
 /** pnpm puts a package's version in its path, so a file below this folder never changes. */
-const LIBRARIES = join(__dirname, "../../node_modules/.pnpm/");
+const LIBRARIES = paths.join(__dirname, "../../node_modules/.pnpm/");
 /** Where a file's `require` calls lead can change with any install, so each install has a cache of its own. */
-const installedAt = statSync(join(LIBRARIES, "lock.yaml")).mtimeMs;
-const folder = join(__dirname, `../../node_modules/.cache/test-libraries/${installedAt}`);
+const installedAt = statSync(paths.join(LIBRARIES, "lock.yaml")).mtimeMs;
+const folder = paths.join(__dirname, `../../node_modules/.cache/test-libraries/${installedAt}`);
 
 const loadUncached = Module._extensions[".js"];
 const resolveUncached = Module._resolveFilename;
@@ -41,7 +41,7 @@ Module._extensions[".js"] = (module, file) => {
     extensions: Module._extensions,
     main: process.mainModule,
   });
-  script.runInThisContext().call(module.exports, module.exports, require, module, file, dirname(file));
+  script.runInThisContext().call(module.exports, module.exports, require, module, file, paths.dirname(file));
   if (!entry) writeEntry(entryFile, imports, script.createCachedData());
 };
 
@@ -68,7 +68,7 @@ function readEntry(entryFile) {
 
 /** The entry appears whole or not at all, since tests kill processes at any moment. */
 function writeEntry(entryFile, imports, code) {
-  const draft = join(folder, `draft-${Math.random()}`);
+  const draft = paths.join(folder, `draft-${Math.random()}`);
   mkdirSync(folder, { recursive: true });
   writeFileSync(draft, Buffer.concat([Buffer.from(`${JSON.stringify(imports)}\n`), code]));
   renameSync(draft, entryFile);

@@ -1,6 +1,5 @@
 import type { BatchInfo, PartitionInfo } from "../batch-info.js";
 import type { Sink } from "../sink.js";
-import type { Source } from "../source.js";
 import type { Origin } from "../user-code.js";
 import type { Node } from "./node.js";
 import type { RegisteredClass } from "./registered-class.js";

@@ -103,15 +103,20 @@ export async function checkServer(session: Session): Promise<Server> {
   return server;
 }
 
-export async function checkTables(session: Session, names: readonly TableName[], server: Server): Promise<FollowedTable[]> {
+export async function checkTables(
+  session: Session,
+  names: readonly TableName[],
+  server: Server,
+): Promise<FollowedTable[]> {
   const tables: FollowedTable[] = [];
   for (const name of names) {
     const { id, sql, kind, hasRowSecurity } = await describeTable(session, name);
     const [facts] = await session.objects<TableRow>(TABLE, [id]);
-    const problem =
-      tables.some((table) => table.id === id) ? "is named twice in tables. Remove one of the names"
-      : hasRowSecurity ? `hides rows from ${server.userSql}, which its changes would show. Use a role with BYPASSRLS`
-      : problemOf(kind, sql, facts, server);
+    const problem = tables.some((table) => table.id === id)
+      ? "is named twice in tables. Remove one of the names"
+      : hasRowSecurity
+        ? `hides rows from ${server.userSql}, which its changes would show. Use a role with BYPASSRLS`
+        : problemOf(kind, sql, facts, server);
     if (problem) throw refusal(`postgresSource cannot follow ${sql} in ${session.where}: it ${problem}.`);
     const { isOwned, logsOldRows, generated } = facts!;
     tables.push({ id, given: name.given, sql, isOwned, logsOldRows, hasGeneratedColumns: generated.includes("s") });

@@ -20,7 +20,9 @@ export interface PostgresSourceOptions {
 }
 
 /** Gives the rows of tables, and then every change to them. A transaction's changes all come in one batch. */
-export function postgresSource<Row = Record<string, unknown>>(options: PostgresSourceOptions): Source<PostgresChange<Row>> {
+export function postgresSource<Row = Record<string, unknown>>(
+  options: PostgresSourceOptions,
+): Source<PostgresChange<Row>> {
   const checks = new OptionChecks("postgresSource", options, ["url", "tables", "startFrom"]);
   const source = new PostgresSource({
     address: new PostgresAddress(checks),

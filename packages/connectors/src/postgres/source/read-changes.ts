@@ -25,7 +25,10 @@ const RECORDS_AT_A_TIME = 2_000;
 const COPY_ESCAPES: Readonly<Record<string, string>> = { b: "\b", f: "\f", n: "\n", r: "\r", t: "\t", v: "\v" };
 const [NEW, OLD, NULL, UNTOUCHED] = Buffer.from("NOnu");
 
-export async function* readChanges(ids: readonly string[], context: EngineReadContext): AsyncGenerator<PostgresChange[]> {
+export async function* readChanges(
+  ids: readonly string[],
+  context: EngineReadContext,
+): AsyncGenerator<PostgresChange[]> {
   for (const block of await context.readBlocks(ids)) {
     let changes: PostgresChange[] = [];
     for (const frame of framesOf(block, parserOf)) {

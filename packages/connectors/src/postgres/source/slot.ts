@@ -23,7 +23,10 @@ const IDLE_SLOTS = `SELECT slot_name FROM pg_replication_slots WHERE NOT active 
 const ENDING = { tries: 50, delayMs: 100 };
 
 function prefixOf(job: string): string {
-  return `millrace_${job.toLowerCase().replace(/[^a-z0-9]+/g, "_").slice(0, 40)}_`;
+  return `millrace_${job
+    .toLowerCase()
+    .replace(/[^a-z0-9]+/g, "_")
+    .slice(0, 40)}_`;
 }
 
 /** The names that the job has, or new ones. The random part keeps apart jobs of one name in several clusters. */
@@ -42,7 +45,12 @@ export async function recordNames(session: Session, ledger: ReceiverLedger, name
   const held =
     `the replication slot ${slot} in ${session.where}, for which the server keeps its log. ` +
     `To drop it by hand, run: SELECT pg_drop_replication_slot('${slot}');${dropPublication}`;
-  await ledger.record({ advance: [[NAMES, names], [HELD_POSITION, held]] });
+  await ledger.record({
+    advance: [
+      [NAMES, names],
+      [HELD_POSITION, held],
+    ],
+  });
 }
 
 /** For the cases in which the server can no longer give what the job has not read. */
@@ -64,7 +72,10 @@ async function idleSlot(session: Session, name: string, beforeEnding?: () => Pro
     const [slot] = await session.objects<Slot>(SLOT, [name]);
     if (!slot || slot.pid === null) return slot;
     await beforeEnding?.();
-    await session.rows("SELECT pg_terminate_backend(pid) FROM pg_stat_activity WHERE pid = $1 AND usename = session_user", [slot.pid]);
+    await session.rows(
+      "SELECT pg_terminate_backend(pid) FROM pg_stat_activity WHERE pid = $1 AND usename = session_user",
+      [slot.pid],
+    );
     await delay(ENDING.delayMs);
   }
   throw new UnavailableError(`Another connection uses the replication slot ${name} in ${session.where}. End it.`);
@@ -76,20 +87,29 @@ export async function claimSlot(session: Session, ledger: ReceiverLedger, name: 
   const slot = await idleSlot(session, name, () => ledger.record({}));
   const stored = storedIn(ledger.positions);
   if (stored === undefined) return slot;
-  const problem =
-    !slot ? "is gone. It was dropped, or this is another server, as after a failover or a restore"
-    : slot.isLost ? "fell further behind than max_slot_wal_keep_size allows"
-    : parseLsn(slot.confirmed!) > stored ? "is ahead of the job's checkpoint. Another program read it, or the checkpoint is an old copy"
-    : stored > (await endOfLog(session)) ? "is in a database that went back in time"
-    : undefined;
+  const problem = !slot
+    ? "is gone. It was dropped, or this is another server, as after a failover or a restore"
+    : slot.isLost
+      ? "fell further behind than max_slot_wal_keep_size allows"
+      : parseLsn(slot.confirmed!) > stored
+        ? "is ahead of the job's checkpoint. Another program read it, or the checkpoint is an old copy"
+        : stored > (await endOfLog(session))
+          ? "is in a database that went back in time"
+          : undefined;
   if (problem) throw changesLost(`The replication slot ${name} in ${session.where} ${problem}`, ledger.job);
   return slot;
 }
 
 /** Waits for the transactions that are open. `existing` is what an earlier attempt made and did not get to record. */
-export async function createSlot(replication: Session, ledger: ReceiverLedger, name: string, existing: Slot | undefined): Promise<void> {
+export async function createSlot(
+  replication: Session,
+  ledger: ReceiverLedger,
+  name: string,
+  existing: Slot | undefined,
+): Promise<void> {
   const start =
-    existing?.confirmed ?? (await replication.rows(`CREATE_REPLICATION_SLOT ${name} LOGICAL pgoutput NOEXPORT_SNAPSHOT`))[0]![1]!;
+    existing?.confirmed ??
+    (await replication.rows(`CREATE_REPLICATION_SLOT ${name} LOGICAL pgoutput NOEXPORT_SNAPSHOT`))[0]![1]!;
   await ledger.record({ advance: [[STORED, start]] });
 }
 

@@ -34,7 +34,9 @@ export async function takeSnapshot(
   // Taken first, so that no later change has an earlier time.
   const time = Number((await reader.rows("SELECT floor(extract(epoch FROM clock_timestamp()) * 1000)"))[0]![0]);
   const slot = `millrace_snapshot_${randomBytes(8).toString("hex")}`;
-  const [, point, snapshot] = (await exporter.rows(`CREATE_REPLICATION_SLOT ${slot} TEMPORARY LOGICAL pgoutput EXPORT_SNAPSHOT`))[0]!;
+  const [, point, snapshot] = (
+    await exporter.rows(`CREATE_REPLICATION_SLOT ${slot} TEMPORARY LOGICAL pgoutput EXPORT_SNAPSHOT`)
+  )[0]!;
   try {
     await reader.rows(`BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY; SET TRANSACTION SNAPSHOT '${snapshot}'`);
     exporter.close();
@@ -42,9 +44,15 @@ export async function takeSnapshot(
     let [bytes, pausedAt] = [0, 0];
     for (const { id, sql, given } of tables) {
       if ((await reader.rows(IS_UNCHANGED, [id, sql]))[0]?.[0] !== "t") throw changed;
-      const columns = await reader.objects<Shape["columns"][number]>(COLUMNS, [id, server.version >= GENERATED_COLUMNS_VERSION]);
+      const columns = await reader.objects<Shape["columns"][number]>(COLUMNS, [
+        id,
+        server.version >= GENERATED_COLUMNS_VERSION,
+      ]);
       const shape = { table: given, columns };
-      for await (const body of linesOf(reader, `SELECT ${quoteNames(columns.map(({ name }) => name))} FROM ONLY ${sql}`)) {
+      for await (const body of linesOf(
+        reader,
+        `SELECT ${quoteNames(columns.map(({ name }) => name))} FROM ONLY ${sql}`,
+      )) {
         journal.add({ letter: "S", shape, time, body });
         report((bytes += body.length));
         if (journal.bytes < tuning.splitBytes) continue;
