@@ -11,9 +11,8 @@ await setUp();
 await ensureSystemPackages(isOtherSuite ? [] : ["chromium", "postgres", "logrotate"]);
 
 const config = isOtherSuite ? [] : ["--config", "tests/vitest.config.ts"];
-// These take minutes, and have commands of their own: `test:faults` and `test:spark`. They also run when they are named.
-const LONG_SUITES = ["tests/faults/**", "tests/api/conformance-spark.test.ts"];
-const leftOut = args.length === 0 ? LONG_SUITES.map((files) => `--exclude=${files}`) : [];
+// The long suites have commands of their own, and also run when they are named.
+if (args.length === 0) process.env.LEAVE_OUT_LONG_SUITES = "1";
 const reporters = args.some((arg) => arg.startsWith("--reporter")) ? [] : ["--reporter=default"];
 const tally = "--reporter=./scripts/tally-reporter.mjs";
-process.exit(await run("node_modules/.bin/vitest", ["run", ...config, ...leftOut, ...args, ...reporters, tally]));
+process.exit(await run("node_modules/.bin/vitest", ["run", ...config, ...args, ...reporters, tally]));

@@ -47,6 +47,10 @@ class LongestFirst extends BaseSequencer {
   }
 }
 
+/** `npm run test:faults` and `npm run test:spark` run these. */
+const LONG_SUITES = ["tests/faults/**", "tests/api/conformance-spark.test.ts"];
+
+const exclude = [...defaultExclude, ...(process.env["LEAVE_OUT_LONG_SUITES"] ? LONG_SUITES : [])];
 const sharing = filesThatShareProcesses();
 // One more than a small machine has cores, since tests of faults wait for timeouts. More would starve their clusters.
 const test = { ...base.test, maxWorkers: 3, setupFiles: ["tests/support/only-hot-code.cjs"] };
@@ -55,8 +59,8 @@ export default defineConfig({
   test: {
     sequence: { sequencer: LongestFirst },
     projects: [
-      { ...base, test: { ...test, name: "isolated", exclude: [...defaultExclude, ...sharing] } },
-      { ...base, test: { ...test, name: "shared", include: sharing, isolate: false } },
+      { ...base, test: { ...test, name: "isolated", exclude: [...exclude, ...sharing] } },
+      { ...base, test: { ...test, name: "shared", include: sharing, exclude, isolate: false } },
     ],
   },
 });
