@@ -10,7 +10,7 @@ import { ChangeStream } from "./change-stream.js";
 import { checkServer, checkTables, Sessions, type FollowedTable } from "./checks.js";
 import { checkNoGap, positionsOf, type Catalog } from "./known-tables.js";
 import { storedIn, tablesIn, type Lsn, type Names } from "./positions.js";
-import { checkPublication, preparePublication } from "./publication.js";
+import { checkPublication, findPublication, preparePublication } from "./publication.js";
 import { chooseNames, claimSlot, createSlot, endOfLog, leftSlots, recordNames } from "./slot.js";
 import { takeSnapshot } from "./snapshot.js";
 
@@ -76,7 +76,7 @@ export class Follower {
         await createSlot(replication, this.ledger, names.slot, slot);
       }
       await this.startTables(catalog, tables, journal);
-      const backlogEnd = await endOfLog(catalog.session);
+      const backlogEnd = await endOfLog(session);
       const stream = (this.stream = new ChangeStream(this.ledger, journal));
       [this.preparing, this.backlogEnd] = [undefined, backlogEnd];
       return Promise.race([stream.run(replication, names), this.watch(catalog)]);
@@ -114,8 +114,9 @@ export class Follower {
   private async inspect(catalog: Catalog): Promise<{ tables: FollowedTable[]; statements: string[] }> {
     const { session, server, publication } = catalog;
     const tables = await checkTables(session, this.settings.tables, server);
-    await checkNoGap(catalog, this.ledger, tables);
-    return { tables, statements: await checkPublication(session, publication, tables, server) };
+    const found = await findPublication(session, publication);
+    await checkNoGap(catalog, this.ledger, tables, found?.tableIds ?? []);
+    return { tables, statements: checkPublication(session.where, publication, found, tables, server) };
   }
 
   private async prepareTables(catalog: Catalog): Promise<FollowedTable[]> {

@@ -3,7 +3,7 @@ import type { Json, ReceiverLedger } from "@millrace/shared";
 import type { Session } from "../session.js";
 import type { FollowedTable, Server } from "./checks.js";
 import { tableKey, tablesIn, type KnownTable } from "./positions.js";
-import { findPublication, membershipOf } from "./publication.js";
+import { membershipOf } from "./publication.js";
 import { changesLost } from "./slot.js";
 
 export interface Catalog {
@@ -17,9 +17,9 @@ export async function checkNoGap(
   { session, server, publication }: Catalog,
   ledger: ReceiverLedger,
   tables: readonly FollowedTable[],
+  published: readonly number[],
 ): Promise<void> {
   const known = tablesIn(ledger.positions);
-  const published = (await findPublication(session, publication))?.tableIds ?? [];
   for (const { id, given, sql } of tables) {
     const lost = (cause: string): Error => changesLost(`The table ${sql} in ${session.where} ${cause}`, ledger.job);
     const table = known.get(id);

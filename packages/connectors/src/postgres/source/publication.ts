@@ -83,16 +83,16 @@ function stepsFor(
 }
 
 /** Gives the statements that are still to be run. It throws if this user cannot make the publication serve. */
-export async function checkPublication(
-  session: Session,
+export function checkPublication(
+  where: string,
   name: string,
+  found: Publication | undefined,
   tables: readonly FollowedTable[],
   server: Server,
-): Promise<string[]> {
-  const found = await findPublication(session, name);
+): string[] {
   if (found && (!found.sendsAllKinds || tables.some(({ id }) => found.filteredIds.includes(id)))) {
     throw refusal(
-      `The publication ${name} in ${session.where} leaves out some rows, columns or kinds of change, and postgresSource ` +
+      `The publication ${name} in ${where} leaves out some rows, columns or kinds of change, and postgresSource ` +
         `needs them all. Remove its WHERE clauses and column lists, and let it publish insert, update, delete and truncate.`,
     );
   }
@@ -100,7 +100,7 @@ export async function checkPublication(
   if (steps.every(({ isAllowed }) => isAllowed)) return steps.map(({ sql }) => sql);
   const advice = stepsFor(found ? name : SHARED_PUBLICATION, found, tables, server).map(({ sql }) => `${sql};`);
   throw refusal(
-    `${server.userSql} may not prepare the tables in ${session.where} for postgresSource. As their owner, run: ${advice.join(" ")}`,
+    `${server.userSql} may not prepare the tables in ${where} for postgresSource. As their owner, run: ${advice.join(" ")}`,
   );
 }
 
