@@ -257,6 +257,22 @@ describe("the slot", () => {
     expect(await job.fails()).toMatch(new RegExp(`${cause}.*are lost.*millrace rm My-job`));
   });
 
+  it("fails the job with a cure once the server has given up its log", async () => {
+    await db.sql("CREATE TABLE t (id int)");
+    const job = await follow();
+    await job.stop();
+    await db.sql("ALTER SYSTEM SET max_slot_wal_keep_size = 0");
+    await db.sql("SELECT pg_reload_conf()");
+    await until("the slot is lost", async () => {
+      await db.sql("INSERT INTO t VALUES (1); SELECT pg_switch_wal(); CHECKPOINT");
+      return (await db.column(`SELECT wal_status FROM ${SLOTS}`))[0] === "lost";
+    });
+    await db.sql("ALTER SYSTEM RESET max_slot_wal_keep_size");
+    await db.sql("SELECT pg_reload_conf()");
+    await job.start(on());
+    expect(await job.fails()).toMatch(/than max_slot_wal_keep_size allows.*are lost.*millrace rm My-job/);
+  });
+
   it("refuses a table that comes back after the job has run without it", async () => {
     await db.sql("CREATE TABLE t (id int); CREATE TABLE u (id int); INSERT INTO u VALUES (1)");
     const job = await follow(["t", "u"]);
